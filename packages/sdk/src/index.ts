@@ -6,4 +6,5 @@ export * from './kernel/index.ts';
 export * from './module.ts';
 export * from './patch.ts';
 export type * from './plugin/diagnostic.ts';
+export type * from './plugin/lint.ts';
 export type * from './plugin/resource.ts';

@@ -1,0 +1,202 @@
+// The form that every front end lowers source to. The analysis runs it; it never sees syntax.
+// It has no types: a front end resolves names, expands macros and drops casts.
+import type { SourceLocation } from '@klpkit/sdk';
+import type { KernelKnowledge } from './knowledge.ts';
+
+export type Constant = number | string | boolean | null | undefined;
+
+/** One declaration. References share the object, so equal names never clash. */
+export interface Variable {
+  name: string;
+}
+
+export interface FunctionNode {
+  name: string;
+  at: SourceLocation;
+  parameters: Variable[];
+  /** Gets the remaining arguments as an array. */
+  rest?: Variable;
+  /** Gets the object that a method is called on. */
+  receiver?: Variable;
+  /** For a function that failed to parse or is shown in part, one `unfollowed` expression. */
+  body: Statement[];
+}
+
+export type UnaryOperator = '!' | '-' | '+' | '~' | 'typeof';
+type Arithmetic = '+' | '-' | '*' | '/' | '%' | '**' | '&' | '|' | '^' | '<<' | '>>' | '>>>';
+/** `==` and `!=` take 0, false and null alike, as C does. */
+type Comparison = '==' | '!=' | '===' | '!==' | '<' | '<=' | '>' | '>=' | 'in';
+export type BinaryOperator = Arithmetic | Comparison;
+
+/** In an array or an argument list, stands for each element of `value`. */
+export interface Spread {
+  kind: 'spread';
+  value: Expression;
+}
+
+export interface Property {
+  key: Expression;
+  value: Expression;
+  at: SourceLocation;
+  /** `value` is a function that runs on each read or write. */
+  accessor?: 'get' | 'set';
+}
+
+/** An expression that names storage. */
+export type Target =
+  | { kind: 'variable'; variable: Variable }
+  /** A name that the source does not define: a kernel function, global or constant. */
+  | { kind: 'external'; name: string }
+  /** `object.key` in TypeScript; `object->key` and `object[key]` in C. With `inline`, C's `object.key`. */
+  | { kind: 'member'; object: Expression; key: Expression; inline?: boolean; at: SourceLocation }
+  | { kind: 'dereference'; pointer: Expression; at: SourceLocation };
+
+export type Expression =
+  | Target
+  /** C's `NULL` is null. Errno names may be left `external`. */
+  | { kind: 'constant'; value: Constant }
+  /** A value that source does not tell, such as `sizeof` or `CONFIG_X`. Equal names are equal values. */
+  | { kind: 'unknown'; name: string }
+  /** Code that may do anything. Running it warns with `reason`, and no error rests on what follows. */
+  | { kind: 'unfollowed'; reason: string; at: SourceLocation }
+  | { kind: 'function'; function: FunctionNode }
+  /** `inline` makes a C initialiser: it fills its target, and what it leaves out reads as 0. */
+  | { kind: 'object'; properties: (Property | Spread)[]; inline?: boolean; at: SourceLocation }
+  | { kind: 'array'; elements: (Expression | Spread)[]; inline?: boolean; at: SourceLocation }
+  | { kind: 'address'; target: Target }
+  | { kind: 'unary'; operator: UnaryOperator; operand: Expression }
+  | { kind: 'binary'; operator: BinaryOperator; left: Expression; right: Expression }
+  /** Yields an operand, as in JavaScript. Wrap C's in `!!` where the value is kept. */
+  | { kind: 'logical'; operator: '&&' | '||' | '??'; left: Expression; right: Expression }
+  | { kind: 'conditional'; test: Expression; consequent: Expression; alternate: Expression }
+  /** `x += 1` has an `operator`; `x++` also has `postfix`, and yields the old value. */
+  | {
+      kind: 'assign';
+      target: Target;
+      value: Expression;
+      operator?: BinaryOperator;
+      postfix?: boolean;
+      at: SourceLocation;
+    }
+  | { kind: 'delete'; target: Target; at: SourceLocation }
+  | Call
+  /** Runs statements in the current scope, then yields `value`: the comma operator, `({ ... })`. */
+  | { kind: 'sequence'; statements: Statement[]; value: Expression };
+
+/** Macros that take storage get its address: `WRITE_ONCE(x, 1)` is `WRITE_ONCE(&x, 1)`. */
+export interface Call {
+  kind: 'call';
+  callee: Expression;
+  arguments: (Expression | Spread)[];
+  /** The receiver, when it is not the object of a `member` callee. */
+  receiver?: Expression;
+  at: SourceLocation;
+}
+
+export interface SwitchCase {
+  /** Left out for `default`. */
+  test?: Expression;
+  body: Statement[];
+}
+
+export type Statement =
+  | { kind: 'expression'; expression: Expression }
+  /**
+   * Makes fresh storage. Declare a C struct or array with an `inline` value, empty if need be, and a
+   * static scalar with 0. Functions and C's static locals are declared in `Program.setup`.
+   */
+  | { kind: 'declare'; variable: Variable; value?: Expression; at: SourceLocation }
+  /** A scope. `break` with its `label` leaves it. */
+  | { kind: 'block'; body: Statement[]; label?: string }
+  | { kind: 'if'; test: Expression; consequent: Statement[]; alternate: Statement[] }
+  /** `for`, `while` and, with `bodyFirst`, `do`. */
+  | {
+      kind: 'loop';
+      test?: Expression;
+      update?: Expression;
+      body: Statement[];
+      bodyFirst?: boolean;
+      /** Variables of which each round gets its own copy. */
+      perRound?: Variable[];
+      label?: string;
+      at: SourceLocation;
+    }
+  /**
+   * Declares `variable` for each element. What is not the patch's own array is a collection of the
+   * kernel, with the same unknown elements each time. For `for_each_x(pos, head)`, pass a call of
+   * the external `for_each_x(head)` and assign `variable` to `pos` first in the body.
+   */
+  | {
+      kind: 'each';
+      variable: Variable;
+      collection: Expression;
+      body: Statement[];
+      label?: string;
+      at: SourceLocation;
+    }
+  /** Cases fall through. */
+  | { kind: 'switch'; value: Expression; cases: SwitchCase[] }
+  | { kind: 'break' | 'continue'; label?: string }
+  | { kind: 'goto' | 'label'; label: string }
+  | { kind: 'return'; value?: Expression; at: SourceLocation }
+  | { kind: 'throw'; value: Expression; at: SourceLocation }
+  /** `finalizer` runs however `body` is left. For `guard()`, `body` is the rest of the scope. */
+  | {
+      kind: 'try';
+      body: Statement[];
+      handler?: { variable: Variable; body: Statement[] };
+      finalizer?: Statement[];
+    };
+
+/**
+ * One module that may hold a livepatch. It declares the patch in one of two ways:
+ * - `init` calls the external `klp_enable_patch` with a pointer to a `struct klp_patch`;
+ * - `setup` calls the external `definePatch` with an object shaped as the SDK's `PatchDefinition`.
+ *   This also suits kpatch's macros. An object's `name` may be `unknown`.
+ */
+export interface Program {
+  file: string;
+  language: 'typescript' | 'c';
+  /** Declares the functions and variables of every file involved. Runs once, in one scope. */
+  setup: Statement[];
+  /** The functions given to `module_init` and `module_exit`. */
+  init?: Expression;
+  exit?: Expression;
+  /** The file's default export: a patch that another file made counts only if it is this value. */
+  exported?: Expression;
+  /** The language's own functions, by external name; `Array#map` is a method of arrays. */
+  library?: (name: string) => FunctionNode | undefined;
+  /** What this language can call beyond the SDK's API and the plugins'. */
+  knowledge?: KernelKnowledge;
+}
+
+/** A comment that contains `klpkit-`, without its delimiters. */
+export interface Comment {
+  text: string;
+  at: SourceLocation;
+  /** The line it ends on. */
+  endLine: number;
+}
+
+/** Source that could not be used. `syntax` is an error; `unfollowed` is a warning. */
+export interface SourceProblem {
+  kind: 'syntax' | 'unfollowed';
+  message: string;
+  at: SourceLocation;
+}
+
+/** What a front end makes of one patch's files. */
+export interface Unit {
+  /** Left out when problems leave nothing to analyse. */
+  program?: Program;
+  problems: SourceProblem[];
+  comments: Comment[];
+  /** Every file that was read for it. */
+  files: string[];
+}
+
+/**
+ * Gets all files of its language, and yields a unit for each that may hold a patch. Units are
+ * analysed one at a time, so a generator keeps memory flat. Unreadable input throws `InputError`.
+ */
+export type FrontEnd = (files: string[]) => Iterable<Unit> | AsyncIterable<Unit>;
