@@ -8,3 +8,4 @@ export * from './patch.ts';
 export type * from './plugin/diagnostic.ts';
 export type * from './plugin/lint.ts';
 export type * from './plugin/resource.ts';
+export type * from './plugin/kernel.ts';

@@ -1,0 +1,84 @@
+// Calls to kernel functions by name, through the livepatch redirection.
+
+import type { Blocking, KernelFunction } from '@klpkit/sdk';
+import { InputError } from '../input-error.ts';
+import type { Func } from '../livepatch/patch.ts';
+import { closureOf, invoke } from '../loader/hooks.ts';
+import { didYouMean } from '../text.ts';
+import type { Core } from './core.ts';
+import { freshObject } from './fresh.ts';
+import { handToCaller } from './leaks.ts';
+import type { FunctionSymbol, Module } from './module.ts';
+import type { Task } from './task.ts';
+
+/** What a task gets when it calls a function now. */
+export interface Target {
+  fn: KernelFunction;
+  module: Module;
+  code: FunctionSymbol | Func;
+}
+
+export function targetOf(core: Core, symbol: FunctionSymbol, task: Task): Target {
+  const { redirects, transition } = core.livepatch;
+  const func = redirects.route(symbol, task.patchState, transition?.patch);
+  if (func) return { fn: func.replacement!, module: func.patch.module, code: func };
+  return { fn: symbol.body, module: symbol.module, code: symbol };
+}
+
+/** Finds `name`, `object:name` or `object:name,sympos`. */
+export function findFunction(core: Core, reference: string): FunctionSymbol {
+  const [, object, name = '', sympos] = /^(?:([^:]+):)?([^,]*)(?:,(\d+))?$/.exec(reference) ?? [];
+  const module = object === undefined ? undefined : core.modules.named(object);
+  if (object !== undefined && !module) throw new InputError(`module ${object} is not loaded`);
+  const modules = module ? [module] : core.modules.all();
+  const symbols = modules.flatMap((each) => each.functionsNamed(name));
+  if (symbols.length > 1 && sympos === undefined) {
+    throw new InputError(
+      `${symbols.length} functions are named ${name}; write OBJECT:${name},SYMPOS`,
+    );
+  }
+  const symbol = symbols[Number(sympos ?? 1) - 1];
+  if (symbol) return symbol;
+  const known = modules.flatMap((each) => [...each.functionNames()]);
+  throw new InputError(`no loaded object has a function ${reference}${didYouMean(name, known)}`);
+}
+
+export function dispatch(core: Core, symbol: FunctionSymbol, args: unknown[]): Blocking<unknown> {
+  const task = core.scheduler.current;
+  const { fn, module, code } = targetOf(core, symbol, task);
+  core.events.emit({
+    type: 'call',
+    task: task.name,
+    object: symbol.module.name,
+    function: symbol.name,
+    runs: module.name,
+  });
+  return core.cpu.inFrame(symbol.name, module, invoke(fn, undefined, args), code);
+}
+
+/**
+ * A call on the user's behalf. It holds a reference on the function's module, and with no arguments
+ * it passes a fresh object for each parameter. With `stay`, the task remains inside afterwards.
+ */
+export function* userCall(
+  core: Core,
+  symbol: FunctionSymbol,
+  given: unknown[],
+  stay: boolean,
+): Blocking<unknown> {
+  const task = core.scheduler.current;
+  const { fn, module, code } = targetOf(core, symbol, task);
+  const length = closureOf(fn)?.arity ?? fn.length;
+  const args = given.length > 0 ? given : Array.from({ length }, () => freshObject(task));
+  task.guessed = false;
+  symbol.module.references++;
+  const result = yield* core.cpu.guard(`a call to ${symbol.name}`, function* () {
+    const returned = yield* dispatch(core, symbol, args);
+    handToCaller(core, task.request, [args, returned]);
+    return returned;
+  });
+  if (stay)
+    task.frames.push({ name: symbol.name, module, code, caller: undefined, pins: symbol.module });
+  else symbol.module.references--;
+  return result;
+}

@@ -1,0 +1,214 @@
+// The parts of /sys and /proc that livepatch users read and write.
+
+import { EACCES, EINVAL, EISDIR, ENOENT, ENOTDIR, type KernelVar } from '@klpkit/sdk';
+import { funcKey, type Patch } from '../livepatch/patch.ts';
+import { listNetDevices } from '../subsystems/notifiers.ts';
+import { findFunction, userCall } from './calls.ts';
+import type { Core } from './core.ts';
+import { describeFrame } from './faults.ts';
+import type { Module } from './module.ts';
+import { formatValue, parseBoolean, parseLike } from './parameters.ts';
+import type { Task } from './task.ts';
+
+interface File {
+  read?: () => string;
+  write?: (text: string) => number;
+}
+
+/** A folder makes its entries when it is opened. */
+type Entry = File | (() => Map<string, Entry>);
+
+const folder =
+  (entries: () => Iterable<readonly [string, Entry]>): Entry =>
+  () =>
+    new Map(entries());
+const fixed = (entries: Record<string, Entry>): Entry => folder(() => Object.entries(entries));
+const text = (read: () => string | number): File => ({ read: () => String(read()) });
+const flag = (read: () => boolean): File => text(() => Number(read()));
+
+function writeFlag(set: (value: boolean) => number): File {
+  return {
+    write(value) {
+      const parsed = parseBoolean(value);
+      return parsed === undefined ? -EINVAL : set(parsed);
+    },
+  };
+}
+
+function variableFile(cell: KernelVar<unknown>, writable: boolean): File {
+  const write = (given: string): number => {
+    const value = parseLike(cell.value, given);
+    if (value !== undefined) cell.value = value;
+    return value === undefined ? -EINVAL : 0;
+  };
+  return { read: () => formatValue(cell.value), write: writable ? write : undefined };
+}
+
+function patchFolder({ livepatch }: Core, patch: Patch): Entry {
+  const objects = patch.objects.map((object): [string, Entry] => [
+    object.name,
+    folder(() => [
+      ['patched', flag(() => object.patched)],
+      ...object.funcs.map((func) => [funcKey(func), fixed({})] as const),
+    ]),
+  ]);
+  return folder(() => [
+    [
+      'enabled',
+      { ...flag(() => patch.enabled), ...writeFlag((value) => livepatch.setEnabled(patch, value)) },
+    ],
+    ['transition', flag(() => livepatch.transition?.patch === patch)],
+    ['replace', flag(() => patch.replace)],
+    ['force', writeFlag((value) => (value ? livepatch.force(patch) : 0))],
+    ...objects,
+  ]);
+}
+
+function moduleFolder(module: Module): Entry {
+  const parameters = [...module.parameters.values()];
+  return fixed({
+    refcnt: text(() => module.references),
+    initstate: text(() => module.state.toLowerCase()),
+    parameters: folder(() =>
+      parameters.map(({ declaration: { name, writable }, variable }) => [
+        name,
+        variableFile(variable, writable),
+      ]),
+    ),
+  });
+}
+
+function taskFolder(task: Task): Entry {
+  return folder(() => [
+    ['comm', text(() => task.name)],
+    ['patch_state', text(() => task.patchState)],
+    [
+      'stack',
+      text(() =>
+        task
+          .stack()
+          .map((frame) => `[<0>] ${describeFrame(frame)}`)
+          .join('\n'),
+      ),
+    ],
+  ]);
+}
+
+export function sysctlFiles(core: Core): Map<string, File> {
+  const { redirects } = core.livepatch;
+  const ftrace = {
+    ...flag(() => redirects.ftraceEnabled),
+    ...writeFlag((value) => redirects.setFtraceEnabled(value)),
+  };
+  const files = [...core.sysctls].map(
+    ([name, { cell }]) => [name, variableFile(cell, true)] as const,
+  );
+  return new Map([['kernel.ftrace_enabled', ftrace], ...files]);
+}
+
+function sysctlFolder(core: Core, prefix: string): Entry {
+  return folder(() =>
+    [...sysctlFiles(core)]
+      .filter(([name]) => name.startsWith(prefix))
+      .map(([name, file]) => {
+        const [part = '', ...rest] = name.slice(prefix.length).split('.');
+        return [part, rest.length > 0 ? sysctlFolder(core, `${prefix}${part}.`) : file];
+      }),
+  );
+}
+
+/** A file whose text comes from a patchable function. */
+function shownBy(core: Core, name: string): File {
+  return text(() => {
+    const { scheduler } = core;
+    const file = { text: '' };
+    scheduler.start(
+      scheduler.shell,
+      userCall(core, findFunction(core, `vmlinux:${name},1`), [file, {}], false),
+    );
+    scheduler.finish(scheduler.shell);
+    return file.text.replace(/\n$/, '');
+  });
+}
+
+function root(core: Core): Entry {
+  const { livepatch, modules, scheduler } = core;
+  const hex = (value: number): File => text(() => `0x${value.toString(16)}`);
+  const sys = fixed({
+    kernel: fixed({
+      livepatch: folder(() =>
+        livepatch.visible().map((patch) => [patch.name, patchFolder(core, patch)]),
+      ),
+    }),
+    module: folder(() => [...modules.loaded].map(([name, module]) => [name, moduleFolder(module)])),
+    class: fixed({
+      net: folder(() =>
+        listNetDevices(core).map((device) => [
+          device.name,
+          fixed({ features: hex(device.features), hw_features: hex(device.hw_features) }),
+        ]),
+      ),
+    }),
+  });
+  const proc = folder(() => [
+    ...['cmdline', 'meminfo', 'version'].map(
+      (name) => [name, shownBy(core, `${name}_proc_show`)] as const,
+    ),
+    ['sys', sysctlFolder(core, '')],
+    ['self', taskFolder(scheduler.shell)],
+    ...[...scheduler.tasks].map((task) => [String(task.pid), taskFolder(task)] as const),
+  ]);
+  return fixed({ sys, proc });
+}
+
+function lookUp(core: Core, path: string): Entry | number {
+  let entry = root(core);
+  for (const part of path.split('/').filter(Boolean)) {
+    if (typeof entry !== 'function') return -ENOTDIR;
+    const entries = entry();
+    const next = entries.get(part) ?? entries.get(part.replaceAll('-', '_'));
+    if (!next) return -ENOENT;
+    entry = next;
+  }
+  return entry;
+}
+
+function openFile(core: Core, path: string): File | number {
+  const entry = lookUp(core, path);
+  return typeof entry === 'function' ? -EISDIR : entry;
+}
+
+/** A file's text, or a negative errno. */
+export function readFile(core: Core, path: string): string | number {
+  const file = openFile(core, path);
+  return typeof file === 'number' ? file : (file.read?.() ?? -EACCES);
+}
+
+export function writeFile(core: Core, path: string, value: string): number {
+  const file = openFile(core, path);
+  return typeof file === 'number' ? file : (file.write?.(value.replace(/\n$/, '')) ?? -EACCES);
+}
+
+/** A folder's names in order, or a negative errno. */
+export function listFolder(core: Core, path: string): string[] | number {
+  const entry = lookUp(core, path);
+  if (typeof entry === 'number') return entry;
+  return typeof entry === 'function' ? [...entry().keys()].sort() : -ENOTDIR;
+}
+
+/** Every path under a folder: a readable file with its text, and an empty folder with null. */
+export function readTree(core: Core, path: string): Map<string, string | null> {
+  const tree = new Map<string, string | null>();
+  const visit = (entry: Entry, name: string): void => {
+    if (typeof entry !== 'function') {
+      if (entry.read) tree.set(name, entry.read());
+      return;
+    }
+    const entries = entry();
+    if (entries.size === 0 && name) tree.set(name, null);
+    for (const [part, child] of entries) visit(child, name ? `${name}/${part}` : part);
+  };
+  const top = lookUp(core, path);
+  if (typeof top !== 'number') visit(top, '');
+  return tree;
+}

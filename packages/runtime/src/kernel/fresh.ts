@@ -1,0 +1,25 @@
+import { STATE } from './state.ts';
+import type { Task } from './task.ts';
+
+const fresh = new WeakSet<object>();
+
+/** Stands for a struct that a caller would pass. Reading a field that it lacks marks the task. */
+export function freshObject(task: Task): object {
+  const object = new Proxy(
+    {},
+    {
+      get(fields, key) {
+        if (key === STATE) return () => [fields];
+        if (!(key in fields)) task.guessed = true;
+        return Reflect.get(fields, key);
+      },
+    },
+  );
+  fresh.add(object);
+  return object;
+}
+
+/** Whatever a fresh object stands for, its caller was entitled to have it released. */
+export function isFresh(value: unknown): boolean {
+  return fresh.has(value as object);
+}

@@ -1,0 +1,127 @@
+import type { DiagnosticNote, HeldResource, SourceLocation } from '@klpkit/sdk';
+import type { EventStream } from './events.ts';
+import { noteAt } from './faults.ts';
+import type { Module } from './module.ts';
+import type { Scheduler } from './scheduler.ts';
+import type { Task } from './task.ts';
+
+/** What may become of a resource when its module unloads. */
+export type Succession =
+  /** Nothing: it points into the module's code. */
+  | 'none'
+  /** It passes to a module that can still reach its handle. */
+  | 'reachable'
+  /** It passes to the patch that replaced the module, which can name it without being told. */
+  | 'inherited';
+
+export interface Acquisition {
+  kind: string;
+  label: string;
+  handle: unknown;
+  owner: Module;
+  succession: Succession;
+  /** A second value that a release may name it by. */
+  alias?: unknown;
+  lock?: boolean | undefined;
+  atomic?: boolean | undefined;
+}
+
+export interface Holding extends Acquisition {
+  task: Task;
+  request: number;
+  /** The public face of this entry. */
+  resource: HeldResource;
+  /** The module that took it, if it has changed hands since. */
+  firstOwner?: Module;
+  released?: { during: string; location: SourceLocation | undefined };
+}
+
+/** Who holds what. */
+export class Ledger {
+  readonly holdings = new Set<Holding>();
+  readonly locks = new Set<Holding>();
+  private readonly byHandle = new Map<unknown, Holding[]>();
+  private readonly lastReleased = new Map<unknown, Holding>();
+  private nextId = 1;
+  private readonly events: EventStream;
+  private readonly scheduler: Scheduler;
+
+  constructor(events: EventStream, scheduler: Scheduler) {
+    this.events = events;
+    this.scheduler = scheduler;
+  }
+
+  acquire(acquisition: Acquisition): Holding {
+    const { kind, label, handle, owner } = acquisition;
+    const task = this.scheduler.current;
+    const { name, activity: during, location, request } = task;
+    const resource = {
+      id: this.nextId++,
+      kind,
+      label,
+      module: owner.name,
+      task: name,
+      during,
+      location,
+    };
+    const holding = Object.assign(acquisition, { task, request, resource });
+    this.holdings.add(holding);
+    if (holding.lock) this.locks.add(holding);
+    if (holding.atomic) task.atomic.push(label);
+    const siblings = this.byHandle.get(handle);
+    if (siblings) siblings.push(holding);
+    else this.byHandle.set(handle, [holding]);
+    this.events.emit({ type: 'acquire', resource });
+    return holding;
+  }
+
+  /** What is held under a handle, oldest first. */
+  under(handle: unknown): readonly Holding[] {
+    return this.byHandle.get(handle) ?? [];
+  }
+
+  release(holding: Holding): void {
+    if (!this.remove(holding)) return;
+    const { activity: during, location } = this.scheduler.current;
+    holding.released = { during, location };
+    this.lastReleased.set(holding.handle, holding);
+    this.events.emit({ type: 'release', resource: holding.resource, location });
+  }
+
+  writeOff(holding: Holding): void {
+    if (this.remove(holding)) this.events.emit({ type: 'leak', resource: holding.resource });
+  }
+
+  handOver(holding: Holding, owner: Module): void {
+    holding.firstOwner ??= holding.owner;
+    holding.owner = owner;
+    holding.resource = { ...holding.resource, module: owner.name };
+    this.events.emit({ type: 'hand-over', resource: holding.resource });
+  }
+
+  releasedUnder(handle: unknown): Holding | undefined {
+    return this.lastReleased.get(handle);
+  }
+
+  /** Where a handle was last taken and given back, for a fault's notes. */
+  historyOf(handle: unknown): DiagnosticNote[] {
+    const holding = this.under(handle).at(-1) ?? this.releasedUnder(handle);
+    if (!holding) return [];
+    const { resource, released } = holding;
+    return [
+      ...noteAt(resource.location, `acquired in ${resource.during}`),
+      ...noteAt(released?.location, `released in ${released?.during}`),
+    ];
+  }
+
+  private remove(holding: Holding): boolean {
+    if (!this.holdings.delete(holding)) return false;
+    this.locks.delete(holding);
+    const siblings = this.byHandle.get(holding.handle)!;
+    siblings.splice(siblings.lastIndexOf(holding), 1);
+    if (siblings.length === 0) this.byHandle.delete(holding.handle);
+    const { atomic } = holding.task;
+    if (holding.atomic) atomic.splice(atomic.lastIndexOf(holding.label), 1);
+    return true;
+  }
+}

@@ -1,0 +1,98 @@
+import type { Blocking, SourceLocation, TaskHandle, WaitOptions } from '@klpkit/sdk';
+import type { Fault, StackFrame } from './events.ts';
+import { STATE } from './state.ts';
+
+/** As in `/proc/PID/patch_state`: -1 outside a transition, 0 unpatched, 1 patched. */
+export type PatchState = -1 | 0 | 1;
+
+/** How much code a task may run without sleeping. A statement costs 1. */
+export const FUEL = 30_000_000;
+
+export interface Frame {
+  name: string;
+  module: { readonly name: string; readonly unloaded: boolean };
+  /** What the livepatch stack check compares; helpers have none. */
+  code?: object;
+  /** Where the frame below had got to. */
+  caller: SourceLocation | undefined;
+  /** The module on which a task that stays in this frame holds a reference. */
+  pins?: { references: number };
+}
+
+export interface Wait extends WaitOptions {
+  /** Missing for a plain sleep, which then needs no polling. */
+  ready: (() => boolean) | undefined;
+  deadline: number;
+  interrupted: boolean;
+}
+
+/** Ends the code that a task is running. The code cannot catch it. */
+export class Oops extends Error {
+  readonly details: Pick<Fault, 'rule'> & Partial<Fault>;
+
+  constructor(rule: string, message: string, details: Partial<Fault> = {}) {
+    super(message);
+    this.details = { ...details, rule };
+  }
+}
+
+export class Task implements TaskHandle {
+  readonly pid: number;
+  readonly name: string;
+  patchState: PatchState = -1;
+  /** Cannot be switched whatever its stack, like a task that never leaves the CPU. */
+  stalled = false;
+  /** Stays when its job ends. */
+  persistent = false;
+  /** Someone waits for its job, so sleeping earns it no fuel. */
+  foreground = false;
+  exited = false;
+  result: unknown;
+
+  job: Blocking<unknown> | undefined;
+  wait: Wait | undefined;
+  readonly frames: Frame[] = [];
+  /** Why it must not sleep, innermost last. */
+  readonly atomic: string[] = [];
+  /** What the kernel asked it to do, such as `pre-patch of vmlinux`. */
+  activity = 'its own code';
+  /** Tells one request to a task from the next. */
+  request = 0;
+  /** Its last call needed more of its arguments than fresh objects have. */
+  guessed = false;
+
+  location: SourceLocation | undefined;
+  /** The last line of the function that returned last. */
+  returnedFrom: SourceLocation | undefined;
+  fuel = FUEL;
+  /** Where the exception in flight was thrown. */
+  crash: { error: unknown; location: SourceLocation | undefined; stack: StackFrame[] } | undefined;
+  private readonly wake: (task: Task) => void;
+
+  constructor(pid: number, name: string, wake: (task: Task) => void) {
+    this.pid = pid;
+    this.name = name;
+    this.wake = wake;
+  }
+
+  interrupt(): void {
+    if (!this.wait?.interruptible) return;
+    this.wait.interrupted = true;
+    this.wake(this);
+  }
+
+  stack(): StackFrame[] {
+    const stack = this.frames.map(({ name, module }, depth) => ({
+      function: name,
+      module: module.name,
+      location: depth + 1 < this.frames.length ? this.frames[depth + 1]!.caller : this.location,
+    }));
+    return stack.reverse();
+  }
+
+  [STATE](): unknown[] {
+    const frames = this.frames.flatMap(({ name, module, caller }) => [name, module, caller?.line]);
+    const place = this.job && [this.wait?.what, this.location?.line, this.location?.column];
+    return [this.patchState, this.stalled, this.exited, place, ...frames];
+  }
+}

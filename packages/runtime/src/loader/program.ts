@@ -1,0 +1,55 @@
+import { join } from 'node:path';
+import { compileFunction } from 'node:vm';
+import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
+import type { SourceLocation } from '@klpkit/sdk';
+import type { BundleCode } from '../bundle/format.ts';
+import { InputError } from '../input-error.ts';
+import { messageOf } from '../text.ts';
+import type { Hooks } from './hooks.ts';
+import { instrument, type Instrumented } from './instrument.ts';
+import { parseSyntax } from './syntax.ts';
+
+/** One instance of a program, with variables of its own. */
+export interface LinkedProgram {
+  definition: unknown;
+  variables: () => unknown[];
+}
+
+/** A bundle's code, compiled once for any number of loads into any number of kernels. */
+export interface Program extends Omit<Instrumented, 'body' | 'sites'> {
+  link(hooks: Hooks, console: object): LinkedProgram;
+  locate(site: number): SourceLocation | undefined;
+}
+
+function compile({ code, sourceMap, sourceRoot = '' }: BundleCode): Program {
+  const { body, sites, ...facts } = instrument(parseSyntax(code));
+  const map = new TraceMap(sourceMap);
+  const locations: (SourceLocation | undefined)[] = Array.from({ length: sites.length });
+  const resolve = (site: number): SourceLocation | undefined => {
+    const { source, line, column } = originalPositionFor(map, sites[site]!);
+    if (source === null) return undefined;
+    return { file: join(sourceRoot, source), line, column: column + 1 };
+  };
+  return {
+    ...facts,
+    // The inner function lets a bundle declare a `console` of its own.
+    link: compileFunction(`return (() => {${body}})();`, ['$klp', 'console']) as Program['link'],
+    locate: (site) => (locations[site] ??= resolve(site)),
+  };
+}
+
+const programs = new WeakMap<object, Program>();
+
+export function programOf(bundle: BundleCode): Program {
+  // Keyed by the map, which a bundle shares with the code that it was described from.
+  let program = programs.get(bundle.sourceMap);
+  if (program) return program;
+  try {
+    program = compile(bundle);
+  } catch (error) {
+    const cause = error instanceof RangeError ? 'it is nested too deeply' : messageOf(error);
+    throw new InputError(`cannot load the code: ${cause}`, { file: bundle.file });
+  }
+  programs.set(bundle.sourceMap, program);
+  return program;
+}

@@ -1,0 +1,182 @@
+// The commands that a kernel developer already knows.
+
+import { ENOENT, ENOTDIR } from '@klpkit/sdk';
+import { InputError } from '../input-error.ts';
+import { dmesgLine } from '../kernel/events.ts';
+import { listFolder, readFile, sysctlFiles } from '../kernel/files.ts';
+import { CORE, type Kernel } from '../kernel/kernel.ts';
+import { didYouMean, moduleName } from '../text.ts';
+import { granted, numberIn, Refusal, type CommandSpec } from './command.ts';
+
+function splitSetting(word: string): [string, string | undefined] {
+  const at = word.indexOf('=');
+  return at < 0 ? [word, undefined] : [word.slice(0, at), word.slice(at + 1)];
+}
+
+/** A bare name sets a boolean, as in Linux. */
+function parametersIn(words: string[]): Record<string, string> {
+  return Object.fromEntries(words.map(splitSetting).map(([name, value]) => [name, value ?? 'Y']));
+}
+
+function rmmod(kernel: Kernel, names: string[]): void {
+  for (const given of names) {
+    const name = given.replace(/^.*\/|\.(klp|ko)$/g, '');
+    const status = kernel.rmmod(name);
+    if (status === -ENOENT) throw new Refusal(`module ${name} is not loaded`);
+    granted(`could not remove ${name}`, status);
+  }
+}
+
+/** Expands `*` against the simulated files. A pattern with no match stays as it is. */
+function expand(kernel: Kernel, pattern: string): string[] {
+  let paths = [''];
+  for (const part of pattern.split('/').filter(Boolean)) {
+    const pieces = part.split(/\*+/).map((piece) => piece.replace(/\W/g, '\\$&'));
+    const matcher = new RegExp(`^${pieces.join('.*')}$`);
+    paths = paths.flatMap((path) => {
+      const names = listFolder(kernel[CORE], path);
+      return typeof names === 'number'
+        ? []
+        : names.filter((name) => matcher.test(name)).map((name) => `${path}/${name}`);
+    });
+  }
+  return pattern.includes('*') && paths.length > 0 ? paths : [pattern];
+}
+
+function sysctl(kernel: Kernel, word: string, bare: boolean): string {
+  const [given, value] = splitSetting(word);
+  const name = given.replaceAll('/', '.');
+  const files = sysctlFiles(kernel[CORE]);
+  if (!files.has(name)) throw new Refusal(`unknown key ${name}${didYouMean(name, files.keys())}`);
+  const path = `/proc/sys/${name.replaceAll('.', '/')}`;
+  if (value !== undefined) granted(`setting key ${name}`, kernel.write(path, value));
+  return bare ? kernel.read(path) : `${name} = ${kernel.read(path)}`;
+}
+
+function optionsIn(args: string[], known: string): { flags: string; operands: string[] } {
+  const options = args.filter((word) => word.startsWith('-'));
+  const unknown = options.find((word) => !new RegExp(`^-[${known}]+$`).test(word));
+  if (unknown) throw new InputError(`unknown option ${unknown}`);
+  return { flags: options.join(''), operands: args.filter((word) => !word.startsWith('-')) };
+}
+
+export const linuxCommands: Record<string, CommandSpec> = {
+  insmod: {
+    usage: 'FILE [NAME=VALUE...]',
+    summary: 'Load a patch or module, from source or a bundle',
+    arity: [1, Infinity],
+    takes: ['file'],
+    run({ kernel, bundle }, [file, ...parameters]) {
+      granted(`could not insert ${file}`, kernel.insmod(bundle!, parametersIn(parameters)));
+    },
+  },
+  modprobe: {
+    usage: '[-r] MODULE [NAME=VALUE...]',
+    summary: "Load one of the kernel's own modules, or remove it",
+    arity: [1, Infinity],
+    takes: ['module'],
+    run({ kernel }, args) {
+      const { flags, operands } = optionsIn(args, 'r');
+      if (flags) return rmmod(kernel, operands);
+      const [name = '', ...parameters] = operands;
+      const { catalog, modules } = kernel[CORE];
+      if (!modules.loaded.has(moduleName(name)) && !catalog.find(moduleName(name))) {
+        throw new Refusal(`module ${name} not found${didYouMean(name, catalog.names())}`);
+      }
+      granted(`could not insert ${name}`, kernel.modprobe(name, parametersIn(parameters)));
+    },
+  },
+  rmmod: {
+    usage: 'MODULE...',
+    summary: 'Unload a module or a disabled patch',
+    arity: [1, Infinity],
+    takes: ['loaded'],
+    run: ({ kernel }, names) => rmmod(kernel, names),
+  },
+  lsmod: {
+    usage: '',
+    summary: 'List the loaded modules',
+    arity: [0, 0],
+    run: ({ kernel }) => [
+      `${'Module'.padEnd(24)} Used by`,
+      ...kernel
+        .lsmod()
+        .reverse()
+        .map(({ name, references }) => `${name.padEnd(24)} ${references}`),
+    ],
+  },
+  dmesg: {
+    usage: '[-c] [-C] [-t]',
+    summary: 'Print the kernel log; -c clears it after, -C only clears it, -t drops the times',
+    arity: [0, 3],
+    run(shell, args) {
+      const { flags, operands } = optionsIn(args, 'cCt');
+      if (operands.length > 0) throw new InputError(`unexpected argument ${operands[0]}`);
+      const lines = shell.kernel.events
+        .slice(shell.cleared)
+        .filter((event) => event.type === 'log');
+      if (/c/i.test(flags)) shell.cleared = shell.kernel.events.length;
+      return flags.includes('C')
+        ? []
+        : lines.map((line) => (flags.includes('t') ? line.text : dmesgLine(line)));
+    },
+  },
+  sysctl: {
+    usage: '[-a] [-n] [-w] [KEY[=VALUE]...]',
+    summary: 'Read or set kernel settings',
+    arity: [1, Infinity],
+    takes: ['sysctl'],
+    run({ kernel }, args) {
+      const { flags, operands } = optionsIn(args, 'anw');
+      const words = flags.includes('a') ? [...sysctlFiles(kernel[CORE]).keys()].sort() : operands;
+      return words.map((word) => sysctl(kernel, word, flags.includes('n')));
+    },
+  },
+  ls: {
+    usage: '[PATH...]',
+    summary: 'List a folder of /sys or /proc',
+    arity: [0, Infinity],
+    takes: ['path'],
+    run({ kernel }, args) {
+      const { operands } = optionsIn(args, '1l');
+      return (operands.length > 0 ? operands : ['/'])
+        .flatMap((pattern) => expand(kernel, pattern))
+        .flatMap((path) => {
+          const names = listFolder(kernel[CORE], path);
+          return names === -ENOTDIR ? [path] : granted(`cannot access ${path}`, names);
+        });
+    },
+  },
+  cat: {
+    usage: 'PATH...',
+    summary: 'Print files of /sys or /proc',
+    arity: [1, Infinity],
+    takes: ['path'],
+    run: ({ kernel }, patterns) =>
+      patterns
+        .flatMap((pattern) => expand(kernel, pattern))
+        .flatMap((path) => {
+          const text = granted(path, readFile(kernel[CORE], path));
+          kernel[CORE].rest();
+          return text === '' ? [] : text.split('\n');
+        }),
+  },
+  echo: {
+    usage: 'TEXT [> PATH]',
+    summary: 'Print text, or write it to a file of /sys or /proc',
+    arity: [0, Infinity],
+    run({ kernel, target }, words) {
+      const text = (words[0] === '-n' ? words.slice(1) : words).join(' ');
+      if (target === undefined) return [text];
+      granted(`cannot write ${target}`, kernel.write(target, text));
+      return [];
+    },
+  },
+  sleep: {
+    usage: 'SECONDS',
+    summary: 'Let virtual time pass',
+    arity: [1, 1],
+    run: ({ kernel }, [seconds = '']) =>
+      kernel.sleep(Math.round(numberIn(seconds, 'a number of seconds') * 1000)),
+  },
+};

@@ -1,0 +1,111 @@
+import type {
+  ApiFunction,
+  Blocking,
+  KernelContext,
+  KernelFunction,
+  KernelPlugin,
+} from '@klpkit/sdk';
+import { SHADOW_VARIABLE } from '../kernel/leaks.ts';
+import { guardedMemory, poison } from './memory.ts';
+
+interface Shadow {
+  obj: unknown;
+  id: number;
+  data: object;
+}
+
+/** By id, then by object. */
+function shadowTable(): Map<number, Map<unknown, Shadow>> {
+  return new Map();
+}
+
+/** One that is in the table and not in the ledger was leaked by a module that has gone. */
+function find(kernel: KernelContext, obj: unknown, id: number): Shadow | undefined {
+  const shadow = kernel.state(shadowTable).get(id)?.get(obj);
+  if (shadow && !kernel.holder(shadow)) {
+    kernel.fault(
+      'stale-shadow',
+      `stale shadow variable: id ${id} was left on this object by a module that is unloaded`,
+    );
+  }
+  return shadow;
+}
+
+function allocator(name: string, reuses: boolean): ApiFunction {
+  return function* (
+    kernel,
+    obj: unknown,
+    id: number,
+    fields: object,
+    ...rest: unknown[]
+  ): Blocking<object | null> {
+    const existing = find(kernel, obj, id);
+    if (existing && reuses) return existing.data;
+    if (existing) {
+      kernel.fault(
+        'duplicate-shadow',
+        `Duplicate shadow variable <(ptrval), ${Number(id).toString(16)}>`,
+        existing,
+      );
+      return null;
+    }
+    if (!rest.includes('GFP_ATOMIC') && !rest.includes('GFP_NOWAIT')) kernel.mightSleep(name);
+    if (kernel.fails(name)) return null;
+
+    const shadow = { obj, id, data: {} };
+    const copy = Array.isArray(fields)
+      ? [...fields]
+      : Object.assign(Object.create(Object.getPrototypeOf(fields ?? {})), fields);
+    shadow.data = guardedMemory(kernel, copy, false, shadow);
+    const constructor = rest.find((argument) => typeof argument === 'function') as
+      | KernelFunction
+      | undefined;
+    const status =
+      constructor &&
+      (yield* kernel.callAtomic('a shadow constructor', constructor, obj, shadow.data));
+    if (status) {
+      kernel.log(
+        'err',
+        `livepatch: Failed to construct shadow variable <(ptrval), ${id.toString(16)}> (${Number(status)})`,
+      );
+      poison(shadow.data);
+      return null;
+    }
+    const table = kernel.state(shadowTable);
+    table.set(id, (table.get(id) ?? new Map()).set(obj, shadow));
+    kernel.acquire(SHADOW_VARIABLE, shadow, `${SHADOW_VARIABLE} ${id}`);
+    return shadow.data;
+  };
+}
+
+function* destroy(
+  kernel: KernelContext,
+  shadow: Shadow,
+  destructor: KernelFunction | null | undefined,
+): Blocking {
+  const table = kernel.state(shadowTable);
+  const siblings = table.get(shadow.id)!;
+  siblings.delete(shadow.obj);
+  if (siblings.size === 0) table.delete(shadow.id);
+  kernel.release(SHADOW_VARIABLE, shadow);
+  if (destructor)
+    yield* kernel.callAtomic('a shadow destructor', destructor, shadow.obj, shadow.data);
+  poison(shadow.data);
+}
+
+export const shadow: KernelPlugin = {
+  name: 'shadow',
+  api: {
+    klp_shadow_get: (kernel, obj, id) => find(kernel, obj, id)?.data ?? null,
+    klp_shadow_alloc: allocator('klp_shadow_alloc', false),
+    klp_shadow_get_or_alloc: allocator('klp_shadow_get_or_alloc', true),
+    *klp_shadow_free(kernel, obj, id, destructor): Blocking {
+      const found = kernel.state(shadowTable).get(id)?.get(obj);
+      if (found) yield* destroy(kernel, found, destructor);
+    },
+    *klp_shadow_free_all(kernel, id, destructor): Blocking {
+      for (const found of kernel.state(shadowTable).get(id)?.values() ?? [])
+        yield* destroy(kernel, found, destructor);
+    },
+  },
+};

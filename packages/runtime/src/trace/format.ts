@@ -1,0 +1,78 @@
+import * as v from 'valibot';
+import { InputError, type InputPlace } from '../input-error.ts';
+import { CALLBACKS, spellCallback } from '../livepatch/callback-names.ts';
+import { checked, parseJson, wholeNumber } from '../schema.ts';
+
+/** A scenario with no `format` field has this version. */
+const TRACE_FORMAT = 1;
+
+/** Like `v.record`, which drops keys such as `constructor`. */
+function dictionary<Value extends v.GenericSchema>(
+  value: Value,
+): v.GenericSchema<Record<string, v.InferOutput<Value>>> {
+  const isDictionary = (input: unknown): boolean =>
+    typeof input === 'object' &&
+    input !== null &&
+    !Array.isArray(input) &&
+    Object.values(input).every((entry) => v.is(value, entry));
+  return v.custom(isDictionary, `must be an object whose values are of type ${value.expects}`);
+}
+
+const stepSchema = v.looseObject({
+  do: v.string(),
+  result: v.optional(v.number()),
+  log: v.optional(v.array(v.string())),
+  modules: v.optional(dictionary(v.number())),
+  sysfs: v.optional(dictionary(v.nullable(v.number()))),
+  tasks: v.optional(dictionary(v.number())),
+});
+
+const scenarioSchema = v.looseObject({
+  name: v.string(),
+  symbols: dictionary(v.array(v.string())),
+  tasks: v.array(v.string()),
+  patches: v.array(
+    v.looseObject({
+      name: v.string(),
+      replace: v.optional(v.boolean()),
+      states: v.optional(v.array(v.object({ id: wholeNumber, version: wholeNumber }))),
+      objects: v.array(
+        v.looseObject({
+          name: v.string(),
+          callbacks: v.optional(
+            v.array(v.picklist(CALLBACKS.map((name) => spellCallback(name, '_')))),
+          ),
+          funcs: v.array(v.object({ name: v.string(), sympos: v.optional(wholeNumber) })),
+        }),
+      ),
+    }),
+  ),
+  steps: v.array(stepSchema),
+});
+
+export type Step = v.InferOutput<typeof stepSchema>;
+export type Scenario = v.InferOutput<typeof scenarioSchema>;
+
+/** Reads a trace file: one scenario a line. */
+export function parseTraces(
+  text: string,
+  file: string,
+): { scenario: Scenario; place: InputPlace }[] {
+  const traces = text.split('\n').flatMap((line, index) => {
+    if (line.trim() === '') return [];
+    const place = { file, line: index + 1 };
+    const data = parseJson(line, 'not a scenario', place);
+    const format = (data as { format?: unknown } | null)?.format ?? TRACE_FORMAT;
+    if (format !== TRACE_FORMAT) {
+      throw new InputError(
+        `this klpkit reads trace format ${TRACE_FORMAT}, not ${JSON.stringify(format)}; upgrade klpkit`,
+        place,
+      );
+    }
+    checked(scenarioSchema, data, 'not a scenario', place);
+    // The original, so that recording keeps the author's keys in their order.
+    return [{ scenario: data as Scenario, place }];
+  });
+  if (traces.length === 0) throw new InputError('there is no scenario in it', { file });
+  return traces;
+}
