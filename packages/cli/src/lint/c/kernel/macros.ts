@@ -1,0 +1,83 @@
+/** `T x = CONSTRUCT(f(&x))` declares `x` and then runs the call in place of an initialiser. */
+export const CONSTRUCT = '__klpkit_construct';
+
+/** Macros that mark the parts of a patch. A header's own definition of one is passed over. */
+export const RESERVED_MACRO =
+  /^((KPATCH|KLP)_(PRE|POST)_(UN)?PATCH_CALLBACK|module_(init|exit)|NULL|IS_ENABLED|__kpatch_section|__section)$/;
+
+/**
+ * What the kernel's macros mean to the linter, in C. A macro does not expand within itself, so
+ * `READ_ONCE(x)` becomes a call of the function `READ_ONCE`, which the table of effects describes.
+ */
+export const KERNEL_MACROS = String.raw`
+#define __stringify_1(x...) #x
+#define __stringify(x...) __stringify_1(x)
+#define __PASTE_1(a, b) a##b
+#define __PASTE(a, b) __PASTE_1(a, b)
+#define likely(x) (!!(x))
+#define unlikely(x) (!!(x))
+#define __builtin_expect(x, expected) (x)
+#define data_race(x) (x)
+#define BIT(n) (1 << (n))
+#define min(a, b) ({ int __a = (a), __b = (b); __a < __b ? __a : __b; })
+#define max(a, b) ({ int __a = (a), __b = (b); __a > __b ? __a : __b; })
+#define min_t(type, a, b) min(a, b)
+#define max_t(type, a, b) max(a, b)
+#define swap(a, b) do { int __swapped = (a); (a) = (b); (b) = __swapped; } while (0)
+#define PTR_ERR_OR_ZERO(p) ({ int __p = (p); IS_ERR(__p) ? PTR_ERR(__p) : 0; })
+#define no_free_ptr(p) ({ int __p = (p); (p) = NULL; __p; })
+#define retain_and_null_ptr(p) ((p) = NULL)
+#define return_ptr(p) return no_free_ptr(p)
+#define BUILD_BUG_ON(x...) 0
+#define static_assert(x...)
+#define _Static_assert(x...)
+
+#define READ_ONCE(x) READ_ONCE(&(x))
+#define ACCESS_ONCE(x) (x)
+#define WRITE_ONCE(x, v) WRITE_ONCE(&(x), v)
+#define smp_store_mb(x, v) WRITE_ONCE(x, v)
+#define rcu_assign_pointer(p, v) WRITE_ONCE(p, v)
+#define RCU_INIT_POINTER(p, v) WRITE_ONCE(p, v)
+#define rcu_replace_pointer(p, v, c) xchg(&(p), v)
+#define rcu_dereference(p) READ_ONCE(p)
+#define rcu_dereference_bh(p) READ_ONCE(p)
+#define rcu_dereference_raw(p) READ_ONCE(p)
+#define rcu_dereference_check(p, c) READ_ONCE(p)
+#define rcu_dereference_protected(p, c) READ_ONCE(p)
+#define rtnl_dereference(p) READ_ONCE(p)
+#define rcu_access_pointer(p) READ_ONCE(p)
+#define cmpxchg(p, old, new) ({ int __was = READ_ONCE(*(p)); if (__was == (old)) WRITE_ONCE(*(p), new); __was; })
+#define atomic_cmpxchg(p, old, new) cmpxchg(p, old, new)
+#define set_bit(n, p) WRITE_ONCE(*(p), *(p) | 1 << (n))
+#define clear_bit(n, p) WRITE_ONCE(*(p), *(p) & ~(1 << (n)))
+#define __set_bit(n, p) (*(p) |= 1 << (n))
+#define __clear_bit(n, p) (*(p) &= ~(1 << (n)))
+#define test_bit(n, p) (!!(*(p) & 1 << (n)))
+#define test_and_set_bit(n, p) (!!(set_bit(n, p) & 1 << (n)))
+#define test_and_clear_bit(n, p) (!!(clear_bit(n, p) & 1 << (n)))
+#define per_cpu(v, cpu) ((&(v))[cpu])
+#define per_cpu_ptr(p, cpu) (&(p)[cpu])
+#define utsname() (&init_uts_ns.name)
+#define init_utsname() (&init_uts_ns.name)
+#define kfree_rcu(p, field...) kfree(p)
+#define kvfree_rcu(p, field...) kvfree(p)
+
+#define ATOMIC_INIT(n) (n)
+#define ATOMIC64_INIT(n) (n)
+#define ATOMIC_LONG_INIT(n) (n)
+#define REFCOUNT_INIT(n) (n)
+#define DEFINE_MUTEX(name) struct mutex name
+#define DEFINE_SPINLOCK(name) struct spinlock name
+#define DEFINE_RAW_SPINLOCK(name) struct raw_spinlock name
+#define DEFINE_RWLOCK(name) struct rwlock name
+#define DECLARE_RWSEM(name) struct rw_semaphore name
+#define DECLARE_COMPLETION_ONSTACK(name) struct completion name
+#define LIST_HEAD(name) struct list_head name
+#define DECLARE_BITMAP(name, bits) unsigned long name[1]
+#define DEFINE_PER_CPU(type, name) typeof(type) name[]
+#define DEFINE_SEMAPHORE(name, count...) struct semaphore name = ${CONSTRUCT}(sema_init(&name, (1, ##count)))
+#define DECLARE_WORK(name, f) struct work_struct name = ${CONSTRUCT}(INIT_WORK(&name, f))
+#define DECLARE_DELAYED_WORK(name, f) struct delayed_work name = ${CONSTRUCT}(INIT_DELAYED_WORK(&name, f))
+#define DECLARE_DEFERRABLE_WORK(name, f) DECLARE_DELAYED_WORK(name, f)
+#define DEFINE_TIMER(name, f, rest...) struct timer_list name = ${CONSTRUCT}(timer_setup(&name, f))
+`;

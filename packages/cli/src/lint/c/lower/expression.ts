@@ -1,0 +1,188 @@
+import type { BinaryOperator, Expression, Statement, UnaryOperator } from '../../ir.ts';
+import { numberValue, unquote } from '../source/tokens.ts';
+import { child, type Syntax } from '../syntax/parser.ts';
+import { UNKNOWN } from '../syntax/simplify.ts';
+import { constant, isTarget, not, read, run, unknown } from './build.ts';
+import { lowerInitialiserList } from './initialiser.ts';
+import type { Scope } from './scope.ts';
+import { shapeOfDescriptor } from './shapes.ts';
+
+/** Lowers the statements of a `({ ... })`. */
+export type LowerBlock = (statements: Syntax[], scope: Scope) => Statement[];
+
+export const argumentsOf = (call: Syntax): Syntax[] => child(call, 'arguments')?.children ?? [];
+
+/** The name that `node` calls, if it is a call of a name. */
+export function calleeName(node: Syntax | undefined): string | undefined {
+  const callee = node?.type === 'call_expression' ? child(node, 'function') : undefined;
+  return callee?.type === 'identifier' ? callee.text : undefined;
+}
+
+export function unfollowed(node: Syntax, reason: string): Expression {
+  return { kind: 'unfollowed', reason, at: node.token.at };
+}
+
+export class ExpressionLowerer {
+  constructor(
+    private readonly scope: Scope,
+    private readonly lowerBlock: LowerBlock,
+  ) {}
+
+  /** For a condition, where only truth matters. */
+  test(node: Syntax): Expression {
+    const [only] = node.children;
+    if (node.type === 'parenthesized_expression' && only) return this.test(only);
+    const operator = node.type === 'binary_expression' ? child(node, 'operator')!.text : '';
+    if (operator !== '&&' && operator !== '||') return this.value(node);
+    const left = this.test(child(node, 'left')!);
+    return { kind: 'logical', operator, left, right: this.test(child(node, 'right')!) };
+  }
+
+  value = (node: Syntax): Expression => {
+    const { at } = node.token;
+    const part = (field: string): Expression => this.value(child(node, field)!);
+    const operator = child(node, 'operator')?.text;
+    switch (node.type) {
+      case 'identifier':
+        return this.scope.lookUp(node.token)?.value ?? { kind: 'external', name: node.text };
+      case 'number_literal': {
+        const value = numberValue(node.text);
+        return Number.isSafeInteger(value) ? constant(value) : unknown(node.text);
+      }
+      case 'string_literal':
+        return constant(unquote(node.token.text));
+      case 'char_literal':
+        return constant(unquote(node.token.text).charCodeAt(0));
+      case 'true':
+      case 'false':
+        return constant(Number(node.type === 'true'));
+      case 'null':
+        return constant(null);
+      case 'sizeof_expression':
+        return unknown(node.text);
+      case 'parenthesized_expression':
+        return this.value(node.children[0]!);
+      case 'cast_expression':
+        return part('value');
+      case 'comma_expression':
+        return { kind: 'sequence', statements: [run(part('left'))], value: part('right') };
+      case 'compound_statement':
+        return this.statementExpression(node);
+      case 'compound_literal_expression': {
+        const shape = shapeOfDescriptor(child(node, 'type')!, this.scope.file);
+        return lowerInitialiserList(child(node, 'value')!, shape, this.value);
+      }
+      case 'field_expression': {
+        const key = constant(child(node, 'field')!.text);
+        return { kind: 'member', object: part('argument'), key, inline: operator === '.', at };
+      }
+      case 'subscript_expression':
+        return { kind: 'member', object: part('argument'), key: part('index'), at };
+      case 'pointer_expression':
+        return operator === '&' ? this.address(node) : this.dereference(node);
+      case 'unary_expression':
+        if (operator === '!') return not(this.test(child(node, 'argument')!));
+        return { kind: 'unary', operator: operator as UnaryOperator, operand: part('argument') };
+      case 'binary_expression':
+        return this.binary(node, operator!);
+      case 'conditional_expression': {
+        const alternate = part('alternative');
+        if (!child(node, 'consequence'))
+          return { kind: 'logical', operator: '||', left: part('condition'), right: alternate };
+        const test = this.test(child(node, 'condition')!);
+        return { kind: 'conditional', test, consequent: part('consequence'), alternate };
+      }
+      case 'assignment_expression':
+        return this.assign(node, part('left'), part('right'), operator!.slice(0, -1));
+      case 'update_expression': {
+        const update = this.assign(node, part('argument'), constant(1), operator![0]!);
+        return update.kind === 'assign'
+          ? { ...update, postfix: node.children[0]!.field === 'argument' }
+          : update;
+      }
+      case 'call_expression':
+        return this.call(node);
+      default:
+        return unfollowed(node, `this ${node.type.replaceAll('_', ' ')} is not understood`);
+    }
+  };
+
+  private statementExpression(block: Syntax): Expression {
+    const scope = this.scope.nested();
+    const last = block.children.at(-1);
+    const result = last?.type === 'expression_statement' ? last.children[0] : undefined;
+    const statements = this.lowerBlock(block.children.slice(0, result ? -1 : undefined), scope);
+    const value = result
+      ? new ExpressionLowerer(scope, this.lowerBlock).value(result)
+      : constant(0);
+    return { kind: 'sequence', statements, value };
+  }
+
+  private address(node: Syntax): Expression {
+    const target = this.place(this.value(child(node, 'argument')!), node);
+    if (target.kind === 'dereference') return target.pointer;
+    if (isTarget(target)) return { kind: 'address', target };
+    if (target.kind !== 'object' && target.kind !== 'array') return target;
+    const variable = { name: 'the compound literal' };
+    return {
+      kind: 'sequence',
+      statements: [{ kind: 'declare', variable, value: target, at: node.token.at }],
+      value: { kind: 'address', target: read(variable) },
+    };
+  }
+
+  private dereference(node: Syntax): Expression {
+    const pointer = this.value(child(node, 'argument')!);
+    if (pointer.kind === 'address') return pointer.target;
+    return { kind: 'dereference', pointer, at: node.token.at };
+  }
+
+  /** A call that is assigned to is a macro for some storage, such as `per_cpu(x, cpu)`. */
+  private place(target: Expression, node: Syntax): Expression {
+    if (target.kind === 'variable') this.scope.assigned.add(target.variable);
+    return target.kind === 'call'
+      ? { kind: 'dereference', pointer: target, at: node.token.at }
+      : target;
+  }
+
+  private assign(node: Syntax, left: Expression, value: Expression, operator: string): Expression {
+    const target = this.place(left, node);
+    if (!isTarget(target)) return unfollowed(node, 'what this assigns to is not understood');
+    const assignment = { kind: 'assign', target, value, at: node.token.at } as const;
+    return operator ? { ...assignment, operator: operator as BinaryOperator } : assignment;
+  }
+
+  private binary(node: Syntax, operator: string): Expression {
+    if (operator === '&&' || operator === '||') return not(not(this.test(node)));
+    const left = this.value(child(node, 'left')!);
+    const right = this.value(child(node, 'right')!);
+    if (operator !== '/')
+      return { kind: 'binary', operator: operator as BinaryOperator, left, right };
+    const sized =
+      left.kind === 'unknown' && right.kind === 'unknown' && /^sizeof ?\((\w+)\)$/.exec(left.name);
+    const length = sized
+      ? this.scope.lookUp({ ...node.token, text: sized[1]! })?.length
+      : undefined;
+    // `| 0` rounds towards zero, as C's division does.
+    const quotient: Expression = { kind: 'binary', operator, left, right };
+    return length ?? { kind: 'binary', operator: '|', left: quotient, right: constant(0) };
+  }
+
+  private call(node: Syntax): Expression {
+    const name = calleeName(node);
+    const args = argumentsOf(node);
+    if (name === UNKNOWN) return unknown(unquote(args[0]!.token.text));
+    if (name === 'ARRAY_SIZE' && args[0]) {
+      const array = args[0].type === 'identifier' ? this.scope.lookUp(args[0].token) : undefined;
+      return array?.length ?? unknown(node.text.replaceAll('\n', ''));
+    }
+    const callee = this.value(child(node, 'function')!);
+    return {
+      kind: 'call',
+      // `(*f)(x)` is `f(x)`.
+      callee: callee.kind === 'dereference' ? callee.pointer : callee,
+      arguments: args.map(this.value),
+      at: node.token.at,
+    };
+  }
+}

@@ -1,0 +1,64 @@
+import type { Expression, Statement, Variable } from '../../ir.ts';
+import type { Token } from '../source/tokens.ts';
+import type { Syntax } from '../syntax/parser.ts';
+import { read } from './build.ts';
+
+export interface Field {
+  name: string;
+  shape: Shape;
+}
+
+/** As much of a type as initialisers need. Pointers are scalars. */
+export type Shape =
+  | { kind: 'scalar' | 'function' }
+  | { kind: 'array'; element: Shape; length?: Syntax }
+  | { kind: 'struct'; fields: Field[] };
+
+export interface Binding {
+  value: Expression;
+  /** For `ARRAY_SIZE`. */
+  length?: Expression;
+}
+
+/** What a file's code can see outside its functions. */
+export interface FileScope {
+  /** Undefined for a name of the kernel's. */
+  lookUp(name: Token): Binding | undefined;
+  /** The shape of a struct by its tag, or of a typedef, if the file defines it. */
+  shapeOf(kind: 'struct' | 'typedef', name: string): Shape | undefined;
+  /** Adds storage that lasts as long as the module, and the statements that fill it. */
+  addStatic(declaration: Statement, initialisers: Statement[]): void;
+}
+
+export class Scope {
+  private readonly bindings = new Map<string, Binding>();
+
+  constructor(
+    readonly file: FileScope,
+    /** The locals that the function has given a value so far. The others may be a loop's cursors. */
+    readonly assigned = new Set<Variable>(),
+    private readonly parent?: Scope,
+  ) {}
+
+  nested(): Scope {
+    return new Scope(this.file, this.assigned, this);
+  }
+
+  declare(name: string, length?: Expression): Variable {
+    const variable = { name };
+    this.bind(name, { value: read(variable), length });
+    return variable;
+  }
+
+  bind(name: string, binding: Binding): void {
+    this.bindings.set(name, binding);
+  }
+
+  local(name: string): Binding | undefined {
+    return this.bindings.get(name) ?? this.parent?.local(name);
+  }
+
+  lookUp(name: Token): Binding | undefined {
+    return this.local(name.text) ?? this.file.lookUp(name);
+  }
+}

@@ -1,0 +1,77 @@
+import { child, childrenIn, type Syntax } from '../syntax/parser.ts';
+import type { Field, FileScope, Shape } from './scope.ts';
+
+export const SCALAR: Shape = { kind: 'scalar' };
+
+const struct = (fields: Record<string, Shape>): Shape => ({
+  kind: 'struct',
+  fields: Object.entries(fields).map(([name, shape]) => ({ name, shape })),
+});
+const scalars = (...names: string[]): Record<string, Shape> =>
+  Object.fromEntries(names.map((name) => [name, SCALAR]));
+
+const CALLBACKS = struct(scalars('pre_patch', 'post_patch', 'pre_unpatch', 'post_unpatch'));
+
+/** The fields of <linux/livepatch.h> in order, for initialisers that do not name them. */
+const LIVEPATCH_STRUCTS = new Map([
+  ['klp_func', struct(scalars('old_name', 'new_func', 'old_sympos'))],
+  ['klp_callbacks', CALLBACKS],
+  ['klp_object', struct({ ...scalars('name', 'funcs'), callbacks: CALLBACKS })],
+  ['klp_state', struct(scalars('id', 'version', 'data'))],
+  ['klp_patch', struct(scalars('mod', 'objs', 'states', 'replace'))],
+]);
+
+export interface Declared {
+  /** Left out for an anonymous member. */
+  name?: Syntax;
+  shape: Shape;
+  value?: Syntax;
+}
+
+export function shapeOfType(type: Syntax | undefined, file: FileScope): Shape {
+  if (type?.type === 'type_identifier') return file.shapeOf('typedef', type.text) ?? SCALAR;
+  if (type?.type !== 'struct_specifier' && type?.type !== 'union_specifier') return SCALAR;
+  const body = child(type, 'body');
+  if (!body) {
+    const tag = child(type, 'name')?.text ?? '';
+    return LIVEPATCH_STRUCTS.get(tag) ?? file.shapeOf('struct', tag) ?? struct({});
+  }
+  const fields = body.children.flatMap((member): Field[] => {
+    const base = shapeOfType(child(member, 'type'), file);
+    if (!child(member, 'declarator')) return base.kind === 'struct' ? base.fields : [];
+    return declaredBy(member, file).map(({ name, shape }) => ({ name: name?.text ?? '', shape }));
+  });
+  return { kind: 'struct', fields };
+}
+
+function applyDeclarator(node: Syntax | undefined, shape: Shape): Declared {
+  const inner = node && child(node, 'declarator');
+  switch (node?.type) {
+    case 'init_declarator':
+      return { ...applyDeclarator(inner, shape), value: child(node, 'value') };
+    case 'pointer_declarator':
+    case 'abstract_pointer_declarator':
+      return applyDeclarator(inner, SCALAR);
+    case 'array_declarator':
+    case 'abstract_array_declarator':
+      return applyDeclarator(inner, { kind: 'array', element: shape, length: child(node, 'size') });
+    case 'function_declarator':
+      return applyDeclarator(inner, { kind: 'function' });
+    case 'parenthesized_declarator':
+    case 'attributed_declarator':
+      return applyDeclarator(node.children[0], shape);
+    default:
+      return { name: node, shape };
+  }
+}
+
+/** What a declaration, a member or a typedef declares. */
+export function declaredBy(declaration: Syntax, file: FileScope): Declared[] {
+  const base = shapeOfType(child(declaration, 'type'), file);
+  return childrenIn(declaration, 'declarator').map((node) => applyDeclarator(node, base));
+}
+
+/** The shape named in a compound literal. */
+export function shapeOfDescriptor(descriptor: Syntax, file: FileScope): Shape {
+  return declaredBy(descriptor, file)[0]?.shape ?? shapeOfType(child(descriptor, 'type'), file);
+}

@@ -1,0 +1,205 @@
+import type { Expression, FunctionNode, SourceProblem, Statement, Variable } from '../../ir.ts';
+import { opaqueFunction, read, run, unknown } from '../lower/build.ts';
+import { enumerators, lengthOf, lowerStorage } from '../lower/declaration.ts';
+import { type Binding, type FileScope, Scope, type Shape } from '../lower/scope.ts';
+import { declaredBy, shapeOfType } from '../lower/shapes.ts';
+import { expressionsIn, lowerBlock } from '../lower/statement.ts';
+import { isOpener, madeAt, type Token } from '../source/tokens.ts';
+import { type Definition, functionHead } from '../syntax/outline.ts';
+import { child, type Parse, type Syntax } from '../syntax/parser.ts';
+import { simplify } from '../syntax/simplify.ts';
+import { macroCalls, type Translation } from './translation.ts';
+
+/** What lowering one file needs of the whole module. */
+export interface Module {
+  parse: Parse;
+  problems: SourceProblem[];
+  resolve(name: Token, from: Translation): Binding | undefined;
+  addStatic: FileScope['addStatic'];
+  /** Runs later, so that a long chain of calls does not nest. */
+  defer(work: () => void): void;
+}
+
+const MAX_BRACKET_DEPTH = 100;
+const PARAMETER = /^(module_param|core_param)/;
+
+/** Parses and lowers the definitions of one file, each when something first refers to it. */
+export class FileLowerer implements FileScope {
+  readonly bindings = new Map<Definition, Binding>();
+  private readonly shapes = new Map<Definition, Shape | undefined>();
+
+  constructor(
+    readonly file: Translation,
+    private readonly module: Module,
+  ) {}
+
+  lookUp(name: Token): Binding | undefined {
+    return this.module.resolve(name, this.file);
+  }
+
+  addStatic(declaration: Statement, initialisers: Statement[]): void {
+    this.module.addStatic(declaration, initialisers);
+  }
+
+  shapeOf(kind: 'struct' | 'typedef', name: string): Shape | undefined {
+    const definition = this.file.definitions.get(name)?.find((found) => found.kind === kind);
+    if (!definition) return undefined;
+    if (!this.shapes.has(definition)) {
+      // A struct may point to itself.
+      this.shapes.set(definition, undefined);
+      const node = this.parseDeclaration(definition);
+      const alias = node && declaredBy(node, this).find((declared) => declared.name?.text === name);
+      const shape =
+        kind === 'typedef' ? alias?.shape : node && shapeOfType(child(node, 'type') ?? node, this);
+      this.shapes.set(definition, shape);
+    }
+    return this.shapes.get(definition);
+  }
+
+  bind(definition: Definition): Binding {
+    const known = this.bindings.get(definition);
+    if (known) return known;
+    const variable = { name: definition.name.text };
+    const binding: Binding = { value: read(variable) };
+    this.bindings.set(definition, binding);
+    const { kind, name } = definition;
+    const declare = (value: Expression): void =>
+      this.addStatic({ kind: 'declare', variable, value, at: name.at }, []);
+
+    if (kind === 'function')
+      this.module.defer(() =>
+        declare({ kind: 'function', function: this.lowerFunction(definition) }),
+      );
+    else if (kind === 'macro')
+      declare({ kind: 'object', properties: [], inline: true, at: name.at });
+    else if (kind === 'enumerator') this.bindEnumerators(definition, binding);
+    else if (!this.bindVariable(definition, variable, binding)) {
+      const why = definition.item.complete ? 'could not be parsed' : 'is shown only in part';
+      this.warn(`the declaration of \`${name.text}\` ${why}`, name);
+      declare(unknown(name.text));
+    }
+    return binding;
+  }
+
+  /** Lowers statements as the body of a function, or says at which token they fail to parse. */
+  lowerBody(
+    name: Token,
+    parameterNames: (Token | undefined)[],
+    body: Token[],
+  ): FunctionNode | Token {
+    const parsed = this.parseBody(name, body);
+    if ('failedAt' in parsed) return parsed.failedAt;
+    const scope = new Scope(this);
+    const parameters = parameterNames.map((parameter) => scope.declare(parameter?.text ?? ''));
+    for (const parameter of parameters) scope.assigned.add(parameter);
+    const statements = child(parsed.root.children[0]!, 'body')?.children ?? [];
+    return {
+      name: name.text,
+      at: name.at,
+      parameters,
+      body: lowerBlock(statements, scope.nested()),
+    };
+  }
+
+  /** Warns of what the patch adds and the parser cannot read, even if nothing seems to use it. */
+  checkRest(): void {
+    const lowered = new Set([...this.bindings.keys()].map(({ item }) => item));
+    for (const item of this.file.items) {
+      const [first] = item.tokens;
+      if (lowered.has(item) || item.kind === 'fragment' || !first!.added) continue;
+      const head = item.kind === 'function' ? functionHead(item) : undefined;
+      if (head && item.complete) {
+        const parsed = this.parseBody(head.name, head.body);
+        if ('failedAt' in parsed) this.giveUpOn(head.name, parsed.failedAt);
+      } else if (!this.isExcerpt && (!item.complete || item.kind === 'function'))
+        this.warn('the definition that starts here could not be parsed', first!);
+    }
+  }
+
+  private get isExcerpt(): boolean {
+    return this.file.sources.some(({ whole }) => !whole);
+  }
+
+  private lowerFunction({ item, name }: Definition): FunctionNode {
+    const { parameters, body } = functionHead(item)!;
+    const lowered = item.complete ? this.lowerBody(name, parameters, body) : undefined;
+    return lowered && 'body' in lowered ? lowered : this.giveUpOn(name, lowered);
+  }
+
+  /** Without `failedAt`, the function's end was not found. */
+  private giveUpOn(name: Token, failedAt?: Token): FunctionNode {
+    let reason = `\`${name.text}\` could not be parsed: its braces do not match`;
+    if (failedAt) reason = `\`${name.text}\` could not be parsed, near \`${failedAt.text}\``;
+    else if (this.isExcerpt) reason = `the diff shows only part of \`${name.text}\``;
+    this.warn(reason, failedAt ?? name);
+    return opaqueFunction(name.text, reason, (failedAt ?? name).at);
+  }
+
+  private bindVariable(definition: Definition, variable: Variable, binding: Binding): boolean {
+    const node = this.parseDeclaration(definition);
+    const declared =
+      node && declaredBy(node, this).find(({ name }) => name?.text === variable.name);
+    if (!declared) return false;
+    const expressions = expressionsIn(new Scope(this));
+    binding.length = lengthOf(declared, expressions);
+    this.module.defer(() => {
+      const { declaration, initialisers } = lowerStorage(variable, declared, expressions);
+      if (this.isParameter(variable.name) && declared.shape.kind === 'scalar') {
+        const value = unknown(`the parameter ${variable.name}`);
+        initialisers.push(
+          run({ kind: 'assign', target: read(variable), value, at: definition.name.at }),
+        );
+      }
+      this.addStatic(declaration, initialisers);
+    });
+    return true;
+  }
+
+  /** Whether `insmod` can set the variable: `module_param(x, …)`, `module_param_named(n, x, …)`. */
+  private isParameter(name: string): boolean {
+    return macroCalls(this.file, PARAMETER).some((args) =>
+      args.flat().some(({ text }) => text === name),
+    );
+  }
+
+  private bindEnumerators(definition: Definition, binding: Binding): void {
+    binding.value = unknown(definition.name.text);
+    const node = this.parseDeclaration(definition);
+    const body = node && child(child(node, 'type') ?? node, 'body');
+    if (!body) return;
+    const scope = new Scope(this);
+    for (const [name, value] of enumerators(body, expressionsIn(scope))) {
+      scope.bind(name, { value });
+      if (name === definition.name.text) return void (binding.value = value);
+    }
+  }
+
+  private parseBody(name: Token, body: Token[]): ReturnType<Parse> {
+    return this.parse(
+      ['void', 'f', '(', ')'].map((text) => madeAt(name, text)),
+      body,
+    );
+  }
+
+  private parseDeclaration({ item }: Definition): Syntax | undefined {
+    const parsed = item.complete ? this.parse([], item.tokens) : undefined;
+    return parsed && 'root' in parsed ? parsed.root.children[0] : undefined;
+  }
+
+  private parse(head: Token[], tokens: Token[]): ReturnType<Parse> {
+    let depth = 0;
+    const failedAt = tokens.find(
+      (token) =>
+        (depth += Number(isOpener(token)) - Number(/^[)\]}]$/.test(token.text))) >
+        MAX_BRACKET_DEPTH,
+    );
+    if (failedAt) return { failedAt };
+    const isTypedef = (name: string): boolean =>
+      this.file.definitions.get(name)?.[0]?.kind === 'typedef';
+    return this.module.parse([...head, ...simplify(tokens, isTypedef)]);
+  }
+
+  private warn(message: string, { at }: Token): void {
+    this.module.problems.push({ kind: 'unfollowed', message, at });
+  }
+}

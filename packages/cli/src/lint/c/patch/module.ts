@@ -1,0 +1,70 @@
+import type { Expression, Program } from '../../ir.ts';
+import { madeAt, type Token } from '../source/tokens.ts';
+import { withoutAnnotations } from '../syntax/annotations.ts';
+import type { FileLowerer } from './file-lowerer.ts';
+import type { Linker } from './linker.ts';
+import { macroCalls, type Translation, valueDefinition } from './translation.ts';
+
+const ENABLE = 'klp_enable_patch';
+
+type EntryPoints = Pick<Program, 'init' | 'exit'>;
+
+/** The function given to a macro such as `module_init`, or the one with the name that it stands for. */
+function entryPoint(file: Translation, macro: RegExp, plainName: string): Token | undefined {
+  const given = macroCalls(file, macro)[0]?.[0]?.at(-1);
+  return given ?? valueDefinition(file, plainName)?.name;
+}
+
+const initOf = (file: Translation): Token | undefined =>
+  entryPoint(file, /^(module_init|\w+_initcall)$/, 'init_module');
+
+function exitOf(linker: Linker): Expression | undefined {
+  for (const { file } of linker.files) {
+    const name = entryPoint(file, /^module_exit$/, 'cleanup_module');
+    if (name) return linker.ownFunction(name, file);
+  }
+  return undefined;
+}
+
+/** A module whose init function enables a patch, or may do so in code that could not be read. */
+export function linkModule(linker: Linker, { file }: FileLowerer): EntryPoints | undefined {
+  const name = initOf(file);
+  if (!name) return undefined;
+  const init = linker.ownFunction(name, file);
+  linker.finish();
+  const mentionsEnabling = file.tokens.some(({ text }) => text === ENABLE);
+  const mayEnable = linker.imports.has(ENABLE) || (mentionsEnabling && linker.problems.length > 0);
+  return mayEnable ? { init, exit: exitOf(linker) } : undefined;
+}
+
+/** The first variable of a struct type, not counting pointers to it. */
+function variableOfType(file: Translation, tag: string): Token | undefined {
+  for (const name of file.definitions.keys()) {
+    const definition = valueDefinition(file, name);
+    if (definition?.kind !== 'variable' || !definition.name.added) continue;
+    const tokens = withoutAnnotations(definition.item.tokens);
+    if (tokens[tokens.indexOf(definition.name) - 1]?.text === tag) return definition.name;
+  }
+  return undefined;
+}
+
+/** How an init function would enable a patch, given the largest part of one that a file has. */
+const WAYS_TO_ENABLE = {
+  klp_patch: '{ return klp_enable_patch ( & $ ) ; }',
+  klp_object: '{ static struct klp_patch p = { . objs = $ } ; return klp_enable_patch ( & p ) ; }',
+  klp_callbacks: `{ static struct klp_func f [ ] = { { } } ;
+    static struct klp_object o [ ] = { { . funcs = f } , { } } ; static struct klp_patch p = { . objs = o } ;
+    o [ 0 ] . callbacks = $ ; return klp_enable_patch ( & p ) ; }`,
+};
+
+/** Livepatch structures that no init function in the source enables. They are checked as they stand. */
+export function linkStructures(linker: Linker, lowerer: FileLowerer): EntryPoints | undefined {
+  for (const [tag, source] of Object.entries(WAYS_TO_ENABLE)) {
+    const name = variableOfType(lowerer.file, tag);
+    if (!name) continue;
+    const body = source.split(/\s+/).map((text) => madeAt(name, text === '$' ? name.text : text));
+    const init = lowerer.lowerBody({ ...name, text: 'init' }, [], body);
+    if ('body' in init) return { init: { kind: 'function', function: init }, exit: exitOf(linker) };
+  }
+  return undefined;
+}

@@ -1,0 +1,47 @@
+import type { Configuration } from '../preprocess/configuration.ts';
+import { preprocess, type Preprocessed } from '../preprocess/preprocessor.ts';
+import { callAt, type Token } from '../source/tokens.ts';
+import type { SourceTree } from '../source/tree.ts';
+import { type Item, splitItems } from '../syntax/items.ts';
+import { type Definition, definitionsOf } from '../syntax/outline.ts';
+
+/** One C file with what it includes, split into items that are not yet parsed. */
+export interface Translation extends Preprocessed {
+  path: string;
+  items: Item[];
+  definitions: Map<string, Definition[]>;
+}
+
+export function translate(
+  path: string,
+  tree: SourceTree,
+  configuration: Configuration,
+): Translation {
+  const preprocessed = preprocess(path, tree, configuration);
+  const items = splitItems(preprocessed.tokens);
+  const definitions = new Map<string, Definition[]>();
+  for (const definition of items.flatMap(definitionsOf)) {
+    const { text } = definition.name;
+    definitions.set(text, [...(definitions.get(text) ?? []), definition]);
+  }
+  return { ...preprocessed, path, items, definitions };
+}
+
+/** The definition of a function, variable or constant. One with an initialiser beats a tentative one. */
+export function valueDefinition(file: Translation, name: string): Definition | undefined {
+  const candidates = (file.definitions.get(name) ?? []).filter(({ kind }) =>
+    ['function', 'variable', 'macro', 'enumerator'].includes(kind),
+  );
+  return (
+    candidates.find(({ item }) => item.tokens.some(({ text }) => text === '=')) ?? candidates[0]
+  );
+}
+
+/** The arguments of each top-level call of a macro such as `module_init`. */
+export function macroCalls(file: Translation, macro: RegExp): Token[][][] {
+  return file.items.flatMap(({ kind, tokens }) => {
+    const call =
+      kind === 'macro-call' && macro.test(tokens[0]!.text) ? callAt(tokens, 0) : undefined;
+    return call ? [call.args] : [];
+  });
+}

@@ -1,0 +1,83 @@
+import type { FileChange, Hunk } from './diff.ts';
+import type { Excerpt, SourceLine } from './lexer.ts';
+
+/** What a diff shows of a file once it is applied. */
+export interface PatchedFile {
+  path: string;
+  whole: boolean;
+  excerpts: Excerpt[];
+}
+
+interface KnownLine extends SourceLine {
+  /** In the patched file. */
+  number: number;
+  heading: string;
+}
+
+/** Where a hunk applies. As for `patch`, lines that match outweigh the number in its header. */
+function startOf(hunk: Hunk, known: KnownLine[]): number {
+  const before = hunk.lines.filter((line) => !line.added);
+  const matches = known.filter(
+    (first, index) =>
+      before.length > 2 &&
+      before.every((line, offset) => {
+        const candidate = known[index + offset];
+        return candidate?.text === line.text && candidate.number === first.number + offset;
+      }),
+  );
+  return matches.length === 1 ? matches[0]!.number : hunk.start;
+}
+
+/** Applies a hunk over lines that an earlier patch of the series showed. */
+function applyHunk(known: KnownLine[], hunk: Hunk): KnownLine[] {
+  const start = startOf(hunk, known);
+  const byNumber = new Map(known.map((line) => [line.number, line]));
+  const shown: KnownLine[] = [];
+  let end = start;
+  for (const line of hunk.lines) {
+    const earlier = line.added ? undefined : byNumber.get(end++);
+    const kept = earlier?.text === line.text ? earlier : { ...line, heading: hunk.heading };
+    if (!line.removed) shown.push({ ...kept, number: start + shown.length });
+  }
+  const growth = start + shown.length - end;
+  const after = known.filter(({ number }) => number >= end);
+  return [
+    ...known.filter(({ number }) => number < start),
+    ...shown,
+    ...after.map((line) => ({ ...line, number: line.number + growth })),
+  ];
+}
+
+function linesOf({ lines, start, heading }: Hunk): KnownLine[] {
+  return lines
+    .filter((line) => !line.removed)
+    .map((line, offset) => ({ ...line, number: start + offset, heading }));
+}
+
+function excerptsOf(known: KnownLine[]): Excerpt[] {
+  const excerpts: Excerpt[] = [];
+  let expected = 1;
+  for (const line of known) {
+    if (line.number !== expected) excerpts.push({ lines: [], heading: line.heading });
+    else if (excerpts.length === 0) excerpts.push({ lines: [] });
+    excerpts.at(-1)!.lines.push(line);
+    expected = line.number + 1;
+  }
+  return excerpts;
+}
+
+/** Applies the changes in order, to files of which nothing else is known. */
+export function patchedFiles(changes: FileChange[]): PatchedFile[] {
+  const files = new Map<string, { whole: boolean; known: KnownLine[] }>();
+  for (const { path, created, deleted, hunks } of changes) {
+    const earlier = files.get(path);
+    if (deleted) files.delete(path);
+    else if (earlier) earlier.known = hunks.reduce(applyHunk, earlier.known);
+    else files.set(path, { whole: created, known: hunks.flatMap(linesOf) });
+  }
+  return [...files].map(([path, { whole, known }]) => ({
+    path,
+    whole,
+    excerpts: excerptsOf(known),
+  }));
+}
