@@ -24,3 +24,4 @@ export { builtinKernelPlugins } from './subsystems/index.ts';
 export { didYouMean, messageOf, moduleName, printable } from './text.ts';
 export { parseTraces } from './trace/format.ts';
 export { recordScenario, replayScenario, type Difference } from './trace/replay.ts';
+export { lifeScript } from './script/life.ts';

@@ -6,19 +6,22 @@ import type { Func } from '../livepatch/patch.ts';
 import { closureOf, invoke } from '../loader/hooks.ts';
 import { didYouMean } from '../text.ts';
 import type { Core } from './core.ts';
+import type { Fault } from './events.ts';
 import { freshObject } from './fresh.ts';
 import { handToCaller } from './leaks.ts';
 import type { FunctionSymbol, Module } from './module.ts';
 import type { Task } from './task.ts';
 
+const FROM_ARGUMENTS = new Set(['oops', 'warn-on', 'bad-release', 'soft-lockup', 'stack-overflow']);
+
 /** What a task gets when it calls a function now. */
-export interface Target {
+interface Target {
   fn: KernelFunction;
   module: Module;
   code: FunctionSymbol | Func;
 }
 
-export function targetOf(core: Core, symbol: FunctionSymbol, task: Task): Target {
+function targetOf(core: Core, symbol: FunctionSymbol, task: Task): Target {
   const { redirects, transition } = core.livepatch;
   const func = redirects.route(symbol, task.patchState, transition?.patch);
   if (func) return { fn: func.replacement!, module: func.patch.module, code: func };
@@ -41,6 +44,26 @@ export function findFunction(core: Core, reference: string): FunctionSymbol {
   if (symbol) return symbol;
   const known = modules.flatMap((each) => [...each.functionNames()]);
   throw new InputError(`no loaded object has a function ${reference}${didYouMean(name, known)}`);
+}
+
+/** The functions for which a task now gets a replacement, each with its shortest name for `findFunction`. */
+export function replacedFunctions(
+  core: Core,
+  task: Task,
+): { symbol: FunctionSymbol; patch: Module; reference: string }[] {
+  return core.livepatch.redirects.symbols().flatMap((symbol) => {
+    const { code, module: patch } = targetOf(core, symbol, task);
+    if (code === symbol) return [];
+    const { name, module } = symbol;
+    const isUnique = core.modules.all().flatMap((each) => each.functionsNamed(name)).length === 1;
+    const sympos = module.functionsNamed(name).indexOf(symbol) + 1;
+    return [{ symbol, patch, reference: isUnique ? name : `${module.name}:${name},${sympos}` }];
+  });
+}
+
+/** Whether a call's faults may come only from its fresh objects being empty. */
+export function lackedArguments(task: Task, faults: readonly Fault[]): boolean {
+  return task.guessed && faults.some(({ rule }) => FROM_ARGUMENTS.has(rule));
 }
 
 export function dispatch(core: Core, symbol: FunctionSymbol, args: unknown[]): Blocking<unknown> {

@@ -24,6 +24,8 @@ export interface Fault {
   location: SourceLocation | undefined;
   /** The other lines involved. */
   notes: DiagnosticNote[];
+  /** For a leak, the module that leaked. */
+  module?: string;
   /** How to mend it. */
   help?: string | undefined;
   /** Innermost first. */

@@ -44,7 +44,7 @@ function reportLeak(core: Core, holding: Holding): void {
   core.faults.report(
     'leak',
     `leak: ${label} from ${resource.during} is still held when ${owner.name} is unloaded${danger}${story}`,
-    { location: resource.location, stack: [], help: adviceFor(holding) },
+    { location: resource.location, stack: [], module: owner.name, help: adviceFor(holding) },
   );
 }
 

@@ -12,9 +12,11 @@ import {
   type Patch,
   type PatchedObject,
 } from './patch.ts';
-import { isNameTooLong, Redirects } from './redirects.ts';
+import { Redirects } from './redirects.ts';
 import { createState, incompatibility } from './states.ts';
 import { Transition } from './transition.ts';
+
+const KSYM_NAME_LEN = 512;
 
 export const PROFILES = ['linux-6.12', 'documented'] as const;
 
@@ -28,7 +30,7 @@ export class Livepatch {
   readonly dormant = new Map<Module, Patch>();
   transition: Transition | undefined;
   readonly redirects: Redirects;
-  readonly profile: Profile;
+  profile: Profile;
   /** Set while a command or a completion is under way. It holds retries off, as klp_mutex does. */
   busy = false;
   private readonly core: Core;
@@ -146,6 +148,11 @@ export class Livepatch {
     return -EBUSY;
   }
 
+  private refuseName(name: string): number {
+    this.core.hint(`the name ${name} is longer than Linux allows`);
+    return -EINVAL;
+  }
+
   /** Checks names, and finds the functions of the objects that are loaded. */
   private prepare(patch: Patch): number {
     const taken = new Set<string>();
@@ -154,10 +161,10 @@ export class Livepatch {
       return taken.size === taken.add(path).size;
     };
     for (const object of patch.objects) {
-      if (object.name.length > MAX_MODULE_NAME) return -EINVAL;
+      if (object.name.length > MAX_MODULE_NAME) return this.refuseName(object.name);
       if (isRepeated(object.name)) return -EEXIST;
       for (const func of object.funcs) {
-        if (isNameTooLong(func)) return -EINVAL;
+        if (func.name.length >= KSYM_NAME_LEN) return this.refuseName(func.name);
         if (isRepeated(`${object.name}/${funcKey(func)}`)) return -EEXIST;
       }
       const module = this.core.modules.named(object.name);

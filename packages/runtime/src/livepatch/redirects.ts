@@ -7,12 +7,6 @@ import type { PatchState } from '../kernel/task.ts';
 import { didYouMean } from '../text.ts';
 import type { Func, Patch, PatchedObject } from './patch.ts';
 
-const KSYM_NAME_LEN = 512;
-
-export function isNameTooLong({ name }: Func): boolean {
-  return name.length >= KSYM_NAME_LEN;
-}
-
 /** What is on a task's stack while it runs a function as this entry has it. */
 export function codeOf(func: Func): object | undefined {
   return func.replacement ? func : func.original;
@@ -32,6 +26,10 @@ export class Redirects {
     if (!enabled && this.piles.size > 0) return -EBUSY;
     this.ftraceEnabled = enabled;
     return 0;
+  }
+
+  symbols(): FunctionSymbol[] {
+    return [...this.piles.keys()];
   }
 
   /** The replacement that a task in this state gets, or undefined for the original. */
@@ -118,6 +116,9 @@ export class Redirects {
       core.log(
         'err',
         `livepatch: symbol position ${sympos} for symbol '${name}' in object '${module.name}' not found`,
+      );
+      core.hint(
+        `sympos ${sympos} is too high for ${name}, of which ${module.name} has ${symbols.length}`,
       );
     } else {
       return symbols[(sympos || 1) - 1];

@@ -32,11 +32,19 @@ function unquote(word: string): string {
 }
 
 /** A word as a script must spell it. */
-export function quote(word: string): string {
+function quote(word: string): string {
   if (/^[\w@%+=:,./-]+$/.test(word)) return word;
   return /['\n]/.test(word)
     ? `"${word.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`
     : `'${word}'`;
+}
+
+export function commandLine(...words: string[]): string {
+  return words.map(quote).join(' ');
+}
+
+export function enabledLine(patch: string, enabled: boolean): string {
+  return `echo ${Number(enabled)} > /sys/kernel/livepatch/${patch}/enabled`;
 }
 
 /** Splits a line as a shell would. Undefined for a blank line or a comment. */

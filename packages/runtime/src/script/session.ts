@@ -86,6 +86,11 @@ export class Session {
     this.shell = { kernel, target: undefined, bundle: undefined, objects: new Map(), cleared: 0 };
   }
 
+  /** The objects that `@name` arguments have stood for. */
+  get objects(): ReadonlyMap<string, object> {
+    return this.shell.objects;
+  }
+
   /** `bundle` is the content of `fileOf(command)`. A command that makes no sense throws `InputError`. */
   run(command: Command, bundle?: Bundle): Outcome {
     const [name = '', ...args] = command.words;

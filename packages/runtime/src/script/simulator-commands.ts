@@ -5,6 +5,7 @@ import { InputError } from '../input-error.ts';
 import { describeFrame } from '../kernel/faults.ts';
 import { CORE, type Kernel } from '../kernel/kernel.ts';
 import { findVariable } from '../kernel/view.ts';
+import { PROFILES } from '../livepatch/livepatch.ts';
 import {
   granted,
   numberIn,
@@ -198,6 +199,17 @@ export const simulatorCommands: Record<string, CommandSpec> = {
         },
       );
       core.rest();
+    },
+  },
+  profile: {
+    usage: PROFILES.join('|'),
+    summary: 'Choose the profile, before any patch is loaded',
+    arity: [1, 1],
+    run({ kernel }, [name]) {
+      const profile = PROFILES.find((each) => each === name);
+      if (!profile) throw new InputError(`expected ${PROFILES.join(' or ')}`);
+      if (kernel.patches().length > 0) throw new Refusal('a patch is loaded');
+      kernel[CORE].livepatch.profile = profile;
     },
   },
   'stand-in': {
