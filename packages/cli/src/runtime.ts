@@ -1,1 +1,22 @@
-export { InputError } from '@klpkit/runtime';
+// The public surface of 'klpkit/runtime'.
+
+export {
+  createKernel,
+  InputError,
+  parseBundle,
+  parseSymbols,
+  type Bundle,
+  type Fault,
+  type Kernel,
+  type KernelEvent,
+  type KernelOptions,
+  type ModuleSource,
+  type Profile,
+  type StackFrame,
+  type SymbolTable,
+  type TaskControl,
+  type TaskStatus,
+  type TransitionStatus,
+} from '@klpkit/runtime';
+export { compile, type CompileOptions } from './build/compile.ts';
+export { runScript, type ScriptOptions, type ScriptResult } from './simulate/run-script.ts';

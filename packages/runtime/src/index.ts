@@ -1,6 +1,6 @@
 export { encodeBundle, parseBundle, type Bundle, type BundleCode } from './bundle/format.ts';
 export type { Manifest } from './bundle/manifest.ts';
-export { InputError } from './input-error.ts';
+export { InputError, type InputPlace } from './input-error.ts';
 export { createBundle, type KernelOptions } from './kernel/boot.ts';
 export type { SymbolTable } from './kernel/catalog.ts';
 export { dmesgLine, type Fault, type KernelEvent, type StackFrame } from './kernel/events.ts';

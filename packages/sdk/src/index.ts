@@ -9,3 +9,8 @@ export type * from './plugin/diagnostic.ts';
 export type * from './plugin/lint.ts';
 export type * from './plugin/resource.ts';
 export type * from './plugin/kernel.ts';
+export type * from './plugin/build.ts';
+export * from './plugin/config.ts';
+export type * from './plugin/manifest.ts';
+export * from './plugin/plugin.ts';
+export type * from './plugin/report.ts';

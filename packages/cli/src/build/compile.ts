@@ -1,24 +1,54 @@
-import { dirname, resolve } from 'node:path';
-import { createBundle, type Bundle } from '@klpkit/runtime';
+import { fileURLToPath } from 'node:url';
+import {
+  createBundle,
+  InputError,
+  parseBundle,
+  type Bundle,
+  type BundleCode,
+} from '@klpkit/runtime';
+import type { Diagnostic, Plugin } from '@klpkit/sdk';
+import { decodeText, readBytes } from '../io/read.ts';
+import { CompileError } from './compile-error.ts';
 
-/** Compiles a patch or module, without linting it. */
-export async function compile(file: string): Promise<Bundle> {
-  const { build } = await import('esbuild');
-  const sourceRoot = dirname(resolve(file));
-  const { outputFiles } = await build({
-    entryPoints: [resolve(file)],
-    absWorkingDir: sourceRoot,
-    outfile: 'bundle.js',
-    bundle: true,
-    write: false,
-    format: 'esm',
-    platform: 'neutral',
-    target: 'es2022',
-    external: ['klpkit/sdk'],
-    sourcemap: 'external',
-    tsconfigRaw: {},
-    logLevel: 'silent',
-  });
-  const [map, code] = outputFiles.map(({ text }) => text);
-  return createBundle({ code: code!, sourceMap: JSON.parse(map!), file, sourceRoot });
+/** Options of `compile`. */
+export interface CompileOptions {
+  /** For their `transform` hooks, esbuild plugins and kernel functions. */
+  plugins?: readonly Plugin[] | undefined;
+}
+
+/** Runs the code's top level to learn its manifest. What goes wrong there is the patch's error. */
+export function describe(code: BundleCode, plugins?: readonly Plugin[]): Bundle | Diagnostic {
+  try {
+    return createBundle(code, plugins);
+  } catch (error) {
+    if (!(error instanceof InputError) || error.place.file === undefined) throw error;
+    const { file, line = 1, column = 1 } = error.place;
+    return { rule: 'build', severity: 'error', message: error.reason, file, line, column };
+  }
+}
+
+/**
+ * Compiles a patch or module without linting it, or opens a `.klp` bundle. Takes a path or a
+ * `file:` URL. Throws `InputError` with the place and the cause.
+ */
+export async function compile(
+  source: string | { href: string },
+  { plugins = [] }: CompileOptions = {},
+): Promise<Bundle> {
+  const file = typeof source === 'string' ? source : fileURLToPath(source.href);
+  if (file === '-') throw new InputError('a patch cannot come from standard input; name its file');
+  const bytes = readBytes(file);
+  if (file.endsWith('.klp') || bytes.toString('latin1', 0, 13) === 'klpkit-bundle')
+    return parseBundle(bytes, file);
+  if (/\.(c|h|ko|patch|diff)$/.test(file))
+    throw new InputError('only TypeScript runs in the simulator; check C with klpkit lint', {
+      file,
+    });
+  decodeText(bytes, file);
+
+  const { bundleSources } = await import('./bundler.ts');
+  const [code] = await bundleSources([file], plugins);
+  const result = describe(code!, plugins);
+  if ('rule' in result) throw new CompileError([result]);
+  return result;
 }

@@ -1,0 +1,45 @@
+// What compiling a patch and compiling a config have in common.
+
+import { extname, resolve } from 'node:path';
+import { InputError } from '@klpkit/runtime';
+import type { Diagnostic, SourceLocation } from '@klpkit/sdk';
+import type { BuildFailure, Loader, Location, Message } from 'esbuild';
+
+export const SDK = 'klpkit/sdk';
+
+export function loaderOf(file: string): Loader {
+  const extension = extname(file);
+  if (extension === '.json') return 'json';
+  return /^\.[cm]?js$/.test(extension) ? 'js' : 'ts';
+}
+
+function locationOf({ file, line, column, lineText }: Location, folder: string): SourceLocation {
+  // esbuild counts bytes from 0.
+  const before = Buffer.from(lineText).toString('utf8', 0, column);
+  return { file: resolve(folder, file), line, column: before.length + 1 };
+}
+
+/** The errors of a failed esbuild run. Throws when the failure is not the source's own. */
+export function diagnosticsOf(
+  failure: unknown,
+  folder: string,
+  fallbackFile: string,
+): [Diagnostic, ...Diagnostic[]] {
+  const { errors = [] } = failure as Partial<BuildFailure>;
+  const thrown = errors.find(({ detail }) => detail instanceof InputError);
+  if (thrown) throw thrown.detail;
+  const convert = ({ text, location, notes, pluginName, detail }: Message): Diagnostic => ({
+    rule: 'build',
+    severity: 'error',
+    message: pluginName && pluginName !== 'klpkit' ? `[${pluginName}] ${text}` : text,
+    ...(location && !detail
+      ? locationOf(location, folder)
+      : { file: fallbackFile, line: 1, column: 1 }),
+    notes: notes.flatMap((note) =>
+      note.location && !detail ? { ...locationOf(note.location, folder), message: note.text } : [],
+    ),
+  });
+  const [first, ...rest] = errors.map(convert);
+  if (!first) throw failure;
+  return [first, ...rest];
+}

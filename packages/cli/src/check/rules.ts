@@ -1,0 +1,38 @@
+import { InputError, didYouMean } from '@klpkit/runtime';
+import type { LintReport, PluginRule } from '@klpkit/sdk';
+import { blaming, collect } from '../config/host.ts';
+import type { Project } from '../config/project.ts';
+import { placeOf } from '../config/schema.ts';
+import { builtinRules } from '../lint/index.ts';
+
+function wellFormed(report: LintReport): LintReport {
+  const places = [report?.location, ...(report?.notes ?? [])];
+  const placed = places.every((at) => typeof at?.file === 'string' && at.line > 0 && at.column > 0);
+  if (placed && typeof report.message === 'string') return report;
+  throw new Error('each report needs a message and a location');
+}
+
+function hosted(plugin: string, rule: PluginRule): PluginRule {
+  const check: PluginRule['check'] = (patch) =>
+    blaming(plugin, `rule "${rule.name}"`, () => [...rule.check(patch)].map(wellFormed));
+  return { ...rule, check };
+}
+
+/** Every rule of a project, by name. Refuses a level for a rule that does not exist. */
+export function rulesOf({ plugins, config, origin }: Project): Map<string, PluginRule> {
+  const builtin = { name: 'klpkit', rules: builtinRules };
+  const rules = new Map<string, PluginRule>();
+  for (const [name, { plugin, item }] of collect(
+    [builtin, ...plugins],
+    'rule',
+    (from) => from.rules,
+  ))
+    rules.set(name, builtinRules.includes(item) ? item : hosted(plugin, item));
+
+  const unknown = Object.keys(config.rules ?? {}).find((name) => !rules.has(name));
+  if (unknown === undefined) return rules;
+  throw new InputError(
+    `invalid config: rules.${unknown}: unknown rule${didYouMean(unknown, rules.keys())}`,
+    placeOf(origin!, ['rules', unknown]),
+  );
+}

@@ -1,0 +1,90 @@
+// The command line. Each implementation loads only when its command runs.
+
+import type { Argv } from 'yargs';
+import type { ExitStatus } from '../exit.ts';
+import { checkFlags, kernelFlags, profileFlag, word } from './flags.ts';
+
+async function exitWith(status: ExitStatus | Promise<ExitStatus>): Promise<void> {
+  process.exitCode = await status;
+}
+
+const paths = {
+  type: 'string',
+  array: true,
+  describe: 'Files, folders or glob patterns (default: the working folder)',
+} as const;
+
+export function withCommands(cli: Argv): Argv {
+  return cli
+    .command(
+      'lint [paths..]',
+      'Check that callbacks balance in every order, without running them',
+      (command) =>
+        command
+          .positional('paths', paths)
+          .options({ ...checkFlags, explain: word("Print a rule's manual page") })
+          .example('$0 lint', 'Every patch under this folder')
+          .example('$0 lint fix.c series/', 'C modules and diffs')
+          .example('$0 lint --format github --max-warnings 0', 'As a gate in CI'),
+      async (flags) => exitWith((await import('./lint.ts')).lint(flags)),
+    )
+    .command(
+      'build [paths..]',
+      'Lint, then write each patch as one .klp bundle',
+      (command) =>
+        command
+          .positional('paths', paths)
+          .options({
+            'out-dir': { ...word('Where to write NAME.klp'), alias: 'o', default: 'dist' },
+            ...checkFlags,
+          })
+          .example('$0 build patch.ts', 'Write dist/NAME.klp')
+          .example('$0 build patches --out-dir out --watch', 'Rebuild on every save'),
+      async (flags) => exitWith((await import('./build.ts')).build(flags)),
+    )
+    .command(
+      'run [patch] [parameters..]',
+      'Play one whole life of a patch, or a script, on the simulated kernel',
+      (command) =>
+        command
+          .positional('patch', { type: 'string', describe: 'Source or a .klp bundle' })
+          .positional('parameters', { type: 'string', array: true, describe: 'Each is NAME=VALUE' })
+          .options({ script: word('A script to run; - is standard input'), ...kernelFlags })
+          .example('$0 run patch.ts', 'Load, use, disable and unload it')
+          .example('$0 run dist/my_fix.klp limit=5', 'With a module parameter')
+          .example('$0 run --script steps.txt', 'insmod, rmmod, dmesg and the rest'),
+      async (flags) => exitWith((await import('./run.ts')).run(flags)),
+    )
+    .command(
+      'inspect <bundle>',
+      "Show a bundle's manifest, without running it",
+      (command) =>
+        command
+          .positional('bundle', { type: 'string', demandOption: true, describe: 'A .klp file' })
+          .options({
+            format: { ...word('How to print it'), choices: ['pretty', 'json'], default: 'pretty' },
+          })
+          .example('$0 inspect dist/my_fix.klp', 'What it patches and needs')
+          .example('$0 inspect dist/my_fix.klp --format json', 'The same, for a program'),
+      async (flags) => exitWith((await import('./inspect.ts')).inspect(flags)),
+    )
+    .command(
+      'replay <files..>',
+      'Compare the simulator with traces of a real kernel',
+      (command) =>
+        command
+          .positional('files', {
+            type: 'string',
+            array: true,
+            demandOption: true,
+            describe: 'One scenario a line; - is standard input',
+          })
+          .options({
+            record: { type: 'boolean', describe: "Print them with the simulator's observations" },
+            ...profileFlag,
+          })
+          .example('$0 replay rules.jsonl', 'Show the first difference of each scenario')
+          .example('$0 replay steps.jsonl --record > trace.jsonl', 'Fill in the observations'),
+      async (flags) => exitWith((await import('./replay.ts')).replay(flags)),
+    );
+}

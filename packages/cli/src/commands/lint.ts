@@ -1,0 +1,36 @@
+import { pathsOf, type Check, type CheckFlags } from '../check/check.ts';
+import { rulesOf } from '../check/rules.ts';
+import { runCheck } from '../check/watch.ts';
+import { choose } from '../config/host.ts';
+import { Projects } from '../config/project.ts';
+import { EXIT, type ExitStatus } from '../exit.ts';
+import { C_EXTENSIONS, SCRIPT_EXTENSIONS } from '../io/discover.ts';
+import { isFile } from '../io/paths.ts';
+import { readText } from '../io/read.ts';
+import { count, printableLines } from '../io/terminal.ts';
+import { packagePath } from '../package.ts';
+
+async function explain(name: string, flags: CheckFlags): Promise<ExitStatus> {
+  const project = await new Projects(flags.config).of(pathsOf(flags)[0]);
+  const { docs, description } = choose(rulesOf(project), 'rule', name);
+  const page = packagePath('docs', 'rules', `${name}.md`);
+  const text = docs ?? (isFile(page) ? readText(page) : `# ${name}\n\n${description}`);
+  process.stdout.write(`${printableLines(text.trimEnd())}\n`);
+  return EXIT.ok;
+}
+
+async function lintAll(check: Check): Promise<ExitStatus> {
+  let patches = 0;
+  for (const [project, files] of check.groups) patches += (await check.lint(project, files)).length;
+  if (patches === 0 && check.diagnostics.length === 0)
+    throw check.nothingFound('a definePatch(), a struct klp_patch or a livepatch callback');
+  const verdict = check.diagnostics.length === 0 ? ': no problems' : '';
+  const status = check.report([`Checked ${count(patches, 'patch', 'patches')}${verdict}.`]);
+  if (patches === 0 && status === EXIT.ok) throw check.nothingFound('a patch that could be read');
+  return status;
+}
+
+export function lint(flags: CheckFlags & { explain?: string | undefined }): Promise<ExitStatus> {
+  if (flags.explain !== undefined) return explain(flags.explain, flags);
+  return runCheck(flags, [...SCRIPT_EXTENSIONS, ...C_EXTENSIONS], lintAll);
+}

@@ -1,0 +1,97 @@
+import { dirname } from 'node:path';
+import {
+  createKernel,
+  dmesgLine,
+  InputError,
+  lifeScript,
+  parseScript,
+  type Command,
+} from '@klpkit/runtime';
+import type { Diagnostic } from '@klpkit/sdk';
+import { EXIT, type ExitStatus } from '../exit.ts';
+import { readText } from '../io/read.ts';
+import { print, printError } from '../io/terminal.ts';
+import { printDiagnostics } from '../report/index.ts';
+import { faultDiagnostic, stallNote } from '../simulate/faults.ts';
+import { failureOf, play } from '../simulate/play.ts';
+import { setUpSimulation, type KernelFlags, type Simulation } from '../simulate/setup.ts';
+
+export interface RunFlags extends KernelFlags {
+  patch?: string | undefined;
+  parameters?: string[] | undefined;
+  script?: string | undefined;
+}
+
+interface Plan {
+  simulation: Simulation;
+  commands: Command[];
+  /** The patch or the script. */
+  file: string;
+  folder: string;
+  /** Whether to show each command, which the user did not write. */
+  echo: boolean;
+}
+
+async function planLife(file: string, flags: RunFlags): Promise<Plan> {
+  const simulation = await setUpSimulation(flags, file);
+  const bundle = await simulation.bundles.open(file);
+  const script = lifeScript(bundle, simulation.options, flags.parameters);
+  const commands = parseScript(script, file).map((command) => ({ ...command, place: {} }));
+  return { simulation, commands, file, folder: '.', echo: true };
+}
+
+async function planScript(script: string, flags: RunFlags): Promise<Plan> {
+  const file = script === '-' ? '<stdin>' : script;
+  const commands = parseScript(readText(script), file);
+  if (commands.length === 0) throw new InputError('the script has no command', { file });
+  const simulation = await setUpSimulation(flags, script);
+  return { simulation, commands, file, folder: dirname(script), echo: false };
+}
+
+function planFor(flags: RunFlags): Promise<Plan> {
+  const { patch, script } = flags;
+  if (patch !== undefined && script === undefined) return planLife(patch, flags);
+  if (script !== undefined && patch === undefined) return planScript(script, flags);
+  throw new InputError('run needs either a patch or --script FILE');
+}
+
+export async function run(flags: RunFlags): Promise<ExitStatus> {
+  const { simulation, commands, file, folder, echo } = await planFor(flags);
+  const { bundles, options } = simulation;
+  const kernel = createKernel(options);
+  const streamsLog = !commands.some(({ words }) => words[0] === 'dmesg');
+  const faults = new Map<string, Diagnostic>();
+  let line = 1;
+  let failed = false;
+
+  kernel.subscribe((event) => {
+    if (event.type === 'log' && streamsLog) print(dmesgLine(event));
+    if (event.type !== 'fault') return;
+    const diagnostic = faultDiagnostic(event.fault, { file, line, column: 1 });
+    faults.set(JSON.stringify(diagnostic), diagnostic);
+  });
+  try {
+    await play(
+      kernel,
+      commands,
+      { bundles, folder },
+      {
+        before({ text, place }) {
+          line = place.line ?? 1;
+          if (echo) print(`$ ${text}`);
+        },
+        after(command, outcome) {
+          outcome.output.forEach(print);
+          if (outcome.failed || outcome.refusal) printError(failureOf(command, outcome));
+          failed ||= outcome.failed;
+        },
+      },
+    );
+  } finally {
+    if (faults.size > 0) printError('');
+    printDiagnostics([...faults.values()], bundles);
+  }
+  const stall = stallNote(kernel);
+  if (stall) printError(stall);
+  return failed || kernel.faults.length > 0 ? EXIT.failed : EXIT.ok;
+}

@@ -1,0 +1,108 @@
+import { dirname, join, resolve } from 'node:path';
+import { InputError, messageOf } from '@klpkit/runtime';
+import type { Config, Plugin } from '@klpkit/sdk';
+import { isFile, statOf } from '../io/paths.ts';
+import { readText } from '../io/read.ts';
+import { displayPath } from '../io/terminal.ts';
+import { evaluate } from './evaluate.ts';
+import { checkConfig, checkPlugin, type Origin } from './schema.ts';
+
+/** A config with its plugins loaded. */
+export interface Project {
+  /** Undefined when there is no config file. */
+  origin: Origin | undefined;
+  /** What the config's paths are relative to. */
+  root: string;
+  config: Config;
+  /** The user's plugins. The config's own resources and invariants are the last one. */
+  plugins: Plugin[];
+}
+
+const CONFIG_NAMES = ['ts', 'mts', 'js', 'mjs', 'json'].map((ending) => `klpkit.config.${ending}`);
+
+function parseJsonConfig({ file, text }: Origin): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const offset = Number(/at position (\d+)/.exec(messageOf(error))?.[1]);
+    const line = Number.isNaN(offset) ? undefined : text.slice(0, offset).split('\n').length;
+    throw new InputError(`invalid config: ${messageOf(error)}`, { file, line });
+  }
+}
+
+/** Finds and loads configs, each once. */
+export class Projects {
+  /** The files that configs and plugins were read from, or might appear as. */
+  readonly dependencies: Set<string>;
+  readonly #chosen: string | undefined;
+  readonly #nearest = new Map<string, string | undefined>();
+  readonly #loaded = new Map<string | undefined, Promise<Project>>();
+
+  /** `chosen` is the file that `--config` names. */
+  constructor(chosen?: string, dependencies: Set<string> = new Set()) {
+    this.#chosen = chosen;
+    this.dependencies = dependencies;
+  }
+
+  /** The project of a file or folder: the nearest config above it, else above the working folder. */
+  of(path: string = '.'): Promise<Project> {
+    const folder = statOf(path)?.isDirectory() ? resolve(path) : dirname(resolve(path));
+    const file = this.#chosen ?? this.#configAbove(folder) ?? this.#configAbove(resolve('.'));
+    if (!this.#loaded.has(file)) this.#loaded.set(file, this.#load(file));
+    return this.#loaded.get(file)!;
+  }
+
+  #configAbove(folder: string): string | undefined {
+    if (this.#nearest.has(folder)) return this.#nearest.get(folder);
+    const candidates = CONFIG_NAMES.map((name) => join(folder, name));
+    for (const candidate of candidates) this.dependencies.add(candidate);
+    const [first, second] = candidates.filter(isFile);
+    if (second) {
+      const file = displayPath(first!);
+      throw new InputError(`${displayPath(second)} is a config too; keep one of them`, { file });
+    }
+    const parent = dirname(folder);
+    this.#nearest.set(folder, first ?? (parent === folder ? undefined : this.#configAbove(parent)));
+    return this.#nearest.get(folder);
+  }
+
+  async #load(path: string | undefined): Promise<Project> {
+    if (path === undefined)
+      return { origin: undefined, root: resolve('.'), config: {}, plugins: [] };
+    this.dependencies.add(resolve(path));
+    const file = displayPath(path);
+    const origin = { file, text: readText(file) };
+    const value = file.endsWith('.json')
+      ? parseJsonConfig(origin)
+      : (await this.#evaluate(resolve(file), origin, 'the config')).value;
+    const config = checkConfig(value, origin);
+
+    const plugins: Plugin[] = [];
+    for (const [index, entry] of (config.plugins ?? []).entries()) {
+      const plugin = await this.#plugin(entry, index, origin);
+      if (plugins.some(({ name }) => name === plugin.name))
+        throw new InputError(`two plugins are named "${plugin.name}"`, { file });
+      plugins.push(plugin);
+    }
+    const { resources, invariants } = config;
+    if (resources || invariants) plugins.push({ name: file, resources, invariants });
+    return { origin, root: dirname(resolve(file)), config, plugins };
+  }
+
+  async #plugin(entry: Plugin | string, index: number, config: Origin): Promise<Plugin> {
+    if (typeof entry !== 'string') return checkPlugin(entry, `plugins.${index}`, config);
+    const beside = resolve(dirname(config.file), entry);
+    const what = `plugin "${entry}"`;
+    const { value, origin } = await this.#evaluate(isFile(beside) ? beside : entry, config, what);
+    return checkPlugin(value, entry, origin);
+  }
+
+  async #evaluate(
+    specifier: string,
+    from: Origin,
+    what: string,
+  ): Promise<{ value: unknown; origin: Origin }> {
+    const { value, entry } = await evaluate(specifier, from.file, what, this.dependencies);
+    return { value, origin: entry ? { file: displayPath(entry), text: readText(entry) } : from };
+  }
+}

@@ -1,0 +1,7 @@
+import type { Reporter } from '@klpkit/sdk';
+import { toJson } from '../io/terminal.ts';
+
+export const json: Reporter = {
+  name: 'json',
+  format: ({ diagnostics, complete }) => toJson({ diagnostics, complete }),
+};

@@ -1,0 +1,46 @@
+import { resolve } from 'node:path';
+import {
+  InputError,
+  parseSymbols,
+  type Bundle,
+  type KernelOptions,
+  type Profile,
+} from '@klpkit/runtime';
+import { Projects, type Project } from '../config/project.ts';
+import { readText } from '../io/read.ts';
+import { displayPath } from '../io/terminal.ts';
+import { Bundles } from './bundles.ts';
+
+/** What `kernelFlags` parses. */
+export interface KernelFlags {
+  config?: string | undefined;
+  profile?: Profile | undefined;
+  symbols?: string | undefined;
+  module?: string[] | undefined;
+}
+
+export interface Simulation {
+  project: Project;
+  bundles: Bundles;
+  options: KernelOptions;
+}
+
+/** The kernel that the flags and the config of `path` describe. Flags win, and modules add up. */
+export async function setUpSimulation(flags: KernelFlags, path?: string): Promise<Simulation> {
+  const project = await new Projects(flags.config).of(path);
+  const { config, plugins, root } = project;
+  const fromConfig = (file: string): string => displayPath(resolve(root, file));
+  const bundles = new Bundles(plugins);
+
+  const modules: Bundle[] = [];
+  for (const file of [...(config.modules ?? []).map(fromConfig), ...(flags.module ?? [])]) {
+    const bundle = await bundles.open(file);
+    if (bundle.manifest.kind === 'patch')
+      throw new InputError('this is a patch, where a defineModule() is needed', { file });
+    if (!modules.includes(bundle)) modules.push(bundle);
+  }
+  const map = flags.symbols ?? (config.symbols && fromConfig(config.symbols));
+  const symbols = map === undefined ? undefined : parseSymbols(readText(map), map);
+  const profile = flags.profile ?? config.profile;
+  return { project, bundles, options: { profile, plugins, modules, symbols } };
+}

@@ -1,0 +1,31 @@
+import type { Severity } from './diagnostic.ts';
+import type { Invariant } from './kernel.ts';
+import type { Plugin } from './plugin.ts';
+import type { ResourceKind } from './resource.ts';
+
+/** The content of `klpkit.config.ts` or `klpkit.config.json`. Paths are relative to that file. */
+export interface Config {
+  /** Each is a plugin, the path of a file that exports one, or the name of a package that does. */
+  plugins?: readonly (Plugin | string)[];
+  /** Levels for lint rules, by name. */
+  rules?: Readonly<Record<string, Severity | 'off'>>;
+  /** Glob patterns of files that `lint` and `build` skip. */
+  ignores?: readonly string[];
+  /** Pairs of kernel functions that acquire and release. */
+  resources?: readonly ResourceKind[];
+  /** Files that export a `defineModule`, or their bundles, for the simulated kernel. */
+  modules?: readonly string[];
+  /** A System.map or a copy of /proc/kallsyms. */
+  symbols?: string;
+  /** Whom to follow where Linux and its documentation differ. Defaults to `linux-6.12`. */
+  profile?: 'linux-6.12' | 'documented';
+  /** What must hold in every state of `run` and `verify`. */
+  invariants?: readonly Invariant[];
+  /** For each patched function, the argument lists that `verify` calls it with. */
+  samples?: Readonly<Record<string, readonly (readonly unknown[])[]>>;
+}
+
+/** Declares a config. Make it the default export of `klpkit.config.ts`. */
+export function defineConfig(config: Config): Config {
+  return config;
+}

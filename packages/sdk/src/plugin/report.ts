@@ -1,0 +1,31 @@
+import type { Diagnostic } from './diagnostic.ts';
+
+/** The result of `lint`, `build` or `verify`. */
+export interface Report {
+  /** Paths are relative to the working folder when they are inside it. */
+  readonly diagnostics: readonly Diagnostic[];
+  /** Lines for a person, on what was checked or written. */
+  readonly summary: readonly string[];
+  /** From `verify`: whether the search covered everything within its bounds. */
+  readonly complete?: boolean | undefined;
+}
+
+/** What a reporter may need besides the report. */
+export interface ReportContext {
+  /** klpkit's version. */
+  readonly version: string;
+  /** Whether the output is a terminal that takes colour. */
+  readonly color: boolean;
+  /** The text of a file that a diagnostic names, if it can be had. */
+  source(file: string): string | undefined;
+  /** What a lint rule checks, in one sentence. */
+  describe(rule: string): string | undefined;
+}
+
+/** An output format. */
+export interface Reporter {
+  /** As `--format` names it. */
+  name: string;
+  /** Returns all that goes to standard output. Messages hold users' text: escape it. */
+  format(report: Report, context: ReportContext): string;
+}

@@ -1,0 +1,81 @@
+// Makes dist/: the command, the two entry points, their types and the licence notices.
+
+import { chmodSync, copyFileSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { licenceNotices } from './licences.js';
+import { emitTypes } from './types.js';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const { resolve } = createRequire(import.meta.url);
+const WASM_FILES = ['web-tree-sitter/web-tree-sitter.wasm', 'tree-sitter-c/tree-sitter-c.wasm'];
+// Built aside, so that a failed build leaves the last good one.
+const out = `.dist-${process.pid}`;
+
+async function bundle(entry, name, options) {
+  const { metafile } = await build({
+    entryPoints: [entry],
+    outfile: join(out, name),
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    target: 'node20.19',
+    legalComments: 'none',
+    metafile: true,
+    logLevel: 'warning',
+    ...options,
+  });
+  return Object.keys(metafile.inputs);
+}
+
+/** For the scripts that dist/klpkit.js runs from V8's code cache, where import() does not work. */
+const cached = {
+  format: 'cjs',
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.url': '__url', 'import.meta.resolve': 'undefined' },
+};
+
+/** yargs measures help text with Intl.Segmenter, which is slow to start. Ours is ASCII. */
+const asciiHelp = {
+  name: 'ascii-help',
+  setup({ onLoad }) {
+    onLoad({ filter: /[\\/]string-width[\\/]index\.js$/ }, () => ({
+      contents: 'export default (text) => text.length;',
+    }));
+  },
+};
+
+try {
+  mkdirSync(out, { recursive: true });
+  const [, ...inputs] = await Promise.all([
+    emitTypes(join(out, 'types')),
+    bundle('packages/sdk/src/index.ts', 'sdk.js'),
+    bundle('packages/cli/src/runtime.ts', 'runtime.js', {
+      external: ['esbuild'],
+      banner: {
+        js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);",
+      },
+    }),
+    bundle('packages/cli/src/launch/klpkit.ts', 'klpkit.js'),
+    bundle('packages/cli/src/main.ts', 'cli.cjs', {
+      ...cached,
+      external: ['esbuild', 'ts-morph'],
+      plugins: [asciiHelp],
+    }),
+    bundle(resolve('ts-morph'), 'ts-morph.cjs', {
+      ...cached,
+      external: ['source-map-support'],
+      minifyWhitespace: true,
+    }),
+  ]);
+  const wasm = WASM_FILES.map((specifier) => resolve(specifier));
+  for (const file of wasm) copyFileSync(file, join(out, basename(file)));
+  writeFileSync(join(out, 'THIRD-PARTY-NOTICES.txt'), licenceNotices([...inputs.flat(), ...wasm]));
+  chmodSync(join(out, 'klpkit.js'), 0o755);
+  rmSync('dist', { recursive: true, force: true });
+  renameSync(out, 'dist');
+} finally {
+  rmSync(out, { recursive: true, force: true });
+}
