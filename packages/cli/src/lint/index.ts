@@ -1,7 +1,13 @@
-import { InputError } from '@klpkit/runtime';
-import type { Diagnostic, LintRule, ResourceKind, Severity } from '@klpkit/sdk';
+import { basename, extname, resolve } from 'node:path';
+import type { Diagnostic, LintReport, LintRule, ResourceKind, Severity } from '@klpkit/sdk';
+import { Catalog } from './catalog.ts';
+import type { FrontEnd, Program, SourceProblem, Unit } from './ir.ts';
+import { analyse } from './life/analyse.ts';
+import { suppression, syntax } from './rules/driver-rules.ts';
+import { notFollowed } from './rules/not-followed.ts';
+import { Suppressions } from './suppressions.ts';
 
-export const builtinRules: readonly LintRule[] = [];
+export { builtinRules } from './rules/index.ts';
 
 export interface LintOptions {
   /** Every rule to run, the built-in ones included. */
@@ -22,7 +28,89 @@ export interface LintResult {
   dependencies: string[];
 }
 
+/** Each is loaded only when there is a file for it. */
+const FRONT_ENDS: [pattern: RegExp, load: () => Promise<FrontEnd>][] = [
+  [/(?<!\.d)\.([cm]?[jt]s|tsx)$/i, async () => (await import('./ts/index.ts')).lowerTypeScript],
+];
+
 /** Lints the patches among `files`. Files that hold none are skipped. */
-export async function lintFiles(files: string[], _options: LintOptions): Promise<LintResult> {
-  throw new InputError('no front end reads this file yet', { file: files[0] });
+export async function lintFiles(files: string[], options: LintOptions): Promise<LintResult> {
+  const paths = [...new Set(files.map((file) => resolve(file)))];
+  const linter = new Linter(options, paths);
+  for (const [pattern, load] of FRONT_ENDS) {
+    const matching = paths.filter((path) => pattern.test(path));
+    if (matching.length > 0) for await (const unit of (await load())(matching)) linter.lint(unit);
+  }
+  return linter.result();
+}
+
+const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);
+
+class Linter {
+  readonly #options: LintOptions;
+  readonly #suppressions: Suppressions;
+  readonly #catalogs = new Map<Program['knowledge'], Catalog>();
+  /** By content, as patches that share a helper share its faults. */
+  readonly #diagnostics = new Map<string, Diagnostic>();
+  readonly #patches: LintResult['patches'] = [];
+  readonly #dependencies: Set<string>;
+
+  constructor(options: LintOptions, files: string[]) {
+    this.#options = options;
+    this.#suppressions = new Suppressions(new Set(options.rules.map(({ name }) => name)));
+    this.#dependencies = new Set(files);
+  }
+
+  lint({ program, problems, comments, files }: Unit): void {
+    for (const file of files) this.#dependencies.add(file);
+    const patches = program ? analyse(program, this.#catalogFor(program)) : [];
+    if (patches.length > 0 || problems.length > 0) for (const comment of comments) this.#suppressions.add(comment);
+    for (const problem of problems) this.#reportProblem(problem);
+    for (const patch of patches) {
+      const { file } = program!;
+      this.#patches.push({ file, name: patch.name ?? basename(file, extname(file)) });
+      for (const rule of this.#options.rules)
+        if (this.#levelOf(rule) !== 'off') for (const report of rule.check(patch)) this.#report(rule, report);
+    }
+  }
+
+  result(): LintResult {
+    const kept = [...this.#diagnostics].filter(([, diagnostic]) => !this.#suppressions.hides(diagnostic));
+    this.#diagnostics.clear();
+    const on = new Set(this.#options.rules.filter((rule) => this.#levelOf(rule) !== 'off').map(({ name }) => name));
+    for (const { message, help, ...location } of this.#suppressions.complaints((rule) => on.has(rule)))
+      this.#report(suppression, { location, message, help });
+    const diagnostics = [...kept, ...this.#diagnostics]
+      .map(([, diagnostic]) => diagnostic)
+      .sort((a, b) => compareText(a.file, b.file) || a.line - b.line || a.column - b.column || compareText(a.rule, b.rule));
+    return { diagnostics, patches: this.#patches, dependencies: [...this.#dependencies] };
+  }
+
+  #catalogFor({ knowledge }: Program): Catalog {
+    const { resources = [], kernelFunctions = [] } = this.#options;
+    if (!this.#catalogs.has(knowledge)) {
+      // A front end may make a table for each unit, so only the latest is kept.
+      this.#catalogs.clear();
+      this.#catalogs.set(knowledge, new Catalog(knowledge, resources, kernelFunctions));
+    }
+    return this.#catalogs.get(knowledge)!;
+  }
+
+  #levelOf({ name, severity }: LintRule): Severity | 'off' {
+    const { levels = {} } = this.#options;
+    return Object.hasOwn(levels, name) ? levels[name]! : severity;
+  }
+
+  #reportProblem({ kind, message, at }: SourceProblem): void {
+    this.#report(kind === 'syntax' ? syntax : notFollowed, { location: at, message });
+  }
+
+  #report(rule: LintRule, { location: { file, line, column }, message, notes, help }: LintReport): void {
+    const severity = this.#levelOf(rule);
+    if (severity === 'off') return;
+    const diagnostic: Diagnostic = { rule: rule.name, severity, message, file, line, column };
+    if (notes?.length) diagnostic.notes = notes;
+    if (help) diagnostic.help = help;
+    this.#diagnostics.set(JSON.stringify([rule.name, file, line, column, message]), diagnostic);
+  }
 }

@@ -1,0 +1,155 @@
+import type { SourceLocation } from '@klpkit/sdk';
+import { NEVER } from './logic.ts';
+import type { Machine } from './machine.ts';
+import type { Memory } from './memory.ts';
+import type { Operators } from './operators.ts';
+import {
+  type Atom,
+  type Closure,
+  NOTHING,
+  type Place,
+  type Value,
+  isGuess,
+  isPlace,
+  isReference,
+  isUnknown,
+  just,
+  keyOf,
+  nameOf,
+} from './values.ts';
+
+/** What member access needs from the interpreter. */
+export interface AccessHost {
+  readonly m: Machine;
+  readonly memory: Memory;
+  readonly operators: Operators;
+  call(callee: Value, args: readonly Value[], at: SourceLocation, receiver?: Value): Value;
+  /** What a name that the patch does not define stands for. */
+  lookUp(name: string): Value;
+  libraryFunction(name: string): Closure | undefined;
+  /** Told of each access to a field. */
+  touch(object: Place, at: SourceLocation): void;
+}
+
+/** The method that makes a Map or Set an array. */
+const ELEMENTS = '@elements';
+
+/** The SDK's namespace is the external with no name, and a package's is `package:`. */
+const isNamespace = (name: string): boolean => name === '' || name.endsWith(':');
+
+/** Fields, elements and what pointers point at. */
+export class Access {
+  readonly #host: AccessHost;
+
+  constructor(host: AccessHost) {
+    this.#host = host;
+  }
+
+  /** The object behind a reference that the patch is about to use. */
+  open(atom: Atom, at: SourceLocation): Place {
+    const { m, memory } = this.#host;
+    const object = memory.objectOf(atom);
+    if (object) {
+      this.#host.touch(object, at);
+      return object;
+    }
+    if (!atom && !m.inKernelCode)
+      m.journal.notice('unchecked-failure', m.site(at), 'a pointer', `may be null when ${m.run.label} uses it`);
+    return memory.foreign(nameOf(atom), atom ? 'guess' : 'data');
+  }
+
+  /** C's `pointer->key` and `pointer[key]`. */
+  throughPointer(pointer: Atom, key: Atom, at: SourceLocation): Place {
+    const { memory, operators } = this.#host;
+    const object = this.open(pointer, at);
+    if (typeof key === 'number') return operators.element(object, key);
+    return this.#field(typeof key === 'string' ? memory.pointee(object)! : object, key);
+  }
+
+  get(object: Atom, key: Atom, at: SourceLocation): Value {
+    const host = this.#host;
+    if (typeof object === 'string' && key === 'length') return just(object.length);
+    if (typeof object === 'string' || typeof object === 'number') return just(host.m.external(`.${nameOf(key)}`));
+    if (isReference(object) && object.kind === 'external')
+      return host.lookUp(object.name + (isNamespace(object.name) ? '' : '.') + nameOf(key));
+    const place = this.open(object, at);
+    const getter = this.#accessor(place, 'get', key);
+    return getter ? host.call(getter, [], at, just(object)) : host.memory.read(this.#field(place, key));
+  }
+
+  /** As `get`, for a member that is about to be called. */
+  method(object: Atom, key: Atom, at: SourceLocation): Value {
+    const { m } = this.#host;
+    const isOwn = isPlace(object) && object.fields?.get(keyOf(key))?.value;
+    if (m.isC || isOwn || !isReference(object) || object.kind === 'external') return this.get(object, key, at);
+    const isList = isUnknown(object) || (isPlace(object) && object.isArray);
+    const type = isList ? 'Array' : isPlace(object) ? 'Object' : 'Function';
+    const method = this.#host.libraryFunction(`${type}#${nameOf(key)}`);
+    if (method) return just(method);
+    return isUnknown(object) && !isGuess(object) ? just(m.external(`.${nameOf(key)}`)) : this.get(object, key, at);
+  }
+
+  set(object: Atom, key: Atom, value: Value, at: SourceLocation): void {
+    const host = this.#host;
+    const place = this.open(object, at);
+    const setter = this.#accessor(place, 'set', key);
+    if (setter) host.call(setter, [value], at, just(object));
+    else if (isGuess(key) && !place.origin) host.m.giveUp(at, 'the element that this sets is not known');
+    else host.memory.set(place, key, value, at);
+  }
+
+  push(array: Place, value: Value, at: SourceLocation): void {
+    const { m, memory } = this.#host;
+    m.each(memory.get(array, 'length'), (index) => memory.set(array, index, value, at));
+  }
+
+  toArguments(list: Value, at: SourceLocation): Value[] {
+    const { m } = this.#host;
+    const { path } = m;
+    const args: Value[] = [];
+    this.iterate(list, at, (element) => args.push(m.path === path ? element : m.select(m.path, element, NOTHING)));
+    return args;
+  }
+
+  iterate(collection: Value, at: SourceLocation, visit: (element: Value) => void): void {
+    const { m, memory, operators } = this.#host;
+    m.each(collection, (atom) => {
+      if (isPlace(atom) && atom.fields?.has(ELEMENTS))
+        return this.iterate(this.#host.call(memory.get(atom, ELEMENTS), [], at, just(atom)), at, visit);
+      const list = memory.objectOf(atom);
+      if (!list || !(list.isArray || list.origin)) return m.giveUp(at, 'what this iterates over is not known');
+      let done = NEVER;
+      for (let index = 0; m.path !== NEVER; index++) {
+        const length = memory.get(list, 'length');
+        const more = operators.compare('<', just(index), length);
+        done = m.logic.or(done, m.logic.without(m.path, more));
+        m.path = m.within(more);
+        const isOpenEnded = index > 2 && length.some((option) => isUnknown(option.atom));
+        if (m.path === NEVER || isOpenEnded) break;
+        m.spend();
+        visit(memory.get(list, index));
+      }
+      m.path = done;
+      return NOTHING;
+    });
+  }
+
+  /** Visits the fields that an object has, each on the paths where it has it. */
+  eachField(object: Place, visit: (key: Atom, field: Place) => void): void {
+    for (const field of Array.from(object.fields?.values() ?? []))
+      if (!object.isArray || field.key !== 'length')
+        this.#host.m.branch(field.present, () => visit(field.key, field));
+  }
+
+  #field(object: Place, key: Atom): Place {
+    const { memory } = this.#host;
+    // An unknown index could be any of the elements that the patch has set.
+    const isAmbiguous = isUnknown(key) && !object.origin && object.fields?.size && !object.fields.has(keyOf(key));
+    if (isAmbiguous && (object.isArray || isGuess(key))) return memory.foreign(`${nameOf(object)}[${key.name}]`, 'guess');
+    return memory.field(object, key);
+  }
+
+  #accessor(object: Place, kind: 'get' | 'set', key: Atom): Value | undefined {
+    return object.hasAccessors ? object.fields?.get(`${kind} ${keyOf(key)}`)?.value : undefined;
+  }
+}

@@ -1,0 +1,315 @@
+import type { SourceLocation } from '@klpkit/sdk';
+import type { Call, Expression, FunctionNode } from '../ir.ts';
+import { Access, type AccessHost } from './access.ts';
+import { type Evaluator, type Frame, type Jump, carriedValue, childScope } from './frame.ts';
+import { buildLiteral } from './literals.ts';
+import { ALWAYS, type Guard, NEVER } from './logic.ts';
+import { MAX_OPEN_ROUNDS } from './loops.ts';
+import type { Machine } from './machine.ts';
+import { Memory } from './memory.ts';
+import { Operators } from './operators.ts';
+import { runStatements } from './statements.ts';
+import { assignInC, locate, placeOf } from './targets.ts';
+import {
+  type Atom,
+  type Closure,
+  NOTHING,
+  type Place,
+  type Scope,
+  type Value,
+  isClosure,
+  isPlace,
+  isReference,
+  just,
+} from './values.ts';
+
+type Of<Kind> = Extract<Expression, { kind: Kind }>;
+
+/** A call of something that the patch does not define. */
+export interface KernelCall {
+  name: string;
+  args: readonly Value[];
+  at: SourceLocation;
+  /** Nothing looks at its result. */
+  discarded?: boolean;
+}
+
+/** The world outside the patch. */
+export interface Outside {
+  lookUp(name: string): Value;
+  call(call: KernelCall): Value;
+  /** Whether a function that the patch defines is one that config declares as a resource. */
+  claims(name: string): boolean;
+  touch(object: Place, at: SourceLocation): void;
+}
+
+const MAX_CALL_DEPTH = 100;
+
+/** Evaluates the intermediate form. */
+export class Interpreter implements Evaluator, AccessHost {
+  readonly m: Machine;
+  readonly memory: Memory;
+  readonly operators: Operators;
+  readonly access: Access = new Access(this);
+  readonly globals: Scope = childScope();
+  frame: Frame = { jumps: [], inputs: 0 };
+  /** Set by the kernel that the patch is loaded into. */
+  outside!: Outside;
+
+  readonly #callers: Frame[] = [];
+  readonly #library = new Map<FunctionNode, Closure>();
+  #discarded: Expression | undefined;
+
+  constructor(machine: Machine) {
+    this.m = machine;
+    this.memory = new Memory(machine);
+    this.operators = new Operators(machine, this.memory);
+  }
+
+  evaluate(expression: Expression, scope: Scope): Value {
+    const { m, memory, operators, access } = this;
+    switch (expression.kind) {
+      case 'constant':
+        return just(expression.value);
+      case 'variable':
+        return memory.read(placeOf(this, expression.variable, scope));
+      case 'external':
+        return this.lookUp(expression.name);
+      case 'unknown':
+        return just(m.unknowns.derived(expression.name, []));
+      case 'unfollowed':
+        return m.path === NEVER ? NOTHING : m.giveUp(expression.at, expression.reason);
+      case 'function':
+        return just({ kind: 'closure', id: m.tick(), node: expression.function, scope });
+      case 'object':
+      case 'array':
+        return buildLiteral(this, access, expression, scope);
+      case 'member':
+      case 'dereference':
+        return this.#readTarget(expression, scope);
+      case 'address':
+        return this.#address(expression, scope);
+      case 'unary':
+        return operators.unary(expression.operator, this.evaluate(expression.operand, scope));
+      case 'binary': {
+        const left = this.evaluate(expression.left, scope);
+        return operators.binary(expression.operator, left, this.evaluate(expression.right, scope));
+      }
+      case 'logical':
+        return this.#logical(expression, scope);
+      case 'conditional':
+        return m.branch(
+          this.test(expression.test, scope),
+          () => this.evaluate(expression.consequent, scope),
+          () => this.evaluate(expression.alternate, scope),
+        );
+      case 'assign':
+        return this.#assign(expression, scope);
+      case 'delete':
+        m.each(locate(this, access, expression.target, scope), (field) => {
+          if (isPlace(field)) memory.remove(field, expression.at);
+        });
+        return just(true);
+      case 'call':
+        return this.#evaluateCall(expression, scope);
+      case 'sequence':
+        runStatements(this, expression.statements, scope);
+        return this.evaluate(expression.value, scope);
+    }
+  }
+
+  test(expression: Expression, scope: Scope): Guard {
+    return this.operators.truth(this.evaluate(expression, scope));
+  }
+
+  discard(expression: Expression, scope: Scope): void {
+    this.#discarded = expression;
+    this.evaluate(expression, scope);
+  }
+
+  store(place: Place, expression: Expression, scope: Scope, at: SourceLocation): void {
+    const value = this.evaluate(expression, scope);
+    if (this.m.isC) assignInC(this, just(place), expression, value, at);
+    else this.memory.write(place, value, at);
+  }
+
+  iterate(collection: Value, at: SourceLocation, visit: (element: Value) => void): void {
+    this.access.iterate(collection, at, visit);
+  }
+
+  lookUp(name: string): Value {
+    return this.outside.lookUp(name);
+  }
+
+  touch(object: Place, at: SourceLocation): void {
+    this.outside.touch(object, at);
+  }
+
+  libraryFunction(name: string): Closure | undefined {
+    const node = this.m.program.library?.(name);
+    if (node && !this.#library.has(node))
+      this.#library.set(node, { kind: 'closure', id: this.m.tick(), node, scope: this.globals });
+    return node && this.#library.get(node);
+  }
+
+  call(callee: Value, args: readonly Value[], at: SourceLocation, receiver?: Value, discarded?: boolean): Value {
+    const { m, outside } = this;
+    if (m.path === NEVER) return NOTHING;
+    return m.each(callee, (atom) => {
+      const given = callee.length > 1 ? args.map((arg) => m.narrow(arg)) : args;
+      if (isClosure(atom) && !outside.claims(atom.node.name)) return this.#enter(atom, given, at, receiver);
+      if (!isReference(atom) || (isPlace(atom) && !atom.origin))
+        return m.giveUp(at, 'what this calls is not a function that the linter knows');
+      if (atom.kind === 'unknown' && atom.origin === 'guess')
+        return m.giveUp(at, 'the function that this calls is not known');
+      const name = isClosure(atom) ? atom.node.name : atom.name;
+      const library = this.libraryFunction(name);
+      if (library) return this.#enter(library, given, at, receiver);
+      // A method of a string or number takes it as its first argument.
+      const all = name.startsWith('.') ? [receiver ?? NOTHING, ...given] : given;
+      return outside.call({ name, args: all, at: m.site(at), discarded });
+    });
+  }
+
+  /** Calls an optional hook. One that is not set returns 0. */
+  callIfSet(hook: Atom, args: readonly Value[], at: SourceLocation, receiver?: Value): Value {
+    return hook ? this.call(just(hook), args, at, receiver) : just(0);
+  }
+
+  /** Runs `action` as the bottom of a stack. Returns the exceptions that nothing caught. */
+  isolate(action: () => void): Jump[] {
+    const outer = this.frame;
+    this.frame = { jumps: [], inputs: this.m.logic.inputs };
+    action();
+    const { jumps } = this.frame;
+    this.frame = outer;
+    return jumps;
+  }
+
+  #enter({ node, scope: outer }: Closure, args: readonly Value[], at: SourceLocation, receiver?: Value): Value {
+    const { m, memory } = this;
+    if (this.#callers.length >= MAX_CALL_DEPTH) return m.giveUp(at, `calls nest over ${MAX_CALL_DEPTH} deep`);
+    if (node.at.file && this.#isOpenRecursion(node)) {
+      m.path = NEVER;
+      return NOTHING;
+    }
+    const scope = childScope(outer);
+    const bind = (variable: FunctionNode['rest'], value: Value = NOTHING): void =>
+      void (variable && scope.variables.set(variable, memory.place(variable.name, value)));
+    node.parameters.forEach((parameter, index) => bind(parameter, args[index]));
+    bind(node.receiver, receiver);
+    if (node.rest) bind(node.rest, just(memory.array(args.slice(node.parameters.length))));
+
+    const caller = this.frame;
+    const frame: Frame = { node, scope, jumps: [], inputs: m.logic.inputs };
+    const { path } = m;
+    this.#callers.push(caller);
+    this.frame = frame;
+    m.callSites.push(at);
+    runStatements(this, node.body, scope);
+    m.callSites.pop();
+    this.frame = this.#callers.pop()!;
+
+    if (m.path !== NEVER) frame.jumps.push({ kind: 'return', guard: m.path, value: NOTHING, at: node.at });
+    const returns = frame.jumps.filter(({ kind }) => kind === 'return');
+    for (const jump of frame.jumps) {
+      if (jump.kind === 'throw') caller.jumps.push(jump);
+      if (jump.kind !== 'goto') continue;
+      m.path = jump.guard;
+      const value = m.giveUp(node.at, `the jump to \`${jump.label}\` could not be followed`);
+      returns.push({ ...jump, value, at: node.at });
+    }
+    if (m.callSites.length === 0) m.run.returns.push(...returns.map(({ guard, at }) => ({ guard, at: at! })));
+    m.path = returns.length === 1 && returns[0]!.guard === path ? path : m.logic.any(returns.map(({ guard }) => guard));
+    return carriedValue(m, returns);
+  }
+
+  /** Whether unknown values have driven a function to call itself as often as is followed. */
+  #isOpenRecursion(node: FunctionNode): boolean {
+    const frames = [...this.#callers, this.frame].filter((frame) => frame.node === node);
+    if (frames.length <= MAX_OPEN_ROUNDS) return false;
+    const open = frames.filter((frame, index) => frame.inputs < (frames[index + 1] ?? this.m.logic).inputs);
+    return open.length > MAX_OPEN_ROUNDS;
+  }
+
+  #evaluateCall(call: Call, scope: Scope): Value {
+    const { m, access } = this;
+    const { callee, at } = call;
+    const discarded = this.#discarded === call;
+    let receiver = call.receiver && this.evaluate(call.receiver, scope);
+    let target: Value;
+    if (callee.kind === 'member' && !m.isC) {
+      const object = this.evaluate(callee.object, scope);
+      const keys = this.evaluate(callee.key, scope);
+      target = m.each(object, (atom) => m.each(keys, (key) => access.method(atom, key, at)));
+      receiver ??= object;
+    } else if (callee.kind === 'external') target = just(m.external(callee.name));
+    else target = this.evaluate(callee.kind === 'dereference' ? callee.pointer : callee, scope);
+
+    const args: Value[] = [];
+    for (const argument of call.arguments) {
+      if (argument.kind !== 'spread') args.push(this.evaluate(argument, scope));
+      else for (const element of access.toArguments(this.evaluate(argument.value, scope), at)) args.push(element);
+    }
+    return this.call(target, args, at, receiver, discarded);
+  }
+
+  #readTarget(target: Of<'member' | 'dereference'>, scope: Scope): Value {
+    const { m, access } = this;
+    if (target.kind === 'dereference' || m.isC) return this.#readAll(locate(this, access, target, scope));
+    const object = this.evaluate(target.object, scope);
+    const keys = this.evaluate(target.key, scope);
+    return m.each(object, (atom) => m.each(keys, (key) => access.get(atom, key, target.at)));
+  }
+
+  #readAll(places: Value): Value {
+    return this.m.each(places, (place) => (isPlace(place) ? this.memory.read(place) : NOTHING));
+  }
+
+  /** The address of a function is the function. */
+  #address({ target }: Of<'address'>, scope: Scope): Value {
+    return this.m.each(locate(this, this.access, target, scope), (place) => {
+      const held = isPlace(place) && place.value?.length === 1 ? place.value[0]!.atom : undefined;
+      return just(isPlace(place) && isClosure(held) && held.node.name === place.name ? held : place);
+    });
+  }
+
+  #logical({ operator, left, right }: Of<'logical'>, scope: Scope): Value {
+    const { m, operators } = this;
+    const first = this.evaluate(left, scope);
+    const truth = operator === '??' ? ALWAYS : operators.truth(first);
+    const goesOn = operator === '&&' ? truth : operator === '||' ? m.logic.not(truth) : operators.nullish(first);
+    return m.branch(
+      goesOn,
+      () => this.evaluate(right, scope),
+      () => m.narrow(first),
+    );
+  }
+
+  #assign({ target, value, operator, postfix, at }: Of<'assign'>, scope: Scope): Value {
+    const { m, memory, access } = this;
+    const update = (read: () => Value, write: (next: Value) => void): Value => {
+      const before = operator && read();
+      const operand = this.evaluate(value, scope);
+      const next = before ? this.operators.binary(operator, before, operand) : operand;
+      write(next);
+      return postfix && before ? before : next;
+    };
+    if (target.kind === 'member' && !m.isC) {
+      const object = this.evaluate(target.object, scope);
+      const keys = this.evaluate(target.key, scope);
+      return update(
+        () => m.each(object, (atom) => m.each(keys, (key) => access.get(atom, key, at))),
+        (next) => m.each(object, (atom) => m.each(keys, (key) => access.set(atom, key, m.narrow(next), at))),
+      );
+    }
+    const places = locate(this, access, target, scope);
+    return update(
+      () => this.#readAll(places),
+      (next) => {
+        if (m.isC) assignInC(this, places, value, next, at);
+        else m.each(places, (place) => void (isPlace(place) && memory.write(place, next, at)));
+      },
+    );
+  }
+}

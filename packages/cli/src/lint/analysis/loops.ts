@@ -1,0 +1,75 @@
+import type { Statement } from '../ir.ts';
+import { type Evaluator, aimedAt, childScope, resume } from './frame.ts';
+import { ALWAYS, NEVER } from './logic.ts';
+import type { Place, Scope } from './values.ts';
+
+type Loop = Extract<Statement, { kind: 'loop' }>;
+
+/** Rounds followed when an unknown value decides whether there is another. */
+export const MAX_OPEN_ROUNDS = 3;
+/** The same, for a loop that only `break` or `return` can end. */
+const MAX_UNTESTED_ROUNDS = 10;
+const MAX_ROUNDS = 300;
+const MAX_SETUP_ROUNDS = 100_000;
+
+/**
+ * Unrolls a loop. Paths that could go round without end are dropped once others have left: every
+ * path that is kept is real, so this can hide a fault but never invent one.
+ */
+export function runLoop(e: Evaluator, loop: Loop, outer: Scope, runBody: (scope: Scope) => void): void {
+  const { m, memory } = e;
+  const { logic } = m;
+  const isUntested = !loop.test || loop.test.kind === 'constant';
+  const maxOpenRounds = isUntested ? MAX_UNTESTED_ROUNDS : MAX_OPEN_ROUNDS;
+  const maxRounds = m.run.role === 'setup' ? MAX_SETUP_ROUNDS : MAX_ROUNDS;
+  const start = { age: m.tick(), changes: memory.changed.length, effects: m.effects };
+  let scope = outer;
+  let done = NEVER;
+  let openRounds = 0;
+  let idleRounds = 0;
+
+  for (let round = 0; m.path !== NEVER; round++) {
+    const { path } = m;
+    const { inputs } = logic;
+    const changes = memory.changed.length;
+    const stays = !loop.test || (loop.bodyFirst && round === 0) ? ALWAYS : e.test(loop.test, scope);
+    const leaving = logic.without(m.path, stays);
+    done = logic.or(done, leaving);
+    m.path = m.within(stays);
+    if (leaving !== NEVER && logic.inputs > inputs) openRounds++;
+    if (openRounds > maxOpenRounds || idleRounds > 1 || m.path === NEVER) break;
+    if (round === maxRounds) {
+      // A retry loop has been left on many paths by now. A long count has not.
+      if (leaving === NEVER) {
+        if (m.effects > start.effects)
+          m.giveUp(loop.at, `this loop takes or releases resources for over ${maxRounds} rounds`);
+        for (const place of new Set(changedSince(e, start.changes, start.age)))
+          memory.write(place, m.guess('a variable set by a long loop'), loop.at);
+        done = logic.or(done, m.path);
+      }
+      break;
+    }
+
+    runBody(scope);
+    resume(e, aimedAt('continue', loop.label));
+    if (loop.perRound) scope = nextRoundScope(e, loop, scope, outer, start.age);
+    if (loop.update && m.path !== NEVER) e.discard(loop.update, scope);
+    if (isUntested && m.path !== path && logic.inputs > inputs) openRounds++;
+    idleRounds = changedSince(e, changes, start.age).length > 0 ? 0 : idleRounds + 1;
+  }
+  m.path = done;
+  resume(e, aimedAt('break', loop.label));
+}
+
+const changedSince = ({ memory }: Evaluator, index: number, age: number): Place[] =>
+  memory.changed.slice(index).filter((place) => place.age <= age);
+
+/** Copies the loop's variables, so that closures keep the values of their own round. */
+function nextRoundScope(e: Evaluator, loop: Loop, last: Scope, outer: Scope, age: number): Scope {
+  const scope = childScope(outer);
+  for (const variable of loop.perRound ?? []) {
+    const place = last.variables.get(variable);
+    if (place) scope.variables.set(variable, { ...e.memory.place(variable.name, e.memory.read(place)), age });
+  }
+  return scope;
+}

@@ -1,0 +1,207 @@
+import type { SourceLocation } from '@klpkit/sdk';
+import { ALWAYS, type Guard, NEVER } from './logic.ts';
+import type { Machine } from './machine.ts';
+import {
+  type Atom,
+  NOTHING,
+  type Origin,
+  type Place,
+  type Value,
+  isPlace,
+  isReference,
+  isUnknown,
+  just,
+  keyOf,
+  nameOf,
+  only,
+} from './values.ts';
+
+/** The most elements that a collection of the kernel is taken to have. */
+const MAX_UNKNOWN_ELEMENTS = 2;
+
+export interface Write {
+  place: Place;
+  value: Value;
+  at: SourceLocation;
+  /** Made with `WRITE_ONCE` or an atomic operation. */
+  marked: boolean;
+}
+
+/** Reads and writes places on the current paths. */
+export class Memory {
+  /** Told of each write before it happens. */
+  onWrite: (write: Write) => void = () => {};
+  /** The places that writes have changed, in order. */
+  readonly changed: Place[] = [];
+  /** While set, gathers the places that are read. */
+  reads: Set<Place> | undefined;
+
+  readonly #m: Machine;
+  readonly #globals = new Map<string, Place>();
+  readonly #originals = new Map<Place, Value>();
+
+  constructor(machine: Machine) {
+    this.#m = machine;
+  }
+
+  place(name: string, value?: Value): Place {
+    const id = this.#m.tick();
+    return { kind: 'place', id, age: id, name, value, born: this.#m.path, present: ALWAYS };
+  }
+
+  object(fields: Record<string, Value>, name: string = ''): Place {
+    const object = this.place(name);
+    for (const [key, value] of Object.entries(fields)) this.initialize(object, key, value);
+    return object;
+  }
+
+  array(elements: readonly Value[] = []): Place {
+    const array = this.object({ length: just(elements.length) });
+    array.isArray = true;
+    elements.forEach((element, index) => this.initialize(array, index, element));
+    return array;
+  }
+
+  /** Sets a field of an object that nothing else has seen yet. */
+  initialize(object: Place, key: Atom, value: Value): Place {
+    return Object.assign(this.field(object, key), { value, present: ALWAYS });
+  }
+
+  /** Memory that was there before the patch. */
+  foreign(name: string, origin: Origin): Place {
+    return { ...this.place(name), age: 0, born: ALWAYS, origin };
+  }
+
+  global(name: string): Place {
+    if (!this.#globals.has(name)) this.#globals.set(name, this.foreign(name, 'kernel'));
+    return this.#globals.get(name)!;
+  }
+
+  field(object: Place, key: Atom): Place {
+    const fields = (object.fields ??= new Map());
+    let field = fields.get(keyOf(key));
+    if (!field) {
+      const { age, born, origin, unset } = object;
+      const id = this.#m.tick();
+      field = { kind: 'place', id, age, name: '', parent: object, key, born, present: NEVER, origin, unset };
+      if (object.copyOf) field.copyOf = this.field(object.copyOf, key);
+      fields.set(keyOf(key), field);
+    }
+    return field;
+  }
+
+  /** The object that an atom refers to, if it can have fields. */
+  objectOf(atom: Atom): Place | undefined {
+    if (!isReference(atom)) return undefined;
+    if (atom.kind === 'place') return atom;
+    if (atom.kind === 'external') return this.global(atom.name);
+    if (atom.kind === 'closure')
+      return (atom.properties ??= { ...this.place(atom.node.name), age: atom.id, born: ALWAYS });
+    return (atom.pointee ??= this.foreign(atom.name, atom.origin));
+  }
+
+  /** What a C pointer points at: for an array, its first element. */
+  pointee(atom: Atom): Place | undefined {
+    const object = this.objectOf(atom);
+    return object?.isArray ? this.field(object, 0) : object;
+  }
+
+  /** What a place held before anything wrote to it. */
+  original(place: Place): Value {
+    if (place.copyOf) return this.original(place.copyOf);
+    if (!place.origin && place.unset !== 'unknown') return place.unset ? just(0) : NOTHING;
+    let value = this.#originals.get(place);
+    if (!value) {
+      const unknown = this.#m.unknowns.fresh(nameOf(place), place.origin ?? 'call');
+      if (place.key === 'length') Object.assign(unknown, { min: 0, max: MAX_UNKNOWN_ELEMENTS });
+      unknown.source = place;
+      value = just(unknown);
+      this.#originals.set(place, value);
+    }
+    return value;
+  }
+
+  read(place: Place): Value {
+    this.reads?.add(place);
+    return place.aggregate ? just(place) : this.contents(place);
+  }
+
+  contents(place: Place): Value {
+    return this.#m.narrow(place.value ?? this.original(place));
+  }
+
+  get(object: Place, key: Atom): Value {
+    return this.read(this.field(object, key));
+  }
+
+  write(place: Place, value: Value, at: SourceLocation, marked: boolean = false): void {
+    const m = this.#m;
+    if (m.path === NEVER) return;
+    this.onWrite({ place, value, at, marked });
+    for (const { atom } of value)
+      if (isPlace(atom) && !atom.parent && !atom.name) atom.name = nameOf(place);
+    const before = place.value ?? this.original(place);
+    if (value.length > 1 || m.within(m.where(before, (atom) => atom !== only(value))) !== NEVER)
+      this.changed.push(place);
+    const everywhere = m.path === place.born;
+    place.value = everywhere ? value : m.select(m.path, value, before);
+    place.present = everywhere ? ALWAYS : m.logic.or(place.present, m.path);
+    place.at = m.site(at);
+  }
+
+  /** Writes a field as JavaScript does: an array grows to hold it. */
+  set(object: Place, key: Atom, value: Value, at: SourceLocation): void {
+    const m = this.#m;
+    this.write(this.field(object, key), value, at);
+    if (object.isArray && key === 'length') this.#truncate(object, value, at);
+    if (!object.isArray || typeof key !== 'number' || m.isC) return;
+    const length = this.field(object, 'length');
+    const short = m.where(this.read(length), (atom) => typeof atom === 'number' && atom <= key);
+    m.branch(short, () => this.write(length, just(key + 1), at));
+  }
+
+  #truncate(array: Place, length: Value, at: SourceLocation): void {
+    for (const field of array.fields!.values()) {
+      const isBeyond = (atom: Atom): boolean => typeof atom === 'number' && Number(field.key) >= atom;
+      if (field.present !== NEVER) this.#m.branch(this.#m.where(length, isBeyond), () => this.remove(field, at));
+    }
+  }
+
+  remove(field: Place, at: SourceLocation): void {
+    this.write(field, NOTHING, at);
+    field.present = this.#m.logic.without(field.present, this.#m.path);
+  }
+
+  /** Copies a C struct, array or string. */
+  copy(to: Place, from: Place, at: SourceLocation): void {
+    if (to === from) return;
+    if (from.origin && !to.origin) to.copyOf = from;
+    if (from.aggregate && !to.origin) {
+      to.aggregate = true;
+      to.isArray = from.isArray;
+      to.unset ??= from.unset;
+      to.at = from.at;
+    }
+    const hasFields = from.fields ?? to.fields;
+    if (from.value || !(hasFields || from.aggregate)) this.write(to, this.contents(from), from.at ?? at);
+    for (const { key } of new Map([...(from.fields ?? []), ...(to.fields ?? [])]).values())
+      this.copy(this.field(to, key), this.field(from, key), at);
+  }
+
+  /** Calls `visit` with everything that a value leads to, and the paths on which it does. */
+  reach(value: Value, guard: Guard, visit: (atom: Atom, guard: Guard) => void): void {
+    const { logic } = this.#m;
+    const seen = new Map<Atom, Guard>();
+    const follow = (atom: Atom, paths: Guard): void => {
+      if (!isReference(atom)) return;
+      const before = seen.get(atom) ?? NEVER;
+      if (logic.without(paths, before) === NEVER) return;
+      seen.set(atom, logic.or(before, paths));
+      visit(atom, paths);
+      if (isUnknown(atom) || !isPlace(atom) || atom.origin) return;
+      for (const option of atom.value ?? []) follow(option.atom, logic.and(paths, option.guard));
+      for (const field of atom.fields?.values() ?? []) follow(field, paths);
+    };
+    for (const option of value) follow(option.atom, logic.and(guard, option.guard));
+  }
+}

@@ -1,0 +1,151 @@
+import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
+import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
+import { type Atom, NOTHING, type Value, isClosure, isPlace, just, only } from '../analysis/values.ts';
+import type { Effect } from '../knowledge.ts';
+import type { Globals } from './globals.ts';
+import { applyToMemory } from './memory-effects.ts';
+import type { Resources } from './resources.ts';
+import type { Shadows } from './shadows.ts';
+import type { States } from './states.ts';
+import type { Tasks } from './tasks.ts';
+
+/** The parts of the kernel that effects act on. */
+export interface Subsystems {
+  readonly e: Interpreter;
+  readonly resources: Resources;
+  readonly tasks: Tasks;
+  readonly shadows: Shadows;
+  readonly states: States;
+  readonly globals: Globals;
+  /** Has the kernel call `code` at any time while `handle` is held. */
+  subscribe(handle: Atom, code: Value): void;
+  /** Has the kernel call `code` now. */
+  notify(handle: Atom, code: Value): void;
+}
+
+type Of<Does> = Extract<Effect, { does: Does }>;
+
+const MAX_ERRNO = 4095;
+
+/** The result of a function that always gives the same answer to the same question. */
+export function stableResult({ m }: Interpreter, { name, args }: KernelCall): Value {
+  if (args.some((value) => value.length > 1)) return just(m.unknowns.fresh(`${name}()`, 'call'));
+  return just(m.unknowns.derived(name, args.map(only), 'call'));
+}
+
+/** `acquired` is the result of the same call, if it also took a resource. */
+export function applyEffect(kernel: Subsystems, effect: Effect, call: KernelCall, acquired?: Value): Value {
+  const { e, shadows, states } = kernel;
+  const { m, operators } = e;
+  const { name, args, at } = call;
+  const arg = (index: number | undefined): Value => args[index ?? -1] ?? NOTHING;
+  switch (effect.does) {
+    case 'nothing':
+      return effect.returns === undefined && !call.discarded ? stableResult(e, call) : just(effect.returns);
+    case 'poll':
+      return just(m.unknowns.fresh(`${name}()`, 'data'));
+    case 'return-argument':
+      return arg(effect.argument);
+    case 'test':
+      return call.discarded ? NOTHING : m.boolean(operators.truth(arg(effect.argument)));
+    case 'halt':
+      m.path = m.logic.without(m.path, args.length > 0 ? operators.truth(arg(0)) : ALWAYS);
+      return NOTHING;
+    case 'is-error': {
+      const isError = m.logic.and(operators.compare('<', arg(0), just(0)), operators.compare('>=', arg(0), just(-MAX_ERRNO)));
+      return m.boolean(effect.orNull ? m.logic.or(isError, m.logic.not(operators.truth(arg(0)))) : isError);
+    }
+    case 'read':
+    case 'write':
+    case 'add':
+    case 'copy':
+    case 'format':
+    case 'compare':
+      return applyToMemory(e, effect, call);
+    case 'call': {
+      const run = (): Value => e.call(arg(effect.function), [arg(effect.data)], at);
+      const result = effect.atomic ? m.atomically({ name: effect.atomic, at }, run) : run();
+      return m.merge(result.map(({ guard, atom }) => ({ guard, atom: atom ?? 0 })));
+    }
+    case 'define':
+    case 'define-task':
+      return m.each(effect.target === undefined ? just({ ...e.memory.place(''), at }) : arg(effect.target), (handle) => {
+        if (effect.does === 'define-task') kernel.tasks.define(effect.task, handle, arg(effect.function), at);
+        else if (effect.count !== undefined) kernel.resources.accounts.capacities.set(handle, only(arg(effect.count)));
+        return just(handle);
+      });
+    case 'queue':
+      return queue(kernel, effect, call, acquired);
+    case 'cancel':
+    case 'pending':
+      return m.each(arg(effect.target), (handle) => {
+        const pending = call.discarded ? NEVER : kernel.tasks.pending(handle);
+        if (effect.does === 'cancel') kernel.tasks.cancel(handle, at, effect.forGood);
+        return asFlag(e, name, pending);
+      });
+    case 'flush':
+      if (effect.tasks) kernel.tasks.flushKinds(effect.tasks, at);
+      else if (effect.target === undefined) m.each(arg(effect.queue), (handle) => kernel.tasks.flushQueue(handle, at));
+      else m.each(arg(effect.target), (handle) => kernel.tasks.flush(handle, at));
+      return just(m.unknowns.fresh(`${name}()`, 'data'));
+    case 'call-field':
+      return m.each(arg(0), (handle) => {
+        if (!isPlace(handle) || handle.origin) return just(0);
+        const code = e.memory.get(handle, effect.field);
+        if (effect.whileHeld) kernel.subscribe(handle, code);
+        else kernel.notify(handle, code);
+        return just(0);
+      });
+    case 'is-held':
+      return m.each(arg(0), (handle) => m.boolean(m.logic.or(kernel.resources.accounts.held(handle), m.logic.choose('input'))));
+    case 'shadow-get':
+      return shadows.get(call);
+    case 'shadow-alloc':
+    case 'shadow-get-or-alloc':
+      return shadows.allocate(call, effect.does === 'shadow-get-or-alloc');
+    case 'shadow-free':
+      return shadows.free(call);
+    case 'shadow-free-all':
+      return shadows.freeAll(call);
+    case 'get-state':
+      return m.each(arg(args.length - 1), (id) => states.own(id));
+    case 'get-previous-state':
+      return m.each(arg(0), (id) => states.previous(id));
+    case 'kernel-variable':
+    case 'kernel-function':
+    case 'parameter':
+      return m.each(arg(0), (symbol) => link(kernel, effect.does, symbol, only(arg(1))));
+  }
+}
+
+/** The timer functions return 0 or 1, and the others a boolean. */
+const asFlag = ({ m }: Interpreter, name: string, guard: Guard): Value =>
+  /^(?!timer_pending).*timer/.test(name) ? m.narrow(m.select(guard, just(1), just(0))) : m.boolean(guard);
+
+function link({ e, globals }: Subsystems, does: Effect['does'], name: Atom, module: Atom): Value {
+  const { m, memory } = e;
+  if (typeof name !== 'string') return m.guess('a symbol whose name is computed');
+  if (does === 'kernel-function') return just(m.external(name));
+  if (does === 'parameter') return just(memory.object({ value: just(m.unknowns.derived(name, [])) }));
+  const global = memory.global(name);
+  if (typeof module === 'string') globals.belongsTo(global, module);
+  const link = memory.global(`&${name}`);
+  link.name = name;
+  link.fields = new Map([['value', global]]);
+  return just(link);
+}
+
+function queue({ e, tasks }: Subsystems, effect: Of<'queue'>, { name, args, at, discarded }: KernelCall, acquired?: Value): Value {
+  const { m } = e;
+  const workqueue = args[effect.queue ?? -1];
+  const body = args[effect.function ?? -1];
+  const target = args[effect.target ?? -1];
+  for (const { atom } of workqueue ?? []) if (isPlace(atom)) m.branch(m.where(workqueue!, (other) => other === atom), () => e.touch(atom, at));
+  return m.each(acquired ?? target ?? body ?? NOTHING, (handle) => {
+    if (body) tasks.define(effect.task, handle, isClosure(handle) ? just(handle) : body, at, target);
+    const pending = discarded ? NEVER : tasks.pending(handle);
+    tasks.queue(effect.task, handle, at, workqueue);
+    if (effect.task === 'thread') return just(m.unknowns.fresh(`${name}()`, 'data', 1));
+    return asFlag(e, name, effect.task === 'timer' ? pending : m.logic.not(pending));
+  });
+}

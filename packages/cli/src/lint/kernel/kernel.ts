@@ -1,0 +1,181 @@
+import type { SourceLocation } from '@klpkit/sdk';
+import { callBuiltin } from '../analysis/builtins.ts';
+import type { Interpreter, KernelCall, Outside } from '../analysis/interpreter.ts';
+import type { Fault } from '../analysis/journal.ts';
+import { NEVER } from '../analysis/logic.ts';
+import { type Atom, NOTHING, type Place, type Value, isClosure, isPlace, isReference, just, locationKey, nameOf, only } from '../analysis/values.ts';
+import type { Catalog, Entry } from '../catalog.ts';
+import { checkSleep, stillHeld } from './context.ts';
+import { type Subsystems, applyEffect, stableResult } from './effects.ts';
+import { Globals } from './globals.ts';
+import { Ledger } from './ledger.ts';
+import { Resources } from './resources.ts';
+import { Runner } from './runner.ts';
+import { Shadows } from './shadows.ts';
+import { States } from './states.ts';
+import { Tasks } from './tasks.ts';
+import { explainLeak } from './wording.ts';
+
+const HANDLER_PARAMETERS = ['block', 'event', 'data'];
+
+/** The kernel as the analysis sees it: answers the patch's calls and keeps the books. */
+export class Kernel implements Outside, Subsystems {
+  readonly e: Interpreter;
+  readonly ledger: Ledger;
+  readonly globals: Globals;
+  readonly runner: Runner;
+  readonly resources: Resources;
+  readonly tasks: Tasks;
+  readonly shadows: Shadows;
+  readonly states: States;
+  /** Functions that are answered before any table is asked. */
+  readonly intrinsics = new Map<string, (call: KernelCall) => Value>();
+
+  readonly #catalog: Catalog;
+  readonly #subscriptions = new Map<Atom, Value>();
+
+  constructor(interpreter: Interpreter, catalog: Catalog) {
+    const { m, memory } = (this.e = interpreter);
+    this.#catalog = catalog;
+    this.ledger = new Ledger(m, memory);
+    this.globals = new Globals(interpreter, this.ledger);
+    this.runner = new Runner(interpreter, this.ledger, this.globals);
+    this.resources = new Resources(interpreter, this.ledger);
+    this.tasks = new Tasks(interpreter, this.ledger, this.runner);
+    this.shadows = new Shadows(interpreter, this.ledger);
+    this.states = new States(interpreter);
+    interpreter.outside = this;
+    memory.onWrite = (write) => {
+      this.ledger.watch(write);
+      this.globals.watch(write);
+    };
+  }
+
+  lookUp(name: string): Value {
+    const { m, memory } = this.e;
+    const constant = this.#catalog.constant(name);
+    if (constant !== undefined) return just(constant);
+    if (!m.isC || this.#catalog.get(name)) return just(m.external(name));
+    return /^[A-Z_][A-Z\d_]*$/.test(name) ? just(m.unknowns.derived(name, [])) : memory.read(memory.global(name));
+  }
+
+  claims(name: string): boolean {
+    return this.#catalog.isConfigured(name);
+  }
+
+  touch(object: Place, at: SourceLocation): void {
+    this.resources.touch(object, at);
+  }
+
+  call(call: KernelCall): Value {
+    const { name, args, at } = call;
+    const intrinsic = this.intrinsics.get(name);
+    const answer = intrinsic ? intrinsic(call) : this.e.m.isC ? undefined : callBuiltin(this.e, call);
+    if (answer) return answer;
+    if (name.includes(':')) return this.#callImported(call);
+    if (/^\w+$/.test(name)) {
+      const constants = args.map(only).map((atom) => (isReference(atom) ? undefined : atom));
+      this.e.m.run.calls?.set(`${locationKey(at)} ${name} ${constants.join()}`, { name, arguments: constants, location: at });
+    }
+    const entry = this.#catalog.get(name);
+    return entry ? this.#callKnown(entry, call) : this.#callUnknown(call);
+  }
+
+  subscribe(handle: Atom, code: Value): void {
+    this.#subscriptions.set(handle, code);
+  }
+
+  notify(handle: Atom, code: Value): void {
+    const { m } = this.e;
+    const closure = code.map(({ atom }) => atom).find(isClosure);
+    if (!closure) return;
+    const args = HANDLER_PARAMETERS.map((name) => just(m.unknowns.fresh(name, 'caller')));
+    const label = `the function of \`${nameOf(handle)}\``;
+    this.runner.run({ role: 'handler', label, at: closure.node.at, receiver: just(handle) }, code, args);
+  }
+
+  /** Lets each notifier that is registered be called now, or not. */
+  offerNotifications(): void {
+    const { m } = this.e;
+    for (const [handle, code] of this.#subscriptions) {
+      const held = this.ledger.heldBy(this.ledger.holdings.filter((holding) => holding.handle === handle));
+      if (m.within(held) === NEVER) continue;
+      m.branch(m.logic.and(held, m.logic.choose('event')), () => {
+        m.event(`\`${nameOf(handle)}\` is notified`);
+        this.notify(handle, code);
+      });
+    }
+  }
+
+  /** Reports what is left when the patch's module is gone. */
+  checkBalance(): void {
+    const { m } = this.e;
+    const { logic } = m;
+    const { ledger } = this;
+    this.resources.accounts.checkBorrowed();
+    this.globals.handOver();
+    const pending = logic.any(ledger.holdings.map((holding) => (holding.task ? stillHeld(m, holding) : NEVER)));
+    // What queued code would have released is part of that code's fault.
+    const settled = pending === m.path ? m.path : logic.without(m.path, pending);
+    for (const holding of ledger.holdings) {
+      const held = holding.task ? stillHeld(m, holding) : logic.and(settled, stillHeld(m, holding));
+      if (held === NEVER) continue;
+      const { group, run, escaped: doubt } = holding;
+      const explain: Fault['explain'] = (onPath) => explainLeak(m, holding, ledger.attemptsOn(group), onPath);
+      // Patched code that takes it again after the clean-up says more than a clean-up that is skipped.
+const cleanUps = ledger.attemptsOn(group).filter((step) => step.time < holding.time && step.run.role === 'preUnpatch');
+const telling = run.role === 'replacement' ? logic.any(cleanUps.map(({ guard }) => guard)) : NEVER;
+m.journal.fault({ group, rank: 'leak', guard: logic.without(held, run.failed), doubt, telling, explain });
+      m.journal.fault({ group, rank: 'failure', guard: logic.and(held, run.failed), doubt, explain });
+    }
+    this.globals.check(logic.without(settled, this.states.hadPredecessor));
+  }
+
+  #callKnown({ acquires, releases, effect }: Entry, call: KernelCall): Value {
+    const { m } = this.e;
+    if (effect?.sleeps) checkSleep(m, this.ledger, call.name, call.at);
+    if (acquires)
+      return this.resources.acquire(acquires, call, (result) => {
+        if (effect) applyEffect(this, effect, { ...call, discarded: true }, result);
+      });
+    const result = effect ? applyEffect(this, effect, call) : stableResult(this.e, call);
+    if (releases.length > 0) {
+      m.each(call.args[0] ?? NOTHING, (handle) => this.states.checkRelease(handle, call.at));
+      this.resources.release(releases, call);
+    }
+    return result;
+  }
+
+  /** A function of a package or a missing file, named `specifier:export`. */
+  #callImported(call: KernelCall): Value {
+    const { m } = this.e;
+    const split = call.name.lastIndexOf(':');
+    const [specifier, name] = [call.name.slice(0, split), call.name.slice(split + 1)];
+    if (this.#catalog.isFromPlugin(name)) return this.call({ ...call, name });
+    m.journal.notice('not-followed', call.at, '', `\`${name}\` is imported from '${specifier}', which the linter cannot read`);
+    // Shadow variables are found by number, so it needs no pointer to free them.
+    this.ledger.lose(this.ledger.holdings.filter(({ kind }) => kind === 'shadow variable'));
+    this.#callUnknown({ ...call, name });
+    return m.guess(`${name}()`);
+  }
+
+  /** An unknown function may keep or change what it is given, and nothing else. */
+  #callUnknown(call: KernelCall): Value {
+    const { m, memory } = this.e;
+    const { name, args, at } = call;
+    const atoms = args.flat().map(({ atom }) => atom);
+    if (atoms.some(isClosure) && !m.inKernelCode)
+      return m.giveUp(at, `\`${name}\` is given a function, and it is not known whether it calls it`);
+    for (const value of args) {
+      this.ledger.loseReachable(value, 'escaped');
+      m.each(value, (atom) => {
+        if (!isPlace(atom) || atom.origin) return;
+        atom.unset = 'unknown';
+        this.ledger.expose(atom);
+        const isScalar = m.isC && !atom.aggregate && !atom.fields && !this.ledger.ownerOf(atom);
+        if (isScalar) memory.write(atom, just(m.unknowns.fresh(nameOf(atom), 'call')), at);
+      });
+    }
+    return stableResult(this.e, call);
+  }
+}

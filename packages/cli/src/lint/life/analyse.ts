@@ -1,0 +1,87 @@
+import { basename, extname } from 'node:path';
+import type { LintCode, LintFinding, LintPatch } from '@klpkit/sdk';
+import { isClosure } from '../analysis/values.ts';
+import type { Catalog } from '../catalog.ts';
+import type { Program } from '../ir.ts';
+import { type Exploration, explore } from './explore.ts';
+import type { Ranked } from './findings.ts';
+import { type Schedule, activeModules } from './lifecycle.ts';
+import type { Hook, PatchShape } from './shape.ts';
+
+const FULL = { reversals: 2, reloads: 2, movesInTransitions: true };
+/** Still shows each callback running twice, for a patch on which the full schedule is too costly. */
+const REDUCED = { reversals: 1, reloads: 1, movesInTransitions: false };
+const MINIMAL: Schedule = { reversals: 0, reloads: 0, movesInTransitions: false, moves: () => false };
+/** Modules that come and go in one exploration. Any more would multiply its cost. */
+const MODULES_AT_ONCE = 2;
+const MAX_EXPLORATIONS = 16;
+
+/** Analyses each patch that a program declares. */
+export function analyse(program: Program, catalog: Catalog): LintPatch[] {
+  const patches: LintPatch[] = [];
+  for (let index = 0, count = 1; index < count; index++) {
+    const run = (schedule: Schedule): Exploration => explore(program, catalog, index, schedule);
+    const first = run({ ...FULL, moves: (module) => module < MODULES_AT_ONCE });
+    count = first.patchCount;
+    if (!first.patch && first.complete && !wasCutShort(program, first)) continue;
+    patches.push(describe(program, first.patch, finish(program, first, run)));
+  }
+  return patches;
+}
+
+/** Whether a C module's init may enable a patch in code that was not followed. */
+const wasCutShort = ({ init }: Program, { findings }: Exploration): boolean =>
+  Boolean(init) && [...findings.values()].some(({ finding }) => finding.kind === 'not-followed');
+
+function finish(program: Program, first: Exploration, run: (schedule: Schedule) => Exploration): LintFinding[] {
+  const merged = new Map<string, Ranked>();
+  const add = ({ findings, complete }: Exploration): boolean => {
+    for (const [key, next] of findings) {
+      const known = merged.get(key);
+      if (!known || (next.rank - known.rank || next.finding.order.length - known.finding.order.length) < 0) merged.set(key, next);
+    }
+    return complete;
+  };
+  const modules = first.patch ? activeModules(first.patch).length : 0;
+  const turns = Math.ceil(modules / MODULES_AT_ONCE);
+  let complete = add(first);
+  let depth = FULL;
+  for (let turn = complete ? 1 : 0; turn < Math.min(Math.max(turns, 1), MAX_EXPLORATIONS); turn++) {
+    if (!complete) depth = REDUCED;
+    const moves = (module: number): boolean => Math.floor(module / MODULES_AT_ONCE) === turn;
+    if (add(run({ ...depth, moves }))) continue;
+    complete = false;
+    if (depth === FULL) continue;
+    add(run(MINIMAL));
+    break;
+  }
+  const findings = [...merged.values()].map(({ finding }) => finding);
+  const location = first.patch?.at ?? { file: program.file, line: 1, column: 1 };
+  const warn = (detail: string): void => void findings.push({ kind: 'not-followed', location, subject: '', detail, order: [], notes: [] });
+  if (!complete) warn('this patch has too many paths, so only some orders of events were checked');
+  if (turns > MAX_EXPLORATIONS) warn(`only the first ${MAX_EXPLORATIONS * MODULES_AT_ONCE} modules with callbacks were made to come and go`);
+  return findings;
+}
+
+function codeOf(hook: Hook | undefined): LintCode | undefined {
+  const closure = hook?.code.map(({ atom }) => atom).find(isClosure);
+  return hook && { location: closure?.node.at ?? hook.at, calls: [...hook.calls.values()] };
+}
+
+function describe({ file, language }: Program, patch: PatchShape | undefined, findings: LintFinding[]): LintPatch {
+  return {
+    // Kbuild names a C module after its file.
+    name: patch?.name ?? (language === 'c' ? basename(file, extname(file)) : undefined),
+    location: patch?.at ?? { file, line: 1, column: 1 },
+    language,
+    replace: patch?.replace ?? false,
+    states: patch?.states?.map(({ id, version }) => ({ id, version })) ?? [],
+    objects: (patch?.objects ?? []).map(({ name, at, funcs, callbacks }) => ({
+      name,
+      location: at,
+      funcs: funcs.map(({ oldName, sympos, at: location, hook }) => ({ oldName, sympos, location, newFunc: codeOf(hook) })),
+      callbacks: Object.fromEntries(Object.entries(callbacks).map(([key, hook]) => [key, codeOf(hook)])),
+    })),
+    findings,
+  };
+}

@@ -1,0 +1,219 @@
+import { CALLBACK_LABELS, type CallbackName } from '../analysis/journal.ts';
+import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
+import type { Machine } from '../analysis/machine.ts';
+import { type Value, isPlace, just } from '../analysis/values.ts';
+import type { Catalog } from '../catalog.ts';
+import type { Kernel } from '../kernel/kernel.ts';
+import { subjectOf } from '../kernel/wording.ts';
+import { Replacements } from './replacements.ts';
+import type { ObjectShape, PatchShape } from './shape.ts';
+import { checkStatus } from './status.ts';
+
+/** Which orders one exploration covers. */
+export interface Schedule {
+  /** How many times a disable may be reversed. */
+  reversals: number;
+  /** How many times a module may unload and load while the patch is in force. */
+  reloads: number;
+  /** Whether modules also come and go during transitions. */
+  movesInTransitions: boolean;
+  /** The modules that come and go, by index. The others are all loaded throughout, or all absent. */
+  moves: (index: number) => boolean;
+}
+
+type ModuleState = 'LIVE' | 'COMING' | 'GOING';
+
+/** Linux's order of callbacks. Each point where the order can vary is a choice, so one pass covers all. */
+export class Lifecycle {
+  readonly #kernel: Kernel;
+  readonly #m: Machine;
+  readonly #patch: PatchShape;
+  readonly #schedule: Schedule;
+  readonly #replacements: Replacements;
+  readonly #moving: ObjectShape[];
+  /** For each object, the paths on which its pre-patch has succeeded and its post-unpatch is owed. */
+  readonly #patched = new Map<ObjectShape, Guard>();
+
+  constructor(kernel: Kernel, patch: PatchShape, schedule: Schedule, catalog: Catalog) {
+    this.#kernel = kernel;
+    this.#m = kernel.e.m;
+    this.#patch = patch;
+    this.#schedule = schedule;
+    this.#replacements = new Replacements(kernel, patch, catalog);
+    this.#moving = activeModules(patch).filter((_, index) => schedule.moves(index));
+    const { states } = kernel;
+    states.declared = patch.states?.every(({ id }) => !Number.isNaN(id))
+      ? new Map(patch.states.map(({ id, version }) => [id, version]))
+      : undefined;
+    if (this.#m.isC) for (const { id, struct } of patch.states ?? []) states.adopt(id, struct);
+  }
+
+  /** Runs the pre-patch callbacks, as `klp_enable_patch` does. Returns the paths that are refused. */
+  enable(): Guard {
+    const m = this.#m;
+    const { logic } = m;
+    const modules = activeModules(this.#patch);
+    const loaded = new Map<ObjectShape, Guard>();
+    const resting = modules.filter((module) => !this.#moving.includes(module));
+    for (const group of [resting, ...this.#moving.map((module) => [module])]) {
+      if (group.length === 0) continue;
+      const isLoaded = logic.choose('event');
+      m.event(`load ${group.map(({ label }) => label).join(' and ')}`, isLoaded);
+      for (const module of group) loaded.set(module, isLoaded);
+    }
+    m.event('enable');
+    let refused = NEVER;
+    for (const object of this.#patch.objects)
+      m.branch(logic.without(loaded.get(object) ?? ALWAYS, refused), () => {
+        refused = logic.or(refused, m.within(this.#prePatch(object, 'LIVE')));
+      });
+    m.branch(refused, () => this.#forAll('postUnpatch'));
+    return refused;
+  }
+
+  /** Everything from the start of the first transition to the last post-unpatch. */
+  live(): void {
+    const m = this.#m;
+    this.#interlude(true);
+    m.branch(
+      m.logic.choose('event'),
+      () => m.event('reverse the enable'),
+      () => {
+        this.#forAll('postPatch');
+        this.#finishReplacing();
+        this.#interlude(false);
+        this.#disable(true);
+        this.#reverseDisable(this.#schedule.reversals);
+      },
+    );
+    this.#forAll('postUnpatch');
+  }
+
+  #reverseDisable(times: number): void {
+    const m = this.#m;
+    if (times === 0) return;
+    m.branch(m.logic.choose('event'), () => {
+      m.event('reverse the disable');
+      this.#forAll('postPatch');
+      this.#activity();
+      this.#disable(false);
+      this.#reverseDisable(times - 1);
+    });
+  }
+
+  #disable(isFirst: boolean): void {
+    this.#m.event('disable');
+    this.#forAll('preUnpatch');
+    if (isFirst) this.#interlude(true);
+    else this.#activity();
+  }
+
+  /** Time passes: code runs, and modules come and go. */
+  #interlude(inTransition: boolean): void {
+    const { reloads, movesInTransitions } = this.#schedule;
+    this.#activity();
+    if (this.#moving.length === 0) return;
+    const rounds = inTransition ? Number(movesInTransitions) : reloads;
+    for (let round = 0; round < rounds; round++) {
+      for (const module of this.#moving) this.#unload(module, inTransition);
+      for (const module of this.#moving) this.#load(module, inTransition);
+    }
+    if (rounds > 0) this.#activity();
+  }
+
+  #activity(): void {
+    this.#replacements.offerTurn((object) => this.#patched.get(object) ?? NEVER);
+    this.#kernel.offerNotifications();
+    this.#kernel.tasks.offerTurn();
+  }
+
+  #load(module: ObjectShape, inTransition: boolean): void {
+    const m = this.#m;
+    m.branch(m.logic.without(m.logic.choose('event'), this.#patched.get(module) ?? NEVER), () => {
+      m.event(`load ${module.label}${inTransition ? ' during the transition' : ''}`);
+      m.branch(
+        this.#prePatch(module, 'COMING'),
+        () => this.#kernel.globals.unload(module.label),
+        () => void (inTransition || this.#run('postPatch', module, 'COMING')),
+      );
+    });
+  }
+
+  #unload(module: ObjectShape, inTransition: boolean): void {
+    const m = this.#m;
+    m.branch(m.logic.and(m.logic.choose('event'), this.#patched.get(module) ?? NEVER), () => {
+      m.event(`unload ${module.label}${inTransition ? ' during the transition' : ''}`);
+      if (!inTransition) this.#run('preUnpatch', module, 'GOING');
+      this.#run('postUnpatch', module, 'GOING');
+      this.#patched.set(module, m.logic.without(this.#patched.get(module)!, m.path));
+      this.#kernel.globals.unload(module.label);
+    });
+  }
+
+  /** Returns the paths on which it fails. */
+  #prePatch(object: ObjectShape, state: ModuleState): Guard {
+    const m = this.#m;
+    const outcome = this.#run('prePatch', object, state);
+    const failed = outcome ? checkStatus(this.#kernel.e, outcome.run, outcome.result) : NEVER;
+    if (outcome) m.event(`${outcome.run.label} fails`, failed);
+    this.#patched.set(object, m.logic.select(m.path, m.logic.not(failed), this.#patched.get(object) ?? NEVER));
+    return failed;
+  }
+
+  #forAll(name: CallbackName): void {
+    for (const object of this.#patch.objects)
+      if (object.callbacks[name])
+        this.#m.branch(this.#patched.get(object) ?? NEVER, () => void this.#run(name, object, 'LIVE'));
+  }
+
+  #run(name: CallbackName, object: ObjectShape, state: ModuleState): ReturnType<Kernel['runner']['run']> | undefined {
+    const hook = object.callbacks[name];
+    if (!hook) return undefined;
+    const owner = this.#patch.objects.length > 1 ? `${object.label}'s ` : '';
+    const request = { ...hook, role: name, label: owner + CALLBACK_LABELS[name], object };
+    return this.#kernel.runner.run(request, this.#m.narrow(hook.code), [this.#describe(object, state)]);
+  }
+
+  /** The argument that a callback gets. */
+  #describe(object: ObjectShape, state: ModuleState): Value {
+    const { m, memory } = this.#kernel.e;
+    const name = just(object.name ?? m.unknowns.derived('name', [object.at.line]));
+    if (!m.isC) return just(memory.object({ name, state: just(state) }, 'obj'));
+    if (object.name === undefined) return just(m.unknowns.derived('obj', [object.at.line], 'call'));
+    const mod = memory.object({ name, state: this.#kernel.lookUp(`MODULE_STATE_${state}`) }, 'obj.mod');
+    const struct = object.struct ?? memory.object({ name: object.isModule ? name : just(null) }, 'obj');
+    mod.unset = 'unknown';
+    memory.initialize(struct, 'mod', just(object.isModule ? mod : null));
+    return just(struct);
+  }
+
+  /** A cumulative patch retires its predecessors now, and will itself be retired with no clean-up. */
+  #finishReplacing(): void {
+    const m = this.#m;
+    const { states, ledger } = this.#kernel;
+    if (!this.#patch.replace) return;
+    states.replaced = m.path;
+    if (this.#patch.states?.length !== 0) return;
+    for (const holding of ledger.holdings) {
+      const isOwnVariable = holding.resource && !(isPlace(holding.handle) && holding.handle.origin);
+      if (!isOwnVariable && !holding.task) continue;
+      m.journal.fault({
+        group: 'cumulative',
+        rank: 'warning',
+        guard: m.within(holding.held),
+        timeless: true,
+        explain: () => ({
+          kind: 'cumulative-without-state',
+          location: holding.at,
+          subject: subjectOf(holding),
+          detail: "is kept in this cumulative patch's own variables, with no system state",
+          notes: [{ ...this.#patch.at, message: 'declared with `replace` and no `states`' }],
+        }),
+      });
+    }
+  }
+}
+
+/** The modules whose coming and going runs any of the patch's code. */
+export const activeModules = ({ objects }: PatchShape): ObjectShape[] =>
+  objects.filter(({ isModule, callbacks }) => isModule && Object.keys(callbacks).length > 0);
