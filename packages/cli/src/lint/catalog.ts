@@ -28,7 +28,9 @@ export class Catalog {
     resources: readonly ResourceKind[],
     kernelFunctions: readonly string[],
   ) {
-    this.#constants = new Map(Object.entries({ ...sdkKnowledge.constants, ...language?.constants }));
+    this.#constants = new Map(
+      Object.entries({ ...sdkKnowledge.constants, ...language?.constants }),
+    );
     this.#pluginFunctions = new Set(kernelFunctions);
     this.#infer = language?.inferResource;
     for (const name of kernelFunctions) this.#entry(name).effect = { does: 'nothing' };
@@ -49,7 +51,9 @@ export class Catalog {
     if (!this.#entries.has(name)) {
       const resource = this.#infer?.(name);
       const acquires = resource && namesIn(resource.acquire).includes(name);
-      const entry = acquires ? { acquires: resource, releases: [] } : resource && { releases: [resource] };
+      const entry = acquires
+        ? { acquires: resource, releases: [] }
+        : resource && { releases: [resource] };
       this.#entries.set(name, entry);
     }
     return this.#entries.get(name);

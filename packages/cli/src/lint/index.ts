@@ -64,25 +64,39 @@ class Linter {
   lint({ program, problems, comments, files }: Unit): void {
     for (const file of files) this.#dependencies.add(file);
     const patches = program ? analyse(program, this.#catalogFor(program)) : [];
-    if (patches.length > 0 || problems.length > 0) for (const comment of comments) this.#suppressions.add(comment);
+    if (patches.length > 0 || problems.length > 0)
+      for (const comment of comments) this.#suppressions.add(comment);
     for (const problem of problems) this.#reportProblem(problem);
     for (const patch of patches) {
       const { file } = program!;
       this.#patches.push({ file, name: patch.name ?? basename(file, extname(file)) });
       for (const rule of this.#options.rules)
-        if (this.#levelOf(rule) !== 'off') for (const report of rule.check(patch)) this.#report(rule, report);
+        if (this.#levelOf(rule) !== 'off')
+          for (const report of rule.check(patch)) this.#report(rule, report);
     }
   }
 
   result(): LintResult {
-    const kept = [...this.#diagnostics].filter(([, diagnostic]) => !this.#suppressions.hides(diagnostic));
+    const kept = [...this.#diagnostics].filter(
+      ([, diagnostic]) => !this.#suppressions.hides(diagnostic),
+    );
     this.#diagnostics.clear();
-    const on = new Set(this.#options.rules.filter((rule) => this.#levelOf(rule) !== 'off').map(({ name }) => name));
-    for (const { message, help, ...location } of this.#suppressions.complaints((rule) => on.has(rule)))
+    const on = new Set(
+      this.#options.rules.filter((rule) => this.#levelOf(rule) !== 'off').map(({ name }) => name),
+    );
+    for (const { message, help, ...location } of this.#suppressions.complaints((rule) =>
+      on.has(rule),
+    ))
       this.#report(suppression, { location, message, help });
     const diagnostics = [...kept, ...this.#diagnostics]
       .map(([, diagnostic]) => diagnostic)
-      .sort((a, b) => compareText(a.file, b.file) || a.line - b.line || a.column - b.column || compareText(a.rule, b.rule));
+      .sort(
+        (a, b) =>
+          compareText(a.file, b.file) ||
+          a.line - b.line ||
+          a.column - b.column ||
+          compareText(a.rule, b.rule),
+      );
     return { diagnostics, patches: this.#patches, dependencies: [...this.#dependencies] };
   }
 
@@ -105,7 +119,10 @@ class Linter {
     this.#report(kind === 'syntax' ? syntax : notFollowed, { location: at, message });
   }
 
-  #report(rule: LintRule, { location: { file, line, column }, message, notes, help }: LintReport): void {
+  #report(
+    rule: LintRule,
+    { location: { file, line, column }, message, notes, help }: LintReport,
+  ): void {
     const severity = this.#levelOf(rule);
     if (severity === 'off') return;
     const diagnostic: Diagnostic = { rule: rule.name, severity, message, file, line, column };

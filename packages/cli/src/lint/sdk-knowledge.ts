@@ -16,11 +16,20 @@ export const sdkKnowledge: KernelKnowledge = {
   resources: [
     ...builtinResources,
     { ...lock, name: 'mutex', acquire: 'mutex_trylock', release: 'mutex_unlock', failure: 'false' },
-    { name: 'semaphore', acquire: 'down_trylock', release: 'up', handle: 'argument', failure: 'true' },
+    {
+      name: 'semaphore',
+      acquire: 'down_trylock',
+      release: 'up',
+      handle: 'argument',
+      failure: 'true',
+    },
   ],
   effects: {
     ...Object.fromEntries(namesOf('function').map(([name]) => [name, { does: 'nothing' }])),
-    ...all('msleep ssleep cond_resched might_sleep synchronize_rcu', { does: 'nothing', sleeps: true }),
+    ...all('msleep ssleep cond_resched might_sleep synchronize_rcu', {
+      does: 'nothing',
+      sleeps: true,
+    }),
     ...all(
       'unregister_netdevice_notifier unregister_module_notifier unregister_inetaddr_notifier ' +
         'unregister_reboot_notifier unregister_netdev unregister_sysctl_table',
@@ -49,7 +58,11 @@ export const sdkKnowledge: KernelKnowledge = {
     ...all('DEFINE_MUTEX DEFINE_SPINLOCK DECLARE_COMPLETION', { does: 'define' }),
     DEFINE_SEMAPHORE: { does: 'define', count: 1 },
     mutex_is_locked: { does: 'is-held' },
-    wait_for_completion: { does: 'flush', tasks: ['work', 'delayed work', 'timer', 'RCU callback', 'thread'], sleeps: true },
+    wait_for_completion: {
+      does: 'flush',
+      tasks: ['work', 'delayed work', 'timer', 'RCU callback', 'thread'],
+      sleeps: true,
+    },
 
     DECLARE_WORK: { does: 'define-task', task: 'work', function: 0 },
     DECLARE_DELAYED_WORK: { does: 'define-task', task: 'delayed work', function: 0 },
@@ -62,10 +75,21 @@ export const sdkKnowledge: KernelKnowledge = {
     call_rcu: { does: 'queue', task: 'RCU callback', function: 0 },
     ...all('kthread_run kernel_thread', { does: 'queue', task: 'thread', function: 0 }),
     timer_pending: { does: 'pending', target: 0 },
-    ...all('cancel_work_sync cancel_delayed_work_sync', { does: 'cancel', target: 0, sleeps: true }),
-    ...all('cancel_delayed_work timer_delete timer_delete_sync del_timer del_timer_sync', { does: 'cancel', target: 0 }),
+    ...all('cancel_work_sync cancel_delayed_work_sync', {
+      does: 'cancel',
+      target: 0,
+      sleeps: true,
+    }),
+    ...all('cancel_delayed_work timer_delete timer_delete_sync del_timer del_timer_sync', {
+      does: 'cancel',
+      target: 0,
+    }),
     timer_shutdown_sync: { does: 'cancel', target: 0, forGood: true },
-    ...all('flush_work flush_delayed_work kthread_stop', { does: 'flush', target: 0, sleeps: true }),
+    ...all('flush_work flush_delayed_work kthread_stop', {
+      does: 'flush',
+      target: 0,
+      sleeps: true,
+    }),
     ...all('flush_workqueue destroy_workqueue', { does: 'flush', queue: 0, sleeps: true }),
     rcu_barrier: { does: 'flush', tasks: ['RCU callback'], sleeps: true },
 

@@ -34,30 +34,49 @@ export class Suppressions {
     this.#seen.add(locationKey(at));
     const [names = '', ...reason] = rest.split(/\s--(?=\s|$)/);
     const rules = names.split(/[\s,]+/).filter(Boolean);
-    const lines = new Map([['disable-next-line', comment.endLine + 1], ['disable-line', at.line], ['disable-file', undefined]]);
+    const lines = new Map([
+      ['disable-next-line', comment.endLine + 1],
+      ['disable-line', at.line],
+      ['disable-file', undefined],
+    ]);
     const unknown = rules.find((rule) => !this.#known.has(rule));
-    const fault = !lines.has(directive) ? `\`klpkit-${directive}\` is not a directive`
-      : rules.length === 0 ? 'it names no rule'
-      : !/[^\s*]/.test(reason.join('')) ? 'it gives no reason'
-      : unknown && `there is no rule \`${unknown}\``;
+    const fault = !lines.has(directive)
+      ? `\`klpkit-${directive}\` is not a directive`
+      : rules.length === 0
+        ? 'it names no rule'
+        : !/[^\s*]/.test(reason.join(''))
+          ? 'it gives no reason'
+          : unknown && `there is no rule \`${unknown}\``;
     if (fault) {
-      this.#malformed.push({ ...at, message: `This suppression has no effect: ${fault}.`, help: FORM });
+      this.#malformed.push({
+        ...at,
+        message: `This suppression has no effect: ${fault}.`,
+        help: FORM,
+      });
       return;
     }
     if (!this.#byFile.has(at.file)) this.#byFile.set(at.file, []);
-    this.#byFile.get(at.file)!.push({ comment, line: lines.get(directive), rules: new Set(rules), unused: new Set(rules) });
+    this.#byFile
+      .get(at.file)!
+      .push({ comment, line: lines.get(directive), rules: new Set(rules), unused: new Set(rules) });
   }
 
   /** Whether a comment hides a diagnostic. Asking counts as using the comment. */
   hides({ file, line, rule }: Diagnostic): boolean {
-    const match = this.#byFile.get(file)?.find((entry) => (entry.line ?? line) === line && entry.rules.has(rule));
+    const match = this.#byFile
+      .get(file)
+      ?.find((entry) => (entry.line ?? line) === line && entry.rules.has(rule));
     match?.unused.delete(rule);
     return Boolean(match);
   }
 
   complaints(isOn: (rule: string) => boolean): Complaint[] {
     const unused = [...this.#byFile.values()].flat().flatMap(({ comment, unused: rules }) =>
-      [...rules].filter(isOn).map((rule) => ({ ...comment.at, message: `Unused suppression: \`${rule}\` reports nothing here.`, help: 'Remove it.' })),
+      [...rules].filter(isOn).map((rule) => ({
+        ...comment.at,
+        message: `Unused suppression: \`${rule}\` reports nothing here.`,
+        help: 'Remove it.',
+      })),
     );
     return [...this.#malformed, ...unused];
   }

@@ -54,7 +54,12 @@ export class Access {
       return object;
     }
     if (!atom && !m.inKernelCode)
-      m.journal.notice('unchecked-failure', m.site(at), 'a pointer', `may be null when ${m.run.label} uses it`);
+      m.journal.notice(
+        'unchecked-failure',
+        m.site(at),
+        'a pointer',
+        `may be null when ${m.run.label} uses it`,
+      );
     return memory.foreign(nameOf(atom), atom ? 'guess' : 'data');
   }
 
@@ -69,24 +74,30 @@ export class Access {
   get(object: Atom, key: Atom, at: SourceLocation): Value {
     const host = this.#host;
     if (typeof object === 'string' && key === 'length') return just(object.length);
-    if (typeof object === 'string' || typeof object === 'number') return just(host.m.external(`.${nameOf(key)}`));
+    if (typeof object === 'string' || typeof object === 'number')
+      return just(host.m.external(`.${nameOf(key)}`));
     if (isReference(object) && object.kind === 'external')
       return host.lookUp(object.name + (isNamespace(object.name) ? '' : '.') + nameOf(key));
     const place = this.open(object, at);
     const getter = this.#accessor(place, 'get', key);
-    return getter ? host.call(getter, [], at, just(object)) : host.memory.read(this.#field(place, key));
+    return getter
+      ? host.call(getter, [], at, just(object))
+      : host.memory.read(this.#field(place, key));
   }
 
   /** As `get`, for a member that is about to be called. */
   method(object: Atom, key: Atom, at: SourceLocation): Value {
     const { m } = this.#host;
     const isOwn = isPlace(object) && object.fields?.get(keyOf(key))?.value;
-    if (m.isC || isOwn || !isReference(object) || object.kind === 'external') return this.get(object, key, at);
+    if (m.isC || isOwn || !isReference(object) || object.kind === 'external')
+      return this.get(object, key, at);
     const isList = isUnknown(object) || (isPlace(object) && object.isArray);
     const type = isList ? 'Array' : isPlace(object) ? 'Object' : 'Function';
     const method = this.#host.libraryFunction(`${type}#${nameOf(key)}`);
     if (method) return just(method);
-    return isUnknown(object) && !isGuess(object) ? just(m.external(`.${nameOf(key)}`)) : this.get(object, key, at);
+    return isUnknown(object) && !isGuess(object)
+      ? just(m.external(`.${nameOf(key)}`))
+      : this.get(object, key, at);
   }
 
   set(object: Atom, key: Atom, value: Value, at: SourceLocation): void {
@@ -94,7 +105,8 @@ export class Access {
     const place = this.open(object, at);
     const setter = this.#accessor(place, 'set', key);
     if (setter) host.call(setter, [value], at, just(object));
-    else if (isGuess(key) && !place.origin) host.m.giveUp(at, 'the element that this sets is not known');
+    else if (isGuess(key) && !place.origin)
+      host.m.giveUp(at, 'the element that this sets is not known');
     else host.memory.set(place, key, value, at);
   }
 
@@ -107,7 +119,9 @@ export class Access {
     const { m } = this.#host;
     const { path } = m;
     const args: Value[] = [];
-    this.iterate(list, at, (element) => args.push(m.path === path ? element : m.select(m.path, element, NOTHING)));
+    this.iterate(list, at, (element) =>
+      args.push(m.path === path ? element : m.select(m.path, element, NOTHING)),
+    );
     return args;
   }
 
@@ -115,9 +129,14 @@ export class Access {
     const { m, memory, operators } = this.#host;
     m.each(collection, (atom) => {
       if (isPlace(atom) && atom.fields?.has(ELEMENTS))
-        return this.iterate(this.#host.call(memory.get(atom, ELEMENTS), [], at, just(atom)), at, visit);
+        return this.iterate(
+          this.#host.call(memory.get(atom, ELEMENTS), [], at, just(atom)),
+          at,
+          visit,
+        );
       const list = memory.objectOf(atom);
-      if (!list || !(list.isArray || list.origin)) return m.giveUp(at, 'what this iterates over is not known');
+      if (!list || !(list.isArray || list.origin))
+        return m.giveUp(at, 'what this iterates over is not known');
       let done = NEVER;
       for (let index = 0; m.path !== NEVER; index++) {
         const length = memory.get(list, 'length');
@@ -144,8 +163,10 @@ export class Access {
   #field(object: Place, key: Atom): Place {
     const { memory } = this.#host;
     // An unknown index could be any of the elements that the patch has set.
-    const isAmbiguous = isUnknown(key) && !object.origin && object.fields?.size && !object.fields.has(keyOf(key));
-    if (isAmbiguous && (object.isArray || isGuess(key))) return memory.foreign(`${nameOf(object)}[${key.name}]`, 'guess');
+    const isAmbiguous =
+      isUnknown(key) && !object.origin && object.fields?.size && !object.fields.has(keyOf(key));
+    if (isAmbiguous && (object.isArray || isGuess(key)))
+      return memory.foreign(`${nameOf(object)}[${key.name}]`, 'guess');
     return memory.field(object, key);
   }
 

@@ -2,9 +2,12 @@ import type { Interpreter, KernelCall } from './interpreter.ts';
 import { type Atom, NOTHING, type Value, isPlace, isReference, just, keyOf } from './values.ts';
 
 /** Functions of JavaScript that change nothing. A name that starts with a dot is a method. */
-const HARMLESS = /^(\.\w+|(Math|JSON|Number|Date|console)\.\w+|parseInt|parseFloat|isNaN|isFinite|BigInt)$/;
+const HARMLESS =
+  /^(\.\w+|(Math|JSON|Number|Date|console)\.\w+|parseInt|parseFloat|isNaN|isFinite|BigInt)$/;
 const FOLDED_METHODS = new Set(
-  'startsWith endsWith includes indexOf slice substring toUpperCase toLowerCase trim toString replace replaceAll padStart padEnd repeat charAt'.split(' '),
+  'startsWith endsWith includes indexOf slice substring toUpperCase toLowerCase trim toString replace replaceAll padStart padEnd repeat charAt'.split(
+    ' ',
+  ),
 );
 
 /** Answers the calls of JavaScript's own functions that cannot be written in the form. */
@@ -27,21 +30,29 @@ export function callBuiltin(e: Interpreter, call: KernelCall): Value | undefined
 function keysOf({ m, memory, access }: Interpreter, { args, at }: KernelCall): Value {
   const keys = memory.array();
   m.each(args[0] ?? NOTHING, (object) => {
-    if (!isPlace(object) || object.origin) return m.giveUp(at, 'the keys of this object are not known');
+    if (!isPlace(object) || object.origin)
+      return m.giveUp(at, 'the keys of this object are not known');
     return access.eachField(object, (key) => {
       const isGetter = object.hasAccessors && keyOf(key).startsWith('get ');
-      access.push(keys, just(isReference(key) ? key : keyOf(key).slice(isGetter ? 'get '.length : 0)), at);
+      access.push(
+        keys,
+        just(isReference(key) ? key : keyOf(key).slice(isGetter ? 'get '.length : 0)),
+        at,
+      );
     });
   });
   return just(keys);
 }
 
 function evaluateHarmless({ m }: Interpreter, { name, args }: KernelCall): Value {
-  if (name === 'Math.random' || name === 'Date.now') return just(m.unknowns.fresh(`${name}()`, 'data'));
+  if (name === 'Math.random' || name === 'Date.now')
+    return just(m.unknowns.fresh(`${name}()`, 'data'));
   const apply = (atoms: Atom[]): Value => {
     const next = args[atoms.length];
     if (next) return m.each(m.narrow(next), (atom) => apply([...atoms, atom]));
-    return just((atoms.some(isReference) ? undefined : fold(name, atoms)) ?? m.unknowns.derived(name, atoms));
+    return just(
+      (atoms.some(isReference) ? undefined : fold(name, atoms)) ?? m.unknowns.derived(name, atoms),
+    );
   };
   return name.startsWith('console.') ? NOTHING : apply([]);
 }
@@ -52,8 +63,14 @@ function fold(name: string, atoms: Atom[]): Atom {
   if (!isMethod && owner !== 'Math' && owner !== 'Number') return undefined;
   const receiver = isMethod ? atoms[0] : owner === 'Math' ? Math : Number;
   try {
-    const result: unknown = Reflect.apply(Object(receiver)[method], receiver, isMethod ? atoms.slice(1) : atoms);
-    return typeof result === 'object' || typeof result === 'function' ? undefined : (result as Atom);
+    const result: unknown = Reflect.apply(
+      Object(receiver)[method],
+      receiver,
+      isMethod ? atoms.slice(1) : atoms,
+    );
+    return typeof result === 'object' || typeof result === 'function'
+      ? undefined
+      : (result as Atom);
   } catch {
     // Such as `'x'.repeat(-1)`: the result is simply not known.
     return undefined;

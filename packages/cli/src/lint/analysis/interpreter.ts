@@ -1,10 +1,10 @@
 import type { SourceLocation } from '@klpkit/sdk';
 import type { Call, Expression, FunctionNode } from '../ir.ts';
 import { Access, type AccessHost } from './access.ts';
-import { type Evaluator, type Frame, type Jump, carriedValue, childScope } from './frame.ts';
+import { CallStack } from './call-stack.ts';
+import { type Evaluator, type Frame, childScope } from './frame.ts';
 import { buildLiteral } from './literals.ts';
 import { ALWAYS, type Guard, NEVER } from './logic.ts';
-import { MAX_OPEN_ROUNDS } from './loops.ts';
 import type { Machine } from './machine.ts';
 import { Memory } from './memory.ts';
 import { Operators } from './operators.ts';
@@ -43,8 +43,6 @@ export interface Outside {
   touch(object: Place, at: SourceLocation): void;
 }
 
-const MAX_CALL_DEPTH = 100;
-
 /** Evaluates the intermediate form. */
 export class Interpreter implements Evaluator, AccessHost {
   readonly m: Machine;
@@ -52,11 +50,10 @@ export class Interpreter implements Evaluator, AccessHost {
   readonly operators: Operators;
   readonly access: Access = new Access(this);
   readonly globals: Scope = childScope();
-  frame: Frame = { jumps: [], inputs: 0 };
+  readonly stack: CallStack = new CallStack(this);
   /** Set by the kernel that the patch is loaded into. */
   outside!: Outside;
 
-  readonly #callers: Frame[] = [];
   readonly #library = new Map<FunctionNode, Closure>();
   #discarded: Expression | undefined;
 
@@ -64,6 +61,10 @@ export class Interpreter implements Evaluator, AccessHost {
     this.m = machine;
     this.memory = new Memory(machine);
     this.operators = new Operators(machine, this.memory);
+  }
+
+  get frame(): Frame {
+    return this.stack.frame;
   }
 
   evaluate(expression: Expression, scope: Scope): Value {
@@ -152,19 +153,26 @@ export class Interpreter implements Evaluator, AccessHost {
     return node && this.#library.get(node);
   }
 
-  call(callee: Value, args: readonly Value[], at: SourceLocation, receiver?: Value, discarded?: boolean): Value {
+  call(
+    callee: Value,
+    args: readonly Value[],
+    at: SourceLocation,
+    receiver?: Value,
+    discarded?: boolean,
+  ): Value {
     const { m, outside } = this;
     if (m.path === NEVER) return NOTHING;
     return m.each(callee, (atom) => {
       const given = callee.length > 1 ? args.map((arg) => m.narrow(arg)) : args;
-      if (isClosure(atom) && !outside.claims(atom.node.name)) return this.#enter(atom, given, at, receiver);
+      if (isClosure(atom) && !outside.claims(atom.node.name))
+        return this.stack.enter(atom, given, at, receiver);
       if (!isReference(atom) || (isPlace(atom) && !atom.origin))
         return m.giveUp(at, 'what this calls is not a function that the linter knows');
       if (atom.kind === 'unknown' && atom.origin === 'guess')
         return m.giveUp(at, 'the function that this calls is not known');
       const name = isClosure(atom) ? atom.node.name : atom.name;
       const library = this.libraryFunction(name);
-      if (library) return this.#enter(library, given, at, receiver);
+      if (library) return this.stack.enter(library, given, at, receiver);
       // A method of a string or number takes it as its first argument.
       const all = name.startsWith('.') ? [receiver ?? NOTHING, ...given] : given;
       return outside.call({ name, args: all, at: m.site(at), discarded });
@@ -174,62 +182,6 @@ export class Interpreter implements Evaluator, AccessHost {
   /** Calls an optional hook. One that is not set returns 0. */
   callIfSet(hook: Atom, args: readonly Value[], at: SourceLocation, receiver?: Value): Value {
     return hook ? this.call(just(hook), args, at, receiver) : just(0);
-  }
-
-  /** Runs `action` as the bottom of a stack. Returns the exceptions that nothing caught. */
-  isolate(action: () => void): Jump[] {
-    const outer = this.frame;
-    this.frame = { jumps: [], inputs: this.m.logic.inputs };
-    action();
-    const { jumps } = this.frame;
-    this.frame = outer;
-    return jumps;
-  }
-
-  #enter({ node, scope: outer }: Closure, args: readonly Value[], at: SourceLocation, receiver?: Value): Value {
-    const { m, memory } = this;
-    if (this.#callers.length >= MAX_CALL_DEPTH) return m.giveUp(at, `calls nest over ${MAX_CALL_DEPTH} deep`);
-    if (node.at.file && this.#isOpenRecursion(node)) {
-      m.path = NEVER;
-      return NOTHING;
-    }
-    const scope = childScope(outer);
-    const bind = (variable: FunctionNode['rest'], value: Value = NOTHING): void =>
-      void (variable && scope.variables.set(variable, memory.place(variable.name, value)));
-    node.parameters.forEach((parameter, index) => bind(parameter, args[index]));
-    bind(node.receiver, receiver);
-    if (node.rest) bind(node.rest, just(memory.array(args.slice(node.parameters.length))));
-
-    const caller = this.frame;
-    const frame: Frame = { node, scope, jumps: [], inputs: m.logic.inputs };
-    const { path } = m;
-    this.#callers.push(caller);
-    this.frame = frame;
-    m.callSites.push(at);
-    runStatements(this, node.body, scope);
-    m.callSites.pop();
-    this.frame = this.#callers.pop()!;
-
-    if (m.path !== NEVER) frame.jumps.push({ kind: 'return', guard: m.path, value: NOTHING, at: node.at });
-    const returns = frame.jumps.filter(({ kind }) => kind === 'return');
-    for (const jump of frame.jumps) {
-      if (jump.kind === 'throw') caller.jumps.push(jump);
-      if (jump.kind !== 'goto') continue;
-      m.path = jump.guard;
-      const value = m.giveUp(node.at, `the jump to \`${jump.label}\` could not be followed`);
-      returns.push({ ...jump, value, at: node.at });
-    }
-    if (m.callSites.length === 0) m.run.returns.push(...returns.map(({ guard, at }) => ({ guard, at: at! })));
-    m.path = returns.length === 1 && returns[0]!.guard === path ? path : m.logic.any(returns.map(({ guard }) => guard));
-    return carriedValue(m, returns);
-  }
-
-  /** Whether unknown values have driven a function to call itself as often as is followed. */
-  #isOpenRecursion(node: FunctionNode): boolean {
-    const frames = [...this.#callers, this.frame].filter((frame) => frame.node === node);
-    if (frames.length <= MAX_OPEN_ROUNDS) return false;
-    const open = frames.filter((frame, index) => frame.inputs < (frames[index + 1] ?? this.m.logic).inputs);
-    return open.length > MAX_OPEN_ROUNDS;
   }
 
   #evaluateCall(call: Call, scope: Scope): Value {
@@ -249,14 +201,17 @@ export class Interpreter implements Evaluator, AccessHost {
     const args: Value[] = [];
     for (const argument of call.arguments) {
       if (argument.kind !== 'spread') args.push(this.evaluate(argument, scope));
-      else for (const element of access.toArguments(this.evaluate(argument.value, scope), at)) args.push(element);
+      else
+        for (const element of access.toArguments(this.evaluate(argument.value, scope), at))
+          args.push(element);
     }
     return this.call(target, args, at, receiver, discarded);
   }
 
   #readTarget(target: Of<'member' | 'dereference'>, scope: Scope): Value {
     const { m, access } = this;
-    if (target.kind === 'dereference' || m.isC) return this.#readAll(locate(this, access, target, scope));
+    if (target.kind === 'dereference' || m.isC)
+      return this.#readAll(locate(this, access, target, scope));
     const object = this.evaluate(target.object, scope);
     const keys = this.evaluate(target.key, scope);
     return m.each(object, (atom) => m.each(keys, (key) => access.get(atom, key, target.at)));
@@ -270,7 +225,9 @@ export class Interpreter implements Evaluator, AccessHost {
   #address({ target }: Of<'address'>, scope: Scope): Value {
     return this.m.each(locate(this, this.access, target, scope), (place) => {
       const held = isPlace(place) && place.value?.length === 1 ? place.value[0]!.atom : undefined;
-      return just(isPlace(place) && isClosure(held) && held.node.name === place.name ? held : place);
+      return just(
+        isPlace(place) && isClosure(held) && held.node.name === place.name ? held : place,
+      );
     });
   }
 
@@ -278,7 +235,8 @@ export class Interpreter implements Evaluator, AccessHost {
     const { m, operators } = this;
     const first = this.evaluate(left, scope);
     const truth = operator === '??' ? ALWAYS : operators.truth(first);
-    const goesOn = operator === '&&' ? truth : operator === '||' ? m.logic.not(truth) : operators.nullish(first);
+    const goesOn =
+      operator === '&&' ? truth : operator === '||' ? m.logic.not(truth) : operators.nullish(first);
     return m.branch(
       goesOn,
       () => this.evaluate(right, scope),
@@ -300,7 +258,10 @@ export class Interpreter implements Evaluator, AccessHost {
       const keys = this.evaluate(target.key, scope);
       return update(
         () => m.each(object, (atom) => m.each(keys, (key) => access.get(atom, key, at))),
-        (next) => m.each(object, (atom) => m.each(keys, (key) => access.set(atom, key, m.narrow(next), at))),
+        (next) =>
+          m.each(object, (atom) =>
+            m.each(keys, (key) => access.set(atom, key, m.narrow(next), at)),
+          ),
       );
     }
     const places = locate(this, access, target, scope);
@@ -308,7 +269,8 @@ export class Interpreter implements Evaluator, AccessHost {
       () => this.#readAll(places),
       (next) => {
         if (m.isC) assignInC(this, places, value, next, at);
-        else m.each(places, (place) => void (isPlace(place) && memory.write(place, next, at)));
+        else
+          m.each(places, (place) => (isPlace(place) ? memory.write(place, next, at) : undefined));
       },
     );
   }

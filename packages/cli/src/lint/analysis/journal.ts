@@ -44,7 +44,15 @@ export type Explanation = Omit<LintFinding, 'order'>;
 export type OnPath = (guard: Guard) => boolean;
 
 /** Of the faults of one group, the earliest rank in this list is the cause of the others. */
-export const RANKS = ['lock', 'taken twice', 'leak', 'failure', 'release', 'use', 'warning'] as const;
+export const RANKS = [
+  'lock',
+  'taken twice',
+  'leak',
+  'failure',
+  'release',
+  'use',
+  'warning',
+] as const;
 
 export interface Fault {
   /** Faults of one group are one mistake. */
@@ -62,7 +70,8 @@ export interface Fault {
   explain: (onPath: OnPath) => Explanation;
 }
 
-export const isCallback = (role: Role): role is CallbackName => Object.hasOwn(CALLBACK_LABELS, role);
+export const isCallback = (role: Role): role is CallbackName =>
+  Object.hasOwn(CALLBACK_LABELS, role);
 export const callbackOf = ({ role }: Run): CallbackName | undefined =>
   isCallback(role) ? role : undefined;
 
@@ -92,6 +101,7 @@ export class Journal {
 
   notice(kind: string, location: SourceLocation, subject: string, detail: string): void {
     const key = `${kind} ${locationKey(location)}`;
-    if (!this.notices.has(key)) this.notices.set(key, { kind, location, subject, detail, notes: [] });
+    if (!this.notices.has(key))
+      this.notices.set(key, { kind, location, subject, detail, notes: [] });
   }
 }

@@ -15,7 +15,13 @@ export function buildLiteral(e: Evaluator, access: Access, literal: Literal, sco
   return just(object);
 }
 
-function fillArray(e: Evaluator, access: Access, array: Place, literal: Literal & { kind: 'array' }, scope: Scope): void {
+function fillArray(
+  e: Evaluator,
+  access: Access,
+  array: Place,
+  literal: Literal & { kind: 'array' },
+  scope: Scope,
+): void {
   const { memory } = e;
   const { elements, at } = literal;
   if (literal.inline) {

@@ -112,7 +112,11 @@ export class Logic {
       if (node <= ALWAYS) return node;
       let result = done.get(node);
       if (result === undefined) {
-        const [choice, low, high] = [this.top(node), visit(this.#low[node]!), visit(this.#high[node]!)];
+        const [choice, low, high] = [
+          this.top(node),
+          visit(this.#low[node]!),
+          visit(this.#high[node]!),
+        ];
         result = selected(choice) ? this.and(low, high) : this.#node(choice, low, high);
         done.set(node, result);
       }
@@ -138,7 +142,7 @@ export class Logic {
       return costs.get(node)!;
     };
     const witness = new Set<number>();
-    for (let node = guard; node > ALWAYS; ) {
+    for (let node = guard; node > ALWAYS;) {
       const taken = costIfTrue(node) < cost(this.#low[node]!);
       if (taken) witness.add(this.top(node));
       node = (taken ? this.#high : this.#low)[node]!;

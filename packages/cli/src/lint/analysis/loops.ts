@@ -16,7 +16,12 @@ const MAX_SETUP_ROUNDS = 100_000;
  * Unrolls a loop. Paths that could go round without end are dropped once others have left: every
  * path that is kept is real, so this can hide a fault but never invent one.
  */
-export function runLoop(e: Evaluator, loop: Loop, outer: Scope, runBody: (scope: Scope) => void): void {
+export function runLoop(
+  e: Evaluator,
+  loop: Loop,
+  outer: Scope,
+  runBody: (scope: Scope) => void,
+): void {
   const { m, memory } = e;
   const { logic } = m;
   const isUntested = !loop.test || loop.test.kind === 'constant';
@@ -69,7 +74,11 @@ function nextRoundScope(e: Evaluator, loop: Loop, last: Scope, outer: Scope, age
   const scope = childScope(outer);
   for (const variable of loop.perRound ?? []) {
     const place = last.variables.get(variable);
-    if (place) scope.variables.set(variable, { ...e.memory.place(variable.name, e.memory.read(place)), age });
+    if (place)
+      scope.variables.set(variable, {
+        ...e.memory.place(variable.name, e.memory.read(place)),
+        age,
+      });
   }
   return scope;
 }

@@ -18,7 +18,14 @@ export class Machine {
   readonly unknowns = new Unknowns(this.logic, () => this.tick());
   readonly journal = new Journal(() => this.tick());
   path: Guard = ALWAYS;
-  run: Run = { role: 'setup', label: 'top-level code', guard: ALWAYS, failed: NEVER, age: 0, returns: [] };
+  run: Run = {
+    role: 'setup',
+    label: 'top-level code',
+    guard: ALWAYS,
+    failed: NEVER,
+    age: 0,
+    returns: [],
+  };
   /** The calls in progress in this run, outermost first. */
   callSites: SourceLocation[] = [];
   /** Set inside `stop_machine`, a timer or the like. */
@@ -108,7 +115,8 @@ export class Machine {
     logic.anchor = anchor;
     if (afterFirst === NEVER) return second;
     const secondEnded = this.path === NEVER;
-    this.path = afterFirst === taken && this.path === skipped ? path : logic.or(afterFirst, this.path);
+    this.path =
+      afterFirst === taken && this.path === skipped ? path : logic.or(afterFirst, this.path);
     return secondEnded ? first : this.select(test, first, second);
   }
 
@@ -141,7 +149,10 @@ export class Machine {
   select(test: Guard, then: Value, otherwise: Value): Value {
     if (test === ALWAYS || then === otherwise) return then;
     if (test === NEVER) return otherwise;
-    const rest = otherwise.map(({ guard, atom }) => ({ guard: this.logic.without(guard, test), atom }));
+    const rest = otherwise.map(({ guard, atom }) => ({
+      guard: this.logic.without(guard, test),
+      atom,
+    }));
     return this.merge([...this.restrict(then, test), ...rest]);
   }
 

@@ -83,7 +83,18 @@ export class Memory {
     if (!field) {
       const { age, born, origin, unset } = object;
       const id = this.#m.tick();
-      field = { kind: 'place', id, age, name: '', parent: object, key, born, present: NEVER, origin, unset };
+      field = {
+        kind: 'place',
+        id,
+        age,
+        name: '',
+        parent: object,
+        key,
+        born,
+        present: NEVER,
+        origin,
+        unset,
+      };
       if (object.copyOf) field.copyOf = this.field(object.copyOf, key);
       fields.set(keyOf(key), field);
     }
@@ -162,8 +173,10 @@ export class Memory {
 
   #truncate(array: Place, length: Value, at: SourceLocation): void {
     for (const field of array.fields!.values()) {
-      const isBeyond = (atom: Atom): boolean => typeof atom === 'number' && Number(field.key) >= atom;
-      if (field.present !== NEVER) this.#m.branch(this.#m.where(length, isBeyond), () => this.remove(field, at));
+      const isBeyond = (atom: Atom): boolean =>
+        typeof atom === 'number' && Number(field.key) >= atom;
+      if (field.present !== NEVER)
+        this.#m.branch(this.#m.where(length, isBeyond), () => this.remove(field, at));
     }
   }
 
@@ -183,7 +196,8 @@ export class Memory {
       to.at = from.at;
     }
     const hasFields = from.fields ?? to.fields;
-    if (from.value || !(hasFields || from.aggregate)) this.write(to, this.contents(from), from.at ?? at);
+    if (from.value || !(hasFields || from.aggregate))
+      this.write(to, this.contents(from), from.at ?? at);
     for (const { key } of new Map([...(from.fields ?? []), ...(to.fields ?? [])]).values())
       this.copy(this.field(to, key), this.field(from, key), at);
   }

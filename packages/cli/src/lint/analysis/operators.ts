@@ -34,7 +34,8 @@ const ARITHMETIC: Partial<Record<BinaryOperator, (a: number, b: number) => numbe
 };
 
 const isNullish = (atom: Atom): boolean => atom === null || atom === undefined;
-const isAllocationFlag = (atom: Atom): boolean => typeof atom === 'string' && atom.startsWith('GFP_');
+const isAllocationFlag = (atom: Atom): boolean =>
+  typeof atom === 'string' && atom.startsWith('GFP_');
 const loosely = (atom: Atom): Atom =>
   isNullish(atom) || typeof atom === 'boolean' ? Number(atom ?? 0) : atom;
 
@@ -74,10 +75,13 @@ export class Operators {
     for (const a of left)
       for (const b of right) {
         const guard = m.logic.and(a.guard, b.guard);
-        if (guard !== NEVER) results.push({ guard, atom: this.#calculate(operator, a.atom, b.atom) });
+        if (guard !== NEVER)
+          results.push({ guard, atom: this.#calculate(operator, a.atom, b.atom) });
         if (results.length > MAX_OUTCOMES) return m.guess('a number with too many possible values');
       }
-    return results.length === 1 && left.length === 1 && right.length === 1 ? results : m.merge(results);
+    return results.length === 1 && left.length === 1 && right.length === 1
+      ? results
+      : m.merge(results);
   }
 
   compare(operator: BinaryOperator, left: Value, right: Value): Guard {
@@ -194,7 +198,9 @@ export class Operators {
     if (isUnknown(a) && isUnknown(b) && (a.sum?.of ?? a) === (b.sum?.of ?? b))
       return Number((a.sum?.offset ?? 0) < (b.sum?.offset ?? 0));
     if (isUnknown(a))
-      return isReference(b) ? unknowns.fact('<', a, b) : unknowns.atMost(a, Math.ceil(Number(b)) - 1);
+      return isReference(b)
+        ? unknowns.fact('<', a, b)
+        : unknowns.atMost(a, Math.ceil(Number(b)) - 1);
     if (isUnknown(b))
       return isReference(a) ? unknowns.fact('>', b, a) : logic.not(unknowns.atMost(b, Number(a)));
     if (typeof a === 'string' && typeof b === 'string') return Number(a < b);

@@ -1,5 +1,13 @@
 import type { Statement } from '../ir.ts';
-import { type Evaluator, type Jump, aimedAt, carriedValue, childScope, resume, takeJumps } from './frame.ts';
+import {
+  type Evaluator,
+  type Jump,
+  aimedAt,
+  carriedValue,
+  childScope,
+  resume,
+  takeJumps,
+} from './frame.ts';
 import { NEVER } from './logic.ts';
 import { runLoop } from './loops.ts';
 import { NOTHING, type Scope } from './values.ts';
@@ -8,7 +16,8 @@ type Of<Kind> = Extract<Statement, { kind: Kind }>;
 
 const MAX_BACKWARD_JUMPS = 10;
 
-const awaitsLabel = ({ frame }: Evaluator): boolean => frame.jumps.some(({ kind }) => kind === 'goto');
+const awaitsLabel = ({ frame }: Evaluator): boolean =>
+  frame.jumps.some(({ kind }) => kind === 'goto');
 
 export function runStatements(e: Evaluator, statements: readonly Statement[], scope: Scope): void {
   const { m, frame } = e;
@@ -33,7 +42,12 @@ const goesTo =
   (jump: Jump): boolean =>
     statement.kind === 'label' && jump.kind === 'goto' && jump.label === statement.label;
 
-function runFrom(e: Evaluator, statements: readonly Statement[], start: number, scope: Scope): void {
+function runFrom(
+  e: Evaluator,
+  statements: readonly Statement[],
+  start: number,
+  scope: Scope,
+): void {
   for (let index = start; index < statements.length; index++) {
     if (e.m.path !== NEVER) runStatement(e, statements[index]!, scope);
     else if (awaitsLabel(e)) seekLabel(e, statements[index]!, scope);
@@ -43,7 +57,8 @@ function runFrom(e: Evaluator, statements: readonly Statement[], start: number, 
 
 /** Passes over a statement that no path reaches, unless a goto leads into it. */
 function seekLabel(e: Evaluator, statement: Statement, scope: Scope): void {
-  if (['label', 'block', 'if', 'switch', 'try'].includes(statement.kind)) runStatement(e, statement, scope);
+  if (['label', 'block', 'if', 'switch', 'try'].includes(statement.kind))
+    runStatement(e, statement, scope);
 }
 
 function jump({ m, frame }: Evaluator, what: Omit<Jump, 'guard'>): void {
@@ -66,7 +81,9 @@ function runStatement(e: Evaluator, statement: Statement, scope: Scope): void {
     case 'if':
       return runIf(e, statement, scope);
     case 'loop':
-      return runLoop(e, statement, scope, (round) => runStatements(e, statement.body, childScope(round)));
+      return runLoop(e, statement, scope, (round) =>
+        runStatements(e, statement.body, childScope(round)),
+      );
     case 'each':
       return runEach(e, statement, scope);
     case 'switch':
@@ -131,7 +148,9 @@ function runSwitch(e: Evaluator, { value, cases }: Of<'switch'>, scope: Scope): 
   const subject = m.path === NEVER ? NOTHING : e.evaluate(value, scope);
   const entries = cases.map(({ test }) => {
     if (!test || m.path === NEVER) return NEVER;
-    const matches = m.within(e.operators.compare(m.isC ? '==' : '===', subject, e.evaluate(test, scope)));
+    const matches = m.within(
+      e.operators.compare(m.isC ? '==' : '===', subject, e.evaluate(test, scope)),
+    );
     m.path = m.logic.without(m.path, matches);
     return matches;
   });
@@ -149,12 +168,17 @@ function runTry(e: Evaluator, { body, handler, finalizer }: Of<'try'>, outer: Sc
   const { m, frame } = e;
   const earlier = new Set(frame.jumps);
   runStatements(e, body, childScope(outer));
-  const thrown = handler ? takeJumps(frame, (jump) => jump.kind === 'throw' && !earlier.has(jump)) : [];
+  const thrown = handler
+    ? takeJumps(frame, (jump) => jump.kind === 'throw' && !earlier.has(jump))
+    : [];
   if (handler && thrown.length > 0) {
     const completed = m.path;
     m.path = m.logic.any(thrown.map(({ guard }) => guard));
     const scope = childScope(outer);
-    scope.variables.set(handler.variable, e.memory.place(handler.variable.name, carriedValue(m, thrown)));
+    scope.variables.set(
+      handler.variable,
+      e.memory.place(handler.variable.name, carriedValue(m, thrown)),
+    );
     runStatements(e, handler.body, scope);
     m.path = m.logic.or(m.path, completed);
   }

@@ -46,7 +46,9 @@ export function locate(e: Evaluator, access: Access, target: Target, scope: Scop
           // With no types, a field that is indexed before it was ever set must be an array.
           if (typeof key !== 'string' && atom.parent && !atom.origin && !atom.value && !atom.copyOf)
             Object.assign(atom, { aggregate: true, isArray: true });
-          return m.each(memory.read(atom), (pointer) => just(access.throughPointer(pointer, key, at)));
+          return m.each(memory.read(atom), (pointer) =>
+            just(access.throughPointer(pointer, key, at)),
+          );
         }),
       );
     }
@@ -54,16 +56,26 @@ export function locate(e: Evaluator, access: Access, target: Target, scope: Scop
 }
 
 /** C's assignment, which copies structs and initialisers. Returns what was assigned. */
-export function assignInC(e: Evaluator, places: Value, source: Expression, value: Value, at: SourceLocation): Value {
+export function assignInC(
+  e: Evaluator,
+  places: Value,
+  source: Expression,
+  value: Value,
+  at: SourceLocation,
+): Value {
   const { m, memory } = e;
   const atom = only(value);
   const isInitialiser = (source.kind === 'object' || source.kind === 'array') && source.inline;
   m.each(places, (place) => {
     if (!isPlace(place)) return;
     const isStruct = place.aggregate && !place.isArray;
-    if (isPlace(atom) && (isInitialiser || isStruct || (place.origin && atom.copyOf && isTarget(source))))
+    if (
+      isPlace(atom) &&
+      (isInitialiser || isStruct || (place.origin && atom.copyOf && isTarget(source)))
+    )
       memory.copy(place, atom, at);
-    else if (isStruct && isUnknown(atom)) memory.copy(place, atom.source ?? memory.objectOf(atom)!, at);
+    else if (isStruct && isUnknown(atom))
+      memory.copy(place, atom.source ?? memory.objectOf(atom)!, at);
     else memory.write(place, value, at);
   });
   return value;

@@ -1,5 +1,13 @@
 import { ALWAYS, type Guard, type Logic, NEVER } from './logic.ts';
-import { type Atom, type Origin, type Unknown, isGuess, isUnknown, keyOf, nameOf } from './values.ts';
+import {
+  type Atom,
+  type Origin,
+  type Unknown,
+  isGuess,
+  isUnknown,
+  keyOf,
+  nameOf,
+} from './values.ts';
 
 const MAX_ERRNO = 4095;
 const MAX_NAME_LENGTH = 80;
@@ -23,7 +31,15 @@ export class Unknowns {
 
   fresh(name: string, origin: Origin, min: number = -Infinity, max: number = Infinity): Unknown {
     const id = this.#nextId();
-    return { kind: 'unknown', id, name: name.slice(0, MAX_NAME_LENGTH), origin, min, max, bounds: [] };
+    return {
+      kind: 'unknown',
+      id,
+      name: name.slice(0, MAX_NAME_LENGTH),
+      origin,
+      min,
+      max,
+      bounds: [],
+    };
   }
 
   errno(): Unknown {
@@ -108,7 +124,8 @@ export class Unknowns {
   }
 
   #codeOf(text: string): number {
-    if (!this.#strings.has(text)) this.#strings.set(text, FIRST_STRING_CODE + this.#strings.size * 2);
+    if (!this.#strings.has(text))
+      this.#strings.set(text, FIRST_STRING_CODE + this.#strings.size * 2);
     return this.#strings.get(text)!;
   }
 }

@@ -2,7 +2,15 @@ import type { SourceLocation } from '@klpkit/sdk';
 import { type Run, type Step, callbackOf } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
 import type { Machine } from '../analysis/machine.ts';
-import { type Atom, isGuess, isPlace, isReference, keyOf, locationKey, nameOf } from '../analysis/values.ts';
+import {
+  type Atom,
+  isGuess,
+  isPlace,
+  isReference,
+  keyOf,
+  locationKey,
+  nameOf,
+} from '../analysis/values.ts';
 import { resourceName } from '../catalog.ts';
 import type { LintResource } from '../knowledge.ts';
 import { isOwn } from './context.ts';
@@ -21,10 +29,15 @@ export interface Account {
 }
 
 const originOf = (atom: Atom): string | undefined =>
-  !isReference(atom) || atom.kind === 'closure' ? undefined : atom.kind === 'external' ? 'kernel' : atom.origin;
+  !isReference(atom) || atom.kind === 'closure'
+    ? undefined
+    : atom.kind === 'external'
+      ? 'kernel'
+      : atom.origin;
 
 const spansTransition = (from: Run, to: Run): boolean =>
-  (from.role === 'prePatch' && to.role === 'postPatch') || (from.role === 'preUnpatch' && to.role === 'postUnpatch');
+  (from.role === 'prePatch' && to.role === 'postPatch') ||
+  (from.role === 'preUnpatch' && to.role === 'postUnpatch');
 
 /** Resources that are named by an argument, or of which there is only one. */
 export class Accounts {
@@ -44,7 +57,13 @@ export class Accounts {
     const key = `${kind} ${keyOf(handle)}`;
     if (!this.#accounts.has(key)) {
       const declared = isPlace(handle) && handle.at ? locationKey(handle.at) : '';
-      this.#accounts.set(key, { kind, group: `${kind} ${nameOf(handle)} ${declared}`, resource, handle, holdings: [] });
+      this.#accounts.set(key, {
+        kind,
+        group: `${kind} ${nameOf(handle)} ${declared}`,
+        resource,
+        handle,
+        holdings: [],
+      });
     }
     return this.#accounts.get(key)!;
   }
@@ -73,12 +92,15 @@ export class Accounts {
     const { kind, group, handle, holdings } = account;
     if (this.#isSignal(account)) return;
     const exhausted = m.within(this.exhausted(account));
-    const waits = kind === 'semaphore' && !callbackOf(m.run) && m.run.role !== 'init' && m.run.role !== 'exit';
+    const waits =
+      kind === 'semaphore' && !callbackOf(m.run) && m.run.role !== 'init' && m.run.role !== 'exit';
     // Another task just waits for its turn, which is the same as running later.
     if (waits) m.path = m.logic.without(m.path, exhausted);
     else if (this.#answersFor(account)) this.#reportTakenTwice(account, m.step(at, exhausted));
     m.branch(m.logic.not(exhausted), () => {
-      const gap = holdings.at(-1)?.releases.findLast((release) => spansTransition(release.run, m.run));
+      const gap = holdings
+        .at(-1)
+        ?.releases.findLast((release) => spansTransition(release.run, m.run));
       if (gap) this.#reportTransition(account, gap, m.step(at), 'switched off');
       const holding = this.#ledger.take({ kind, group, resource, handle }, at);
       holdings.push(holding);
@@ -102,18 +124,28 @@ export class Accounts {
       if (resource.lock) this.giveLatest(candidates, at);
       return;
     }
-    const mayBorrow = origin === 'kernel' ? callbackOf(m.run) || m.run.role === 'init' : m.run.role === 'prePatch';
-    if (holdings.length === 0 && !resource.lock && mayBorrow && this.#ledger.exposure(handle) === NEVER) {
+    const mayBorrow =
+      origin === 'kernel' ? callbackOf(m.run) || m.run.role === 'init' : m.run.role === 'prePatch';
+    if (
+      holdings.length === 0 &&
+      !resource.lock &&
+      mayBorrow &&
+      this.#ledger.exposure(handle) === NEVER
+    ) {
       account.borrowed = m.step(at);
       const before = this.#ledger.take({ kind, group: account.group, resource, handle }, at);
       holdings.push(Object.assign(before, { held: ALWAYS, handedOver: ALWAYS }));
     }
     this.#ledger.attempt(account.group, at);
-    const opener = holdings.findLast((holding) => spansTransition(holding.run, m.run) && m.within(holding.held) !== NEVER);
+    const opener = holdings.findLast(
+      (holding) => spansTransition(holding.run, m.run) && m.within(holding.held) !== NEVER,
+    );
     if (opener && !account.borrowed) this.#reportTransition(account, opener, m.step(at), 'held');
     const release = m.step(at, this.giveLatest(holdings, at));
     if (!this.#answersFor(account)) return;
-    const doubtful = [...this.#ledger.locks, ...this.#ledger.holdings].filter((other) => other.kind === kind && isGuess(other.handle));
+    const doubtful = [...this.#ledger.locks, ...this.#ledger.holdings].filter(
+      (other) => other.kind === kind && isGuess(other.handle),
+    );
     m.journal.fault({
       group: account.group,
       rank: 'release',
@@ -140,12 +172,20 @@ export class Accounts {
       const retakes = holdings.slice(1);
       const { taken, released } = verbsOf(account);
       const isBracket =
-        retakes.some(({ run }) => run.role === 'postPatch') && m.logic.without(borrowed.guard, borrowed.run.failed) !== NEVER;
+        retakes.some(({ run }) => run.role === 'postPatch') &&
+        m.logic.without(borrowed.guard, borrowed.run.failed) !== NEVER;
       if (originOf(account.handle) !== 'kernel' && !isBracket) {
         m.journal.withdraw(group);
         for (const holding of retakes) holding.handedOver = ALWAYS;
-        const explain = (): ReturnType<typeof explainRelease> => explainRelease(account, borrowed, retakes, () => false);
-        m.journal.fault({ group, rank: 'release', guard: borrowed.guard, until: borrowed.time, explain });
+        const explain = (): ReturnType<typeof explainRelease> =>
+          explainRelease(account, borrowed, retakes, () => false);
+        m.journal.fault({
+          group,
+          rank: 'release',
+          guard: borrowed.guard,
+          until: borrowed.time,
+          explain,
+        });
         continue;
       }
       this.#forgiveOne(holdings);
@@ -159,7 +199,9 @@ export class Accounts {
           subject: subjectOf(account),
           detail: `is ${released} by ${borrowed.run.label} and not ${taken} again before the patch is gone`,
           callback: callbackOf(borrowed.run),
-          notes: retakes.slice(0, 1).map(({ at, run }) => note(at, `${run.label} puts it back here, in other orders`)),
+          notes: retakes
+            .slice(0, 1)
+            .map(({ at, run }) => note(at, `${run.label} puts it back here, in other orders`)),
         }),
       });
     }
@@ -181,7 +223,11 @@ export class Accounts {
 
   #answersFor({ handle, resource }: Account): boolean {
     const m = this.#m;
-    return !isGuess(handle) && (!m.inKernelCode || isOwn(handle)) && (m.run.role !== 'handler' || Boolean(resource.lock));
+    return (
+      !isGuess(handle) &&
+      (!m.inKernelCode || isOwn(handle)) &&
+      (m.run.role !== 'handler' || Boolean(resource.lock))
+    );
   }
 
   #reportTakenTwice(account: Account, second: Step): void {
@@ -196,10 +242,17 @@ export class Accounts {
       doubt: this.#m.logic.any(holders.map(({ escaped }) => escaped)),
       explain: (onPath) => {
         const first = holders.findLast(({ held }) => onPath(held))!;
-        const who = first.run === run ? `both times by ${run.label}`
-          : first.run.label === run.label ? runsTwice(run) : `by ${first.run.label}, then by ${run.label}`;
-        const outcome = isRegistration(account.resource) ? 'which leaks the first registration' : 'which is a deadlock';
-        const isShared = callbackOf(run) && callbackOf(first.run) && first.run.object !== run.object;
+        const who =
+          first.run === run
+            ? `both times by ${run.label}`
+            : first.run.label === run.label
+              ? runsTwice(run)
+              : `by ${first.run.label}, then by ${run.label}`;
+        const outcome = isRegistration(account.resource)
+          ? 'which leaks the first registration'
+          : 'which is a deadlock';
+        const isShared =
+          callbackOf(run) && callbackOf(first.run) && first.run.object !== run.object;
         return {
           kind: isShared ? 'shared-variable' : 'double-acquire',
           location: second.at,

@@ -16,14 +16,25 @@ export function allocationSleeps(m: Machine, args: readonly Value[]): Guard {
     m.logic.any(values.map((value) => m.where(value, test)));
   if (m.isC) return anyIs(args, (atom) => atom === 'GFP_KERNEL');
   const unknownFlags = args.length > 1 ? anyIs(args.slice(-1), isUnknown) : NEVER;
-  return m.logic.not(m.logic.or(unknownFlags, anyIs(args, (atom) => ATOMIC_FLAGS.has(atom))));
+  return m.logic.not(
+    m.logic.or(
+      unknownFlags,
+      anyIs(args, (atom) => ATOMIC_FLAGS.has(atom)),
+    ),
+  );
 }
 
 /** Copied kernel code follows the kernel's locking rules, which only its own locks can break here. */
 const answersFor = (m: Machine, lock: Holding): boolean => !m.inKernelCode || isOwn(lock.handle);
 
 /** Reports a call that may sleep, on the paths where nothing may. */
-export function checkSleep(m: Machine, ledger: Ledger, name: string, at: SourceLocation, when: Guard = ALWAYS): void {
+export function checkSleep(
+  m: Machine,
+  ledger: Ledger,
+  name: string,
+  at: SourceLocation,
+  when: Guard = ALWAYS,
+): void {
   const { run } = m;
   const report = (guard: Guard, context: string, start: SourceLocation, doubt?: Guard): void =>
     m.journal.fault({
@@ -42,8 +53,10 @@ export function checkSleep(m: Machine, ledger: Ledger, name: string, at: SourceL
     });
   if (m.atomic) report(ALWAYS, `inside ${m.atomic.name}`, m.atomic.at);
   for (const lock of ledger.locks)
-    if (lock.resource?.atomic && answersFor(m, lock)) report(lock.held, `under ${subjectOf(lock)}`, lock.at, lock.escaped);
-  for (const holding of ledger.atomics) report(holding.held, `under ${subjectOf(holding)}`, holding.at, holding.escaped);
+    if (lock.resource?.atomic && answersFor(m, lock))
+      report(lock.held, `under ${subjectOf(lock)}`, lock.at, lock.escaped);
+  for (const holding of ledger.atomics)
+    report(holding.held, `under ${subjectOf(holding)}`, holding.at, holding.escaped);
 }
 
 /** Reports the locks that the run which is ending still holds, and forgets them. */
@@ -64,7 +77,10 @@ export function checkLocksReleased(m: Machine, ledger: Ledger): void {
           subject: subjectOf(lock),
           detail: `is still held when ${run.label} returns: a lock belongs to the task that took it, and what follows may run in another task or not at all`,
           callback: callbackOf(run),
-          notes: [...(exit ? [note(exit.at, 'returns here without unlocking')] : []), ...callerNotes(lock)],
+          notes: [
+            ...(exit ? [note(exit.at, 'returns here without unlocking')] : []),
+            ...callerNotes(lock),
+          ],
         };
       },
     });

@@ -1,6 +1,14 @@
 import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
-import { type Atom, NOTHING, type Value, isClosure, isPlace, just, only } from '../analysis/values.ts';
+import {
+  type Atom,
+  NOTHING,
+  type Value,
+  isClosure,
+  isPlace,
+  just,
+  only,
+} from '../analysis/values.ts';
 import type { Effect } from '../knowledge.ts';
 import type { Globals } from './globals.ts';
 import { applyToMemory } from './memory-effects.ts';
@@ -34,14 +42,21 @@ export function stableResult({ m }: Interpreter, { name, args }: KernelCall): Va
 }
 
 /** `acquired` is the result of the same call, if it also took a resource. */
-export function applyEffect(kernel: Subsystems, effect: Effect, call: KernelCall, acquired?: Value): Value {
+export function applyEffect(
+  kernel: Subsystems,
+  effect: Effect,
+  call: KernelCall,
+  acquired?: Value,
+): Value {
   const { e, shadows, states } = kernel;
   const { m, operators } = e;
   const { name, args, at } = call;
   const arg = (index: number | undefined): Value => args[index ?? -1] ?? NOTHING;
   switch (effect.does) {
     case 'nothing':
-      return effect.returns === undefined && !call.discarded ? stableResult(e, call) : just(effect.returns);
+      return effect.returns === undefined && !call.discarded
+        ? stableResult(e, call)
+        : just(effect.returns);
     case 'poll':
       return just(m.unknowns.fresh(`${name}()`, 'data'));
     case 'return-argument':
@@ -52,8 +67,13 @@ export function applyEffect(kernel: Subsystems, effect: Effect, call: KernelCall
       m.path = m.logic.without(m.path, args.length > 0 ? operators.truth(arg(0)) : ALWAYS);
       return NOTHING;
     case 'is-error': {
-      const isError = m.logic.and(operators.compare('<', arg(0), just(0)), operators.compare('>=', arg(0), just(-MAX_ERRNO)));
-      return m.boolean(effect.orNull ? m.logic.or(isError, m.logic.not(operators.truth(arg(0)))) : isError);
+      const isError = m.logic.and(
+        operators.compare('<', arg(0), just(0)),
+        operators.compare('>=', arg(0), just(-MAX_ERRNO)),
+      );
+      return m.boolean(
+        effect.orNull ? m.logic.or(isError, m.logic.not(operators.truth(arg(0)))) : isError,
+      );
     }
     case 'read':
     case 'write':
@@ -69,11 +89,16 @@ export function applyEffect(kernel: Subsystems, effect: Effect, call: KernelCall
     }
     case 'define':
     case 'define-task':
-      return m.each(effect.target === undefined ? just({ ...e.memory.place(''), at }) : arg(effect.target), (handle) => {
-        if (effect.does === 'define-task') kernel.tasks.define(effect.task, handle, arg(effect.function), at);
-        else if (effect.count !== undefined) kernel.resources.accounts.capacities.set(handle, only(arg(effect.count)));
-        return just(handle);
-      });
+      return m.each(
+        effect.target === undefined ? just({ ...e.memory.place(''), at }) : arg(effect.target),
+        (handle) => {
+          if (effect.does === 'define-task')
+            kernel.tasks.define(effect.task, handle, arg(effect.function), at);
+          else if (effect.count !== undefined)
+            kernel.resources.accounts.capacities.set(handle, only(arg(effect.count)));
+          return just(handle);
+        },
+      );
     case 'queue':
       return queue(kernel, effect, call, acquired);
     case 'cancel':
@@ -85,7 +110,8 @@ export function applyEffect(kernel: Subsystems, effect: Effect, call: KernelCall
       });
     case 'flush':
       if (effect.tasks) kernel.tasks.flushKinds(effect.tasks, at);
-      else if (effect.target === undefined) m.each(arg(effect.queue), (handle) => kernel.tasks.flushQueue(handle, at));
+      else if (effect.target === undefined)
+        m.each(arg(effect.queue), (handle) => kernel.tasks.flushQueue(handle, at));
       else m.each(arg(effect.target), (handle) => kernel.tasks.flush(handle, at));
       return just(m.unknowns.fresh(`${name}()`, 'data'));
     case 'call-field':
@@ -97,7 +123,9 @@ export function applyEffect(kernel: Subsystems, effect: Effect, call: KernelCall
         return just(0);
       });
     case 'is-held':
-      return m.each(arg(0), (handle) => m.boolean(m.logic.or(kernel.resources.accounts.held(handle), m.logic.choose('input'))));
+      return m.each(arg(0), (handle) =>
+        m.boolean(m.logic.or(kernel.resources.accounts.held(handle), m.logic.choose('input'))),
+      );
     case 'shadow-get':
       return shadows.get(call);
     case 'shadow-alloc':
@@ -120,13 +148,16 @@ export function applyEffect(kernel: Subsystems, effect: Effect, call: KernelCall
 
 /** The timer functions return 0 or 1, and the others a boolean. */
 const asFlag = ({ m }: Interpreter, name: string, guard: Guard): Value =>
-  /^(?!timer_pending).*timer/.test(name) ? m.narrow(m.select(guard, just(1), just(0))) : m.boolean(guard);
+  /^(?!timer_pending).*timer/.test(name)
+    ? m.narrow(m.select(guard, just(1), just(0)))
+    : m.boolean(guard);
 
 function link({ e, globals }: Subsystems, does: Effect['does'], name: Atom, module: Atom): Value {
   const { m, memory } = e;
   if (typeof name !== 'string') return m.guess('a symbol whose name is computed');
   if (does === 'kernel-function') return just(m.external(name));
-  if (does === 'parameter') return just(memory.object({ value: just(m.unknowns.derived(name, [])) }));
+  if (does === 'parameter')
+    return just(memory.object({ value: just(m.unknowns.derived(name, [])) }));
   const global = memory.global(name);
   if (typeof module === 'string') globals.belongsTo(global, module);
   const link = memory.global(`&${name}`);
@@ -135,14 +166,25 @@ function link({ e, globals }: Subsystems, does: Effect['does'], name: Atom, modu
   return just(link);
 }
 
-function queue({ e, tasks }: Subsystems, effect: Of<'queue'>, { name, args, at, discarded }: KernelCall, acquired?: Value): Value {
+function queue(
+  { e, tasks }: Subsystems,
+  effect: Of<'queue'>,
+  { name, args, at, discarded }: KernelCall,
+  acquired?: Value,
+): Value {
   const { m } = e;
   const workqueue = args[effect.queue ?? -1];
   const body = args[effect.function ?? -1];
   const target = args[effect.target ?? -1];
-  for (const { atom } of workqueue ?? []) if (isPlace(atom)) m.branch(m.where(workqueue!, (other) => other === atom), () => e.touch(atom, at));
+  for (const { atom } of workqueue ?? [])
+    if (isPlace(atom))
+      m.branch(
+        m.where(workqueue!, (other) => other === atom),
+        () => e.touch(atom, at),
+      );
   return m.each(acquired ?? target ?? body ?? NOTHING, (handle) => {
-    if (body) tasks.define(effect.task, handle, isClosure(handle) ? just(handle) : body, at, target);
+    if (body)
+      tasks.define(effect.task, handle, isClosure(handle) ? just(handle) : body, at, target);
     const pending = discarded ? NEVER : tasks.pending(handle);
     tasks.queue(effect.task, handle, at, workqueue);
     if (effect.task === 'thread') return just(m.unknowns.fresh(`${name}()`, 'data', 1));

@@ -3,7 +3,15 @@ import { type Explanation, type OnPath, type Step, callbackOf } from '../analysi
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
 import type { Machine } from '../analysis/machine.ts';
 import type { Write } from '../analysis/memory.ts';
-import { type Atom, type Place, type Value, isReference, isUnknown, nameOf, only } from '../analysis/values.ts';
+import {
+  type Atom,
+  type Place,
+  type Value,
+  isReference,
+  isUnknown,
+  nameOf,
+  only,
+} from '../analysis/values.ts';
 import type { Ledger } from './ledger.ts';
 import { note, runsTwice } from './wording.ts';
 
@@ -70,12 +78,14 @@ export class Globals {
 
   /** What the kernel still points at is the kernel's. */
   handOver(): void {
-    for (const place of this.#writes.keys()) this.#ledger.loseReachable(this.#e.memory.contents(place), 'handedOver');
+    for (const place of this.#writes.keys())
+      this.#ledger.loseReachable(this.#e.memory.contents(place), 'handedOver');
   }
 
   /** Compares each global with what the patch found there. `assumed` narrows the paths that count. */
   check(assumed: Guard): void {
-    for (const [place, writes] of this.#writes) this.#checkRestored(place, writes, this.#m.within(assumed));
+    for (const [place, writes] of this.#writes)
+      this.#checkRestored(place, writes, this.#m.within(assumed));
   }
 
   #checkSynchronized(place: Place, write: Step): void {
@@ -103,7 +113,10 @@ export class Globals {
     const original = only(memory.original(place));
     if (!isUnknown(original)) return;
     // Patches mark "not saved yet" with -1 or null, so the real value is taken to be neither.
-    const ends = logic.without(paths, logic.or(unknowns.atMost(original, -1), m.isC ? NEVER : unknowns.isNull(original)));
+    const ends = logic.without(
+      paths,
+      logic.or(unknowns.atMost(original, -1), m.isC ? NEVER : unknowns.isNull(original)),
+    );
     let [changed, restored, overwritten] = [NEVER, NEVER, NEVER];
     const undoes: GlobalWrite[] = [];
     for (const write of writes) {
@@ -111,22 +124,30 @@ export class Globals {
       const same = operators.compare('==', value, memory.original(place));
       const isUndoing = UNDOING_ROLES.has(run.role);
       const intended = isUndoing ? ALWAYS : m.where(value, (atom) => atom === original);
-      const restores = logic.without(logic.and(logic.and(same, intended), logic.or(changed, restored)), run.failed);
+      const restores = logic.without(
+        logic.and(logic.and(same, intended), logic.or(changed, restored)),
+        run.failed,
+      );
       if (logic.and(guard, restores) !== NEVER) undoes.push(write);
-      const flipsBack = isUndoing ? m.where(value, (atom) => isUnknown(atom) && atom.bits?.of === original) : NEVER;
+      const flipsBack = isUndoing
+        ? m.where(value, (atom) => isUnknown(atom) && atom.bits?.of === original)
+        : NEVER;
       restored = logic.select(guard, restores, restored);
       changed = logic.select(guard, logic.not(same), changed);
       overwritten = logic.select(guard, flipsBack, overwritten);
     }
-    const isOrder = (choice: number): boolean => logic.causes[choice] === 'event' || logic.causes[choice] === 'failure';
+    const isOrder = (choice: number): boolean =>
+      logic.causes[choice] === 'event' || logic.causes[choice] === 'failure';
     const left = logic.and(ends, changed);
     const group = groupOf(place);
     m.journal.fault({
       group,
       rank: 'leak',
       guard: logic.and(left, logic.exists(logic.and(ends, restored), isOrder)),
-      telling: logic.any(writes.map(({ run, guard }) => (UNDOING_ROLES.has(run.role) ? NEVER : guard))),
-explain: (onPath) => this.#explain('global-not-restored', place, writes, undoes, onPath),
+      telling: logic.any(
+        writes.map(({ run, guard }) => (UNDOING_ROLES.has(run.role) ? NEVER : guard)),
+      ),
+      explain: (onPath) => this.#explain('global-not-restored', place, writes, undoes, onPath),
     });
     m.journal.fault({
       group,
@@ -156,13 +177,25 @@ explain: (onPath) => this.#explain('global-not-restored', place, writes, undoes,
     });
   }
 
-  #explain(kind: string, place: Place, writes: readonly GlobalWrite[], undoes: readonly GlobalWrite[], onPath: OnPath): Explanation {
+  #explain(
+    kind: string,
+    place: Place,
+    writes: readonly GlobalWrite[],
+    undoes: readonly GlobalWrite[],
+    onPath: OnPath,
+  ): Explanation {
     const made = writes.filter(({ guard }) => onPath(guard));
     const last = made.at(-1)!;
-    const valueOf = (write: GlobalWrite): Atom => write.value.find(({ guard }) => onPath(guard))?.atom;
+    const valueOf = (write: GlobalWrite): Atom =>
+      write.value.find(({ guard }) => onPath(guard))?.atom;
     const final = valueOf(last);
     const shown = isReference(final) ? '' : ` at ${JSON.stringify(final)}`;
-    const common = { kind, location: last.at, subject: subjectOf(place), callback: callbackOf(last.run) };
+    const common = {
+      kind,
+      location: last.at,
+      subject: subjectOf(place),
+      callback: callbackOf(last.run),
+    };
     if (kind === 'global-changed-for-good') {
       const why = UNDOING_ROLES.has(last.run.role)
         ? `${last.run.label} leaves it${shown}, which may not be the value it had`
@@ -172,15 +205,29 @@ explain: (onPath) => this.#explain('global-not-restored', place, writes, undoes,
     const detail = `is restored in some orders but left changed${shown} in this one`;
     const undo = undoes[0]!;
     if (!UNDOING_ROLES.has(last.run.role)) {
-      const why = onPath(last.run.failed) ? `${last.run.label} fails after setting it` : `${last.run.label} sets it and ${undo.run.label} does not follow to restore it`;
-      return { ...common, detail: `${detail}: ${why}`, notes: [note(undo.at, 'other orders restore it here')] };
+      const why = onPath(last.run.failed)
+        ? `${last.run.label} fails after setting it`
+        : `${last.run.label} sets it and ${undo.run.label} does not follow to restore it`;
+      return {
+        ...common,
+        detail: `${detail}: ${why}`,
+        notes: [note(undo.at, 'other orders restore it here')],
+      };
     }
-    const source = made.findLast((write) => write !== last && valueOf(write) === final && !UNDOING_ROLES.has(write.run.role));
-    const repeats = source && made.filter(({ run }) => run.label === source.run.label && run !== source.run).length > 0;
+    const source = made.findLast(
+      (write) => write !== last && valueOf(write) === final && !UNDOING_ROLES.has(write.run.role),
+    );
+    const repeats =
+      source &&
+      made.filter(({ run }) => run.label === source.run.label && run !== source.run).length > 0;
     const why = source
       ? `${repeats ? `${runsTwice(source.run)}, so ` : ''}the patched value was saved over the original, and ${last.run.label} writes that back`
       : `${last.run.label} writes back a value that was not saved from it`;
     const other = source ?? writes.find(({ run }) => !UNDOING_ROLES.has(run.role));
-    return { ...common, detail: `${detail}: ${why}`, notes: other ? [note(other.at, `${other.run.label} changes it here`)] : [] };
+    return {
+      ...common,
+      detail: `${detail}: ${why}`,
+      notes: other ? [note(other.at, `${other.run.label} changes it here`)] : [],
+    };
   }
 }

@@ -3,7 +3,19 @@ import { callBuiltin } from '../analysis/builtins.ts';
 import type { Interpreter, KernelCall, Outside } from '../analysis/interpreter.ts';
 import type { Fault } from '../analysis/journal.ts';
 import { NEVER } from '../analysis/logic.ts';
-import { type Atom, NOTHING, type Place, type Value, isClosure, isPlace, isReference, just, locationKey, nameOf, only } from '../analysis/values.ts';
+import {
+  type Atom,
+  NOTHING,
+  type Place,
+  type Value,
+  isClosure,
+  isPlace,
+  isReference,
+  just,
+  locationKey,
+  nameOf,
+  only,
+} from '../analysis/values.ts';
 import type { Catalog, Entry } from '../catalog.ts';
 import { checkSleep, stillHeld } from './context.ts';
 import { type Subsystems, applyEffect, stableResult } from './effects.ts';
@@ -56,7 +68,9 @@ export class Kernel implements Outside, Subsystems {
     const constant = this.#catalog.constant(name);
     if (constant !== undefined) return just(constant);
     if (!m.isC || this.#catalog.get(name)) return just(m.external(name));
-    return /^[A-Z_][A-Z\d_]*$/.test(name) ? just(m.unknowns.derived(name, [])) : memory.read(memory.global(name));
+    return /^[A-Z_][A-Z\d_]*$/.test(name)
+      ? just(m.unknowns.derived(name, []))
+      : memory.read(memory.global(name));
   }
 
   claims(name: string): boolean {
@@ -70,12 +84,20 @@ export class Kernel implements Outside, Subsystems {
   call(call: KernelCall): Value {
     const { name, args, at } = call;
     const intrinsic = this.intrinsics.get(name);
-    const answer = intrinsic ? intrinsic(call) : this.e.m.isC ? undefined : callBuiltin(this.e, call);
+    const answer = intrinsic
+      ? intrinsic(call)
+      : this.e.m.isC
+        ? undefined
+        : callBuiltin(this.e, call);
     if (answer) return answer;
     if (name.includes(':')) return this.#callImported(call);
     if (/^\w+$/.test(name)) {
       const constants = args.map(only).map((atom) => (isReference(atom) ? undefined : atom));
-      this.e.m.run.calls?.set(`${locationKey(at)} ${name} ${constants.join()}`, { name, arguments: constants, location: at });
+      this.e.m.run.calls?.set(`${locationKey(at)} ${name} ${constants.join()}`, {
+        name,
+        arguments: constants,
+        location: at,
+      });
     }
     const entry = this.#catalog.get(name);
     return entry ? this.#callKnown(entry, call) : this.#callUnknown(call);
@@ -91,14 +113,20 @@ export class Kernel implements Outside, Subsystems {
     if (!closure) return;
     const args = HANDLER_PARAMETERS.map((name) => just(m.unknowns.fresh(name, 'caller')));
     const label = `the function of \`${nameOf(handle)}\``;
-    this.runner.run({ role: 'handler', label, at: closure.node.at, receiver: just(handle) }, code, args);
+    this.runner.run(
+      { role: 'handler', label, at: closure.node.at, receiver: just(handle) },
+      code,
+      args,
+    );
   }
 
   /** Lets each notifier that is registered be called now, or not. */
   offerNotifications(): void {
     const { m } = this.e;
     for (const [handle, code] of this.#subscriptions) {
-      const held = this.ledger.heldBy(this.ledger.holdings.filter((holding) => holding.handle === handle));
+      const held = this.ledger.heldBy(
+        this.ledger.holdings.filter((holding) => holding.handle === handle),
+      );
       if (m.within(held) === NEVER) continue;
       m.branch(m.logic.and(held, m.logic.choose('event')), () => {
         m.event(`\`${nameOf(handle)}\` is notified`);
@@ -114,19 +142,38 @@ export class Kernel implements Outside, Subsystems {
     const { ledger } = this;
     this.resources.accounts.checkBorrowed();
     this.globals.handOver();
-    const pending = logic.any(ledger.holdings.map((holding) => (holding.task ? stillHeld(m, holding) : NEVER)));
+    const pending = logic.any(
+      ledger.holdings.map((holding) => (holding.task ? stillHeld(m, holding) : NEVER)),
+    );
     // What queued code would have released is part of that code's fault.
     const settled = pending === m.path ? m.path : logic.without(m.path, pending);
     for (const holding of ledger.holdings) {
       const held = holding.task ? stillHeld(m, holding) : logic.and(settled, stillHeld(m, holding));
       if (held === NEVER) continue;
       const { group, run, escaped: doubt } = holding;
-      const explain: Fault['explain'] = (onPath) => explainLeak(m, holding, ledger.attemptsOn(group), onPath);
+      const explain: Fault['explain'] = (onPath) =>
+        explainLeak(m, holding, ledger.attemptsOn(group), onPath);
       // Patched code that takes it again after the clean-up says more than a clean-up that is skipped.
-const cleanUps = ledger.attemptsOn(group).filter((step) => step.time < holding.time && step.run.role === 'preUnpatch');
-const telling = run.role === 'replacement' ? logic.any(cleanUps.map(({ guard }) => guard)) : NEVER;
-m.journal.fault({ group, rank: 'leak', guard: logic.without(held, run.failed), doubt, telling, explain });
-      m.journal.fault({ group, rank: 'failure', guard: logic.and(held, run.failed), doubt, explain });
+      const cleanUps = ledger
+        .attemptsOn(group)
+        .filter((step) => step.time < holding.time && step.run.role === 'preUnpatch');
+      const telling =
+        run.role === 'replacement' ? logic.any(cleanUps.map(({ guard }) => guard)) : NEVER;
+      m.journal.fault({
+        group,
+        rank: 'leak',
+        guard: logic.without(held, run.failed),
+        doubt,
+        telling,
+        explain,
+      });
+      m.journal.fault({
+        group,
+        rank: 'failure',
+        guard: logic.and(held, run.failed),
+        doubt,
+        explain,
+      });
     }
     this.globals.check(logic.without(settled, this.states.hadPredecessor));
   }
@@ -152,7 +199,12 @@ m.journal.fault({ group, rank: 'leak', guard: logic.without(held, run.failed), d
     const split = call.name.lastIndexOf(':');
     const [specifier, name] = [call.name.slice(0, split), call.name.slice(split + 1)];
     if (this.#catalog.isFromPlugin(name)) return this.call({ ...call, name });
-    m.journal.notice('not-followed', call.at, '', `\`${name}\` is imported from '${specifier}', which the linter cannot read`);
+    m.journal.notice(
+      'not-followed',
+      call.at,
+      '',
+      `\`${name}\` is imported from '${specifier}', which the linter cannot read`,
+    );
     // Shadow variables are found by number, so it needs no pointer to free them.
     this.ledger.lose(this.ledger.holdings.filter(({ kind }) => kind === 'shadow variable'));
     this.#callUnknown({ ...call, name });
@@ -165,7 +217,10 @@ m.journal.fault({ group, rank: 'leak', guard: logic.without(held, run.failed), d
     const { name, args, at } = call;
     const atoms = args.flat().map(({ atom }) => atom);
     if (atoms.some(isClosure) && !m.inKernelCode)
-      return m.giveUp(at, `\`${name}\` is given a function, and it is not known whether it calls it`);
+      return m.giveUp(
+        at,
+        `\`${name}\` is given a function, and it is not known whether it calls it`,
+      );
     for (const value of args) {
       this.ledger.loseReachable(value, 'escaped');
       m.each(value, (atom) => {

@@ -34,7 +34,10 @@ export interface Holding extends Step {
   overwrites: (Step & { place: Place })[];
 }
 
-export type NewHolding = Pick<Holding, 'kind' | 'group' | 'resource' | 'task' | 'handle' | 'result' | 'subject'>;
+export type NewHolding = Pick<
+  Holding,
+  'kind' | 'group' | 'resource' | 'task' | 'handle' | 'result' | 'subject'
+>;
 
 /** Who holds what, on which paths. */
 export class Ledger {
@@ -140,7 +143,8 @@ export class Ledger {
     for (const { atom } of value) {
       const holding = this.#byResult.get(atom);
       if (!holding || !nameOf(place)) continue;
-      if (!holding.home || (outlivesRun && holding.home.age >= holding.run.age)) holding.home = place;
+      if (!holding.home || (outlivesRun && holding.home.age >= holding.run.age))
+        holding.home = place;
     }
     for (const { atom, guard } of outlivesRun ? (place.value ?? []) : []) {
       const holding = this.#byResult.get(atom);

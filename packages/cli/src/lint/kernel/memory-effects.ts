@@ -1,8 +1,20 @@
 import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
-import { type Atom, NOTHING, type Place, type Value, isPlace, isUnknown, just, only } from '../analysis/values.ts';
+import {
+  type Atom,
+  NOTHING,
+  type Place,
+  type Value,
+  isPlace,
+  isUnknown,
+  just,
+  only,
+} from '../analysis/values.ts';
 import type { Effect } from '../knowledge.ts';
 
-type MemoryEffect = Extract<Effect, { does: 'read' | 'write' | 'add' | 'copy' | 'format' | 'compare' }>;
+type MemoryEffect = Extract<
+  Effect,
+  { does: 'read' | 'write' | 'add' | 'copy' | 'format' | 'compare' }
+>;
 
 /** The kernel functions that read and write through pointers. */
 export function applyToMemory(e: Interpreter, effect: MemoryEffect, call: KernelCall): Value {
@@ -45,13 +57,18 @@ export function applyToMemory(e: Interpreter, effect: MemoryEffect, call: Kernel
       return copy(arg(effect.to), arg(effect.from));
     case 'format': {
       const [format, ...rest] = args.slice(effect.format);
-      if (only(format) === '%s' || rest.length === 0) return copy(arg(effect.to), rest[0] ?? format ?? NOTHING);
-      const parts = rest.map((value) => only(isPlace(only(value)) || isUnknown(only(value)) ? text(value) : value));
+      if (only(format) === '%s' || rest.length === 0)
+        return copy(arg(effect.to), rest[0] ?? format ?? NOTHING);
+      const parts = rest.map((value) =>
+        only(isPlace(only(value)) || isUnknown(only(value)) ? text(value) : value),
+      );
       const formatted = just(m.unknowns.derived('formatted', [only(format), ...parts]));
       m.each(arg(effect.to), (target) => memory.write(cell(target), formatted, at));
       return just(m.unknowns.fresh(`${call.name}()`, 'data', 0));
     }
     case 'compare':
-      return m.narrow(m.select(operators.compare('==', text(arg(0)), text(arg(1))), just(0), just(1)));
+      return m.narrow(
+        m.select(operators.compare('==', text(arg(0)), text(arg(1))), just(0), just(1)),
+      );
   }
 }

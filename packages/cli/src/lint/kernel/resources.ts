@@ -3,7 +3,17 @@ import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
 import { callbackOf } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
 import type { Machine } from '../analysis/machine.ts';
-import { type Atom, NOTHING, type Place, type Value, isGuess, isUnknown, just, locationKey, only } from '../analysis/values.ts';
+import {
+  type Atom,
+  NOTHING,
+  type Place,
+  type Value,
+  isGuess,
+  isUnknown,
+  just,
+  locationKey,
+  only,
+} from '../analysis/values.ts';
 import { namesIn, resourceName } from '../catalog.ts';
 import type { LintResource } from '../knowledge.ts';
 import { Accounts } from './accounts.ts';
@@ -11,7 +21,8 @@ import { allocationSleeps, checkSleep } from './context.ts';
 import type { Holding, Ledger } from './ledger.ts';
 import { explainRelease, note, subjectOf, verbsOf } from './wording.ts';
 
-const isNamedByArgument = ({ handle }: LintResource): boolean => handle === 'argument' || handle === 'none';
+const isNamedByArgument = ({ handle }: LintResource): boolean =>
+  handle === 'argument' || handle === 'none';
 
 /** Acquires and releases what a `ResourceKind` describes. */
 export class Resources {
@@ -32,8 +43,15 @@ export class Resources {
     const m = this.#m;
     const { name, args, at } = call;
     if (resource.sleeps)
-      checkSleep(m, this.#ledger, name, at, resource.sleeps === 'gfp' ? allocationSleeps(m, args) : ALWAYS);
-    const argument = resource.handle === 'none' ? just(null) : (args[resource.acquireArgument ?? 0] ?? NOTHING);
+      checkSleep(
+        m,
+        this.#ledger,
+        name,
+        at,
+        resource.sleeps === 'gfp' ? allocationSleeps(m, args) : ALWAYS,
+      );
+    const argument =
+      resource.handle === 'none' ? just(null) : (args[resource.acquireArgument ?? 0] ?? NOTHING);
     const attempt = (fails: Guard, take: (result: Atom) => void): Value =>
       m.branch(
         fails,
@@ -49,7 +67,9 @@ export class Resources {
       const group = [name, ...[...m.callSites.slice(1), at].map(locationKey)].join(' ');
       const handle = resource.handle ? undefined : only(argument);
       const kind = resourceName(resource);
-      return attempt(this.#mayFail(resource, call), (result) => this.#ledger.take({ kind, group, resource, handle, result }, at));
+      return attempt(this.#mayFail(resource, call), (result) =>
+        this.#ledger.take({ kind, group, resource, handle, result }, at),
+      );
     }
     return m.each(argument, (handle) => {
       const account = this.accounts.of(resource, handle);
@@ -65,13 +85,15 @@ export class Resources {
   /** `resources` are all the kinds that this function releases. */
   release(resources: readonly LintResource[], call: KernelCall): void {
     const resource = resources[0]!;
-    const argument = resource.handle === 'none' ? just(null) : call.args[resource.releaseArgument ?? 0];
+    const argument =
+      resource.handle === 'none' ? just(null) : call.args[resource.releaseArgument ?? 0];
     this.#m.each(argument ?? NOTHING, (handle) => {
       const owner = this.#ledger.ownerOf(handle);
       const byArgument = resources.find(isNamedByArgument);
       if (byArgument && !(owner && resources.includes(owner.resource!)))
         this.accounts.give(this.accounts.of(byArgument, handle), call.at);
-      else if (owner && (resource.handle || resources.includes(owner.resource!))) this.#releaseResult(owner, resources, call);
+      else if (owner && (resource.handle || resources.includes(owner.resource!)))
+        this.#releaseResult(owner, resources, call);
       else if (isGuess(handle)) this.#ledger.lose(this.#holdingsOf(resources));
       else if (!resource.handle) this.#releaseLoosely(resource, argument ? [handle] : [], call.at);
     });
@@ -104,10 +126,16 @@ export class Resources {
 
   #holdingsOf(resources: readonly LintResource[]): Holding[] {
     const kinds = resources.map(resourceName);
-    return [...this.#ledger.holdings, ...this.#ledger.locks].filter(({ kind }) => kinds.includes(kind));
+    return [...this.#ledger.holdings, ...this.#ledger.locks].filter(({ kind }) =>
+      kinds.includes(kind),
+    );
   }
 
-  #releaseResult(holding: Holding, resources: readonly LintResource[], { name, at }: KernelCall): void {
+  #releaseResult(
+    holding: Holding,
+    resources: readonly LintResource[],
+    { name, at }: KernelCall,
+  ): void {
     const m = this.#m;
     this.#ledger.attempt(holding.group, at);
     const released = m.step(at, this.#ledger.give(holding, at));
@@ -139,15 +167,27 @@ export class Resources {
     // A variable that never got a result is like `kfree(NULL)`.
     if (argument.length > 0 && named.length === 0 && !handle) return;
     const candidates = named.length > 0 ? named : all;
-    for (const group of new Set(candidates.map((holding) => holding.group))) this.#ledger.attempt(group, at);
+    for (const group of new Set(candidates.map((holding) => holding.group)))
+      this.#ledger.attempt(group, at);
     const left = this.accounts.giveLatest(candidates, at);
-    const isSure = argument.length === 0 || named.length > 0 || (all.length === 0 && !isUnknown(handle));
+    const isSure =
+      argument.length === 0 || named.length > 0 || (all.length === 0 && !isUnknown(handle));
     if (!isSure || m.inKernelCode || m.run.role === 'handler') return;
     const kind = resourceName(resource);
-    this.#reportUnheld(candidates.at(-1) ?? { kind, group: kind, resource, handle }, candidates, at, left);
+    this.#reportUnheld(
+      candidates.at(-1) ?? { kind, group: kind, resource, handle },
+      candidates,
+      at,
+      left,
+    );
   }
 
-  #reportUnheld(what: Pick<Holding, 'kind' | 'group' | 'resource' | 'handle'>, holdings: Holding[], at: SourceLocation, guard: Guard): void {
+  #reportUnheld(
+    what: Pick<Holding, 'kind' | 'group' | 'resource' | 'handle'>,
+    holdings: Holding[],
+    at: SourceLocation,
+    guard: Guard,
+  ): void {
     const release = this.#m.step(at, guard);
     this.#m.journal.fault({
       group: what.group,
@@ -162,7 +202,13 @@ export class Resources {
     if (failure === 'never') return NEVER;
     const cannotRefuse = m.run.role !== 'prePatch' && m.run.role !== 'init';
     if (discarded && failure === 'errno' && (cannotRefuse || m.isC)) {
-      if (!m.inKernelCode) m.journal.notice('unchecked-failure', at, `\`${name}\``, `can fail, and ${m.run.label} ignores its result`);
+      if (!m.inKernelCode)
+        m.journal.notice(
+          'unchecked-failure',
+          at,
+          `\`${name}\``,
+          `can fail, and ${m.run.label} ignores its result`,
+        );
       return NEVER;
     }
     const fails = m.logic.choose('failure');
@@ -179,8 +225,14 @@ export class Resources {
   #successOf(resource: LintResource, name: string): Atom {
     const { failure, handle } = resource;
     const { unknowns } = this.#m;
-    if (failure === 'null' || failure === 'error-pointer' || (handle === 'result' && failure !== 'errno'))
-      return Object.assign(this.#e.memory.place(''), { unset: /alloc/.test(name) ? 'zero' : 'unknown' } as const);
+    if (
+      failure === 'null' ||
+      failure === 'error-pointer' ||
+      (handle === 'result' && failure !== 'errno')
+    )
+      return Object.assign(this.#e.memory.place(''), {
+        unset: /alloc/.test(name) ? 'zero' : 'unknown',
+      } as const);
     // A result that identifies the resource needs an identity of its own, even when it is 0.
     if (!isNamedByArgument(resource) && failure && failure !== 'never') {
       const least = Number(failure === 'false');

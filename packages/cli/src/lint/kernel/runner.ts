@@ -32,21 +32,46 @@ export class Runner {
     const { role, label, object, at } = request;
     const outer = { run: m.run, callSites: m.callSites, atomic: m.atomic };
     const calls = request.calls ?? (role === 'task' ? outer.run.calls : undefined);
-    const run: Run = { role, label, object, calls, guard: m.path, failed: NEVER, age: m.tick(), returns: [] };
+    const run: Run = {
+      role,
+      label,
+      object,
+      calls,
+      guard: m.path,
+      failed: NEVER,
+      age: m.tick(),
+      returns: [],
+    };
     const firstHolding = this.#ledger.holdings.length;
     m.journal.runs.push(run);
     Object.assign(m, { run, callSites: [], atomic: request.atomic });
 
     let result = NOTHING;
-    const thrown = this.#e.isolate(() => {
+    const thrown = this.#e.stack.isolate(() => {
       result = m.each(callee, (atom) => this.#e.callIfSet(atom, args, at, request.receiver));
     });
     for (const jump of thrown)
-      m.journal.notice('not-followed', m.site(jump.at?.file ? jump.at : at), '', `${label} can throw here, which is an oops, so nothing after it is checked`);
+      m.journal.notice(
+        'not-followed',
+        m.site(jump.at?.file ? jump.at : at),
+        '',
+        `${label} can throw here, which is an oops, so nothing after it is checked`,
+      );
     const mustReturn = callbackOf(run) ?? (role === 'init' || role === 'exit');
-    if (mustReturn && m.path === NEVER && run.guard !== NEVER && thrown.length === 0 && !this.#hasReturned(run)) {
+    if (
+      mustReturn &&
+      m.path === NEVER &&
+      run.guard !== NEVER &&
+      thrown.length === 0 &&
+      !this.#hasReturned(run)
+    ) {
       const code = callee.map(({ atom }) => atom).find(isClosure);
-      m.journal.notice('not-followed', code?.node.at ?? at, '', `${label} never returns on any path that was followed`);
+      m.journal.notice(
+        'not-followed',
+        code?.node.at ?? at,
+        '',
+        `${label} never returns on any path that was followed`,
+      );
     }
     checkLocksReleased(m, this.#ledger);
     if (role === 'replacement' || role === 'handler') this.#finishKernelWork(result, firstHolding);
@@ -69,8 +94,17 @@ export class Runner {
     if (m.run.role === 'handler') ledger.lose(taken, 'handedOver');
     else if (m.isC) {
       const isKept = ({ home, resource, result }: (typeof taken)[number]): boolean =>
-        !resource || result === undefined || Boolean(home && !home.origin && (home.age < m.run.age || ledger.ownerOf(home)?.kind === 'shadow variable'));
-      ledger.lose(taken.filter((holding) => !isKept(holding)), 'handedOver');
+        !resource ||
+        result === undefined ||
+        Boolean(
+          home &&
+          !home.origin &&
+          (home.age < m.run.age || ledger.ownerOf(home)?.kind === 'shadow variable'),
+        );
+      ledger.lose(
+        taken.filter((holding) => !isKept(holding)),
+        'handedOver',
+      );
     }
   }
 }

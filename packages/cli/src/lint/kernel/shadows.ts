@@ -2,7 +2,19 @@ import type { SourceLocation } from '@klpkit/sdk';
 import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
 import { NEVER } from '../analysis/logic.ts';
 import type { Machine } from '../analysis/machine.ts';
-import { type Atom, NOTHING, type Place, type Value, isClosure, isGuess, isPlace, isUnknown, just, nameOf, only } from '../analysis/values.ts';
+import {
+  type Atom,
+  NOTHING,
+  type Place,
+  type Value,
+  isClosure,
+  isGuess,
+  isPlace,
+  isUnknown,
+  just,
+  nameOf,
+  only,
+} from '../analysis/values.ts';
 import { allocationSleeps, checkSleep } from './context.ts';
 import type { Holding, Ledger } from './ledger.ts';
 
@@ -13,7 +25,8 @@ interface Shadow {
   holding: Holding;
 }
 
-const isCallers = (atom: Atom): boolean => (isUnknown(atom) || isPlace(atom)) && atom.origin === 'caller';
+const isCallers = (atom: Atom): boolean =>
+  (isUnknown(atom) || isPlace(atom)) && atom.origin === 'caller';
 /** Replacement functions are taken to be called for one object, so that they see each other's data. */
 const isSameObject = (a: Atom, b: Atom): boolean => a === b || (isCallers(a) && isCallers(b));
 const groupOf = (id: Atom): string => `shadow ${nameOf(id)}`;
@@ -47,7 +60,11 @@ export class Shadows {
         () => {
           const fails = m.logic.choose('failure');
           m.event(`${call.name} fails at line ${call.at.line}`, fails);
-          return m.branch(fails, () => just(null), () => this.#attach(object, id, call));
+          return m.branch(
+            fails,
+            () => just(null),
+            () => this.#attach(object, id, call),
+          );
         },
       );
     });
@@ -55,7 +72,12 @@ export class Shadows {
 
   free(call: KernelCall): Value {
     return this.#eachTarget(call, (object, id) =>
-      this.#detach(id, call.args[2], call.at, isGuess(object) ? undefined : (shadow) => isSameObject(shadow.object, object)),
+      this.#detach(
+        id,
+        call.args[2],
+        call.at,
+        isGuess(object) ? undefined : (shadow) => isSameObject(shadow.object, object),
+      ),
     );
   }
 
@@ -67,7 +89,9 @@ export class Shadows {
     const m = this.#m;
     // What is attached depends on other runs, so no run that asks is without effect.
     m.effects++;
-    return m.each(args[0] ?? NOTHING, (object) => m.each(args[1] ?? NOTHING, (id) => action(object, id)));
+    return m.each(args[0] ?? NOTHING, (object) =>
+      m.each(args[1] ?? NOTHING, (id) => action(object, id)),
+    );
   }
 
   #find(object: Atom, id: Atom): Value {
@@ -84,16 +108,22 @@ export class Shadows {
     const template = only(args[2]);
     if (m.isC) data.unset = 'zero';
     else if (isPlace(template))
-      access.eachField(template, (key, field) => memory.write(memory.field(data, key), memory.read(field), at));
+      access.eachField(template, (key, field) =>
+        memory.write(memory.field(data, key), memory.read(field), at),
+      );
     const index = args.findIndex((value, position) => position > 2 && isClosure(only(value)));
     const given = [just(object), just(data), args[index + 1] ?? NOTHING];
-    const result = index < 0 ? just(0) : this.#callAtomically(args[index]!, given, 'a shadow constructor', at);
+    const result =
+      index < 0 ? just(0) : this.#callAtomically(args[index]!, given, 'a shadow constructor', at);
     return m.branch(
       operators.truth(result),
       () => just(null),
       () => {
         const subject = `shadow variable ${nameOf(id)}`;
-        const holding = this.#ledger.take({ kind: 'shadow variable', group: groupOf(id), result: data, subject }, at);
+        const holding = this.#ledger.take(
+          { kind: 'shadow variable', group: groupOf(id), result: data, subject },
+          at,
+        );
         if (isGuess(id)) this.#ledger.lose([holding]);
         this.#shadows.push({ object, id, data, holding });
         return just(data);
@@ -102,7 +132,12 @@ export class Shadows {
   }
 
   /** With no `matches`, it is not known which are meant. */
-  #detach(id: Atom, destructor: Value | undefined, at: SourceLocation, matches?: (shadow: Shadow) => boolean): void {
+  #detach(
+    id: Atom,
+    destructor: Value | undefined,
+    at: SourceLocation,
+    matches?: (shadow: Shadow) => boolean,
+  ): void {
     const m = this.#m;
     this.#ledger.attempt(groupOf(id), at);
     for (const shadow of this.#shadows.slice()) {
@@ -114,7 +149,8 @@ export class Shadows {
       if (shadow.id !== id || !matches!(shadow) || m.within(holding.held) === NEVER) continue;
       m.branch(holding.held, () => {
         m.each(destructor ?? NOTHING, (atom) => {
-          if (atom) this.#callAtomically(just(atom), [just(object), just(data)], 'a shadow destructor', at);
+          if (atom)
+            this.#callAtomically(just(atom), [just(object), just(data)], 'a shadow destructor', at);
         });
         this.#ledger.give(holding, at);
       });

@@ -27,7 +27,11 @@ export class States {
     if (!this.#own.has(id)) {
       const state = { ...memory.foreign('state', 'data'), origin: undefined };
       memory.initialize(state, 'id', just(id));
-      memory.initialize(state, 'version', just(this.declared?.get(id) ?? m.unknowns.fresh('version', 'data')));
+      memory.initialize(
+        state,
+        'version',
+        just(this.declared?.get(id) ?? m.unknowns.fresh('version', 'data')),
+      );
       memory.initialize(state, 'data', just(null));
       this.#own.set(id, state);
     }
@@ -42,7 +46,8 @@ export class States {
   previous(id: Atom): Value {
     const { m, memory } = this.#e;
     if (this.hadPredecessor === NEVER) this.hadPredecessor = m.logic.choose('input');
-    if (!this.#previous.has(id)) this.#previous.set(id, memory.foreign('the previous state', 'inherited'));
+    if (!this.#previous.has(id))
+      this.#previous.set(id, memory.foreign('the previous state', 'inherited'));
     return m.narrow(m.select(this.#predecessorLives(), just(this.#previous.get(id)), just(null)));
   }
 

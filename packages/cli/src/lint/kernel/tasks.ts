@@ -2,7 +2,16 @@ import type { SourceLocation } from '@klpkit/sdk';
 import type { Interpreter } from '../analysis/interpreter.ts';
 import { type Guard, NEVER } from '../analysis/logic.ts';
 import type { Machine } from '../analysis/machine.ts';
-import { type Atom, type Value, isClosure, isGuess, isPlace, just, locationKey, nameOf } from '../analysis/values.ts';
+import {
+  type Atom,
+  type Value,
+  isClosure,
+  isGuess,
+  isPlace,
+  just,
+  locationKey,
+  nameOf,
+} from '../analysis/values.ts';
 import type { TaskKind } from '../knowledge.ts';
 import { isOwn } from './context.ts';
 import type { Holding, Ledger } from './ledger.ts';
@@ -42,10 +51,26 @@ export class Tasks {
     this.#runner = runner;
   }
 
-  define(kind: TaskKind, handle: Atom, body: Value, at: SourceLocation, argument: Value = just(handle)): void {
+  define(
+    kind: TaskKind,
+    handle: Atom,
+    body: Value,
+    at: SourceLocation,
+    argument: Value = just(handle),
+  ): void {
     const known = this.#tasks.get(handle);
     if (known) known.body = this.#m.select(this.#m.path, body, known.body);
-    else this.#tasks.set(handle, { kind, handle, at, body, argument, holdings: [], shutDown: NEVER, queues: new Set() });
+    else
+      this.#tasks.set(handle, {
+        kind,
+        handle,
+        at,
+        body,
+        argument,
+        holdings: [],
+        shutDown: NEVER,
+        queues: new Set(),
+      });
   }
 
   pending(handle: Atom): Guard {
@@ -59,14 +84,18 @@ export class Tasks {
     if (isOwn(handle) && !this.#tasks.has(handle)) this.define(kind, handle, just(undefined), at);
     const task = this.#tasks.get(handle);
     if (!task) {
-      if (isGuess(handle)) m.journal.notice('not-followed', at, '', `the ${kind} that this queues is not known`);
+      if (isGuess(handle))
+        m.journal.notice('not-followed', at, '', `the ${kind} that this queues is not known`);
       return;
     }
     // The kernel's own functions outlive the patch.
     if (task.body.every(({ atom }) => atom !== undefined && !isClosure(atom))) return;
     for (const { atom } of queue ?? []) task.queues.add(atom);
     m.branch(m.logic.not(m.logic.or(task.shutDown, this.pending(handle))), () => {
-      const holding = this.#ledger.take({ kind: task.kind, task: task.kind, group: this.#groupOf(task), handle }, at);
+      const holding = this.#ledger.take(
+        { kind: task.kind, task: task.kind, group: this.#groupOf(task), handle },
+        at,
+      );
       task.holdings.push(holding);
       // A thread is balanced as a resource, by `kthread_stop`.
       if (kind === 'thread') this.#ledger.lose([holding], 'handedOver');
@@ -89,7 +118,12 @@ export class Tasks {
 
   /** Delayed work that is not yet due is not on the queue. */
   flushQueue(queue: Atom, at: SourceLocation): void {
-    this.#flushAll(at, (task) => task.kind === 'work' && (task.queues.has(queue) || (!isOwn(queue) && task.queues.size === 0)));
+    this.#flushAll(
+      at,
+      (task) =>
+        task.kind === 'work' &&
+        (task.queues.has(queue) || (!isOwn(queue) && task.queues.size === 0)),
+    );
   }
 
   flushKinds(kinds: readonly TaskKind[], at: SourceLocation): void {
@@ -137,7 +171,12 @@ export class Tasks {
     const atomic = ATOMIC_CONTEXTS[task.kind];
     task.running = true;
     this.#runner.run(
-      { role: 'task', label: subjectOf(task), at: task.at, atomic: atomic ? { name: atomic, at: task.at } : undefined },
+      {
+        role: 'task',
+        label: subjectOf(task),
+        at: task.at,
+        atomic: atomic ? { name: atomic, at: task.at } : undefined,
+      },
       this.#m.narrow(task.body),
       [task.argument],
     );

@@ -1,5 +1,11 @@
 import type { DiagnosticNote, SourceLocation } from '@klpkit/sdk';
-import { type Explanation, type OnPath, type Run, type Step, callbackOf } from '../analysis/journal.ts';
+import {
+  type Explanation,
+  type OnPath,
+  type Run,
+  type Step,
+  callbackOf,
+} from '../analysis/journal.ts';
 import { NEVER } from '../analysis/logic.ts';
 import type { Machine } from '../analysis/machine.ts';
 import { nameOf } from '../analysis/values.ts';
@@ -22,10 +28,21 @@ export const isRegistration = (resource: LintResource | undefined): boolean =>
   resource?.handle === 'argument' && /(^|_)register/.test(namesIn(resource.acquire)[0]!);
 
 /** The words for taking and releasing a kind of thing. */
-export function verbsOf({ resource, task }: Described): { taken: string; released: string; releases: string } {
-  if (task === 'RCU callback') return { taken: 'queued', released: 'waited for', releases: 'waits for' };
-  if (task) return { taken: task === 'timer' ? 'armed' : 'queued', released: 'cancelled', releases: 'cancels' };
-  if (isRegistration(resource)) return { taken: 'registered', released: 'unregistered', releases: 'unregisters' };
+export function verbsOf({ resource, task }: Described): {
+  taken: string;
+  released: string;
+  releases: string;
+} {
+  if (task === 'RCU callback')
+    return { taken: 'queued', released: 'waited for', releases: 'waits for' };
+  if (task)
+    return {
+      taken: task === 'timer' ? 'armed' : 'queued',
+      released: 'cancelled',
+      releases: 'cancels',
+    };
+  if (isRegistration(resource))
+    return { taken: 'registered', released: 'unregistered', releases: 'unregisters' };
   if (!resource || /free/.test(namesIn(resource.release)[0]!))
     return { taken: 'allocated', released: 'freed', releases: 'frees' };
   return { taken: 'taken', released: 'released', releases: 'releases' };
@@ -36,8 +53,12 @@ export const callerNotes = ({ via }: Holding): DiagnosticNote[] =>
 
 /** Says that code runs again, and for a callback, what makes it. */
 export function runsTwice({ label, role, object }: Run): string {
-  const cause = object?.isModule ? 'a reversed disable or a second load of its module' : 'a reversed disable';
-  return role === 'postPatch' || role === 'preUnpatch' ? `${label} runs twice (after ${cause})` : `${label} runs twice`;
+  const cause = object?.isModule
+    ? 'a reversed disable or a second load of its module'
+    : 'a reversed disable';
+  return role === 'postPatch' || role === 'preUnpatch'
+    ? `${label} runs twice (after ${cause})`
+    : `${label} runs twice`;
 }
 
 const sameCode = (a: Run, b: Run): boolean => a.label === b.label && a.object === b.object;
@@ -51,10 +72,17 @@ interface Reason {
 }
 
 /** Says why a holding is still held when the patch is gone, on one path. */
-export function explainLeak(m: Machine, holding: Holding, attempts: readonly Step[], onPath: OnPath): Explanation {
+export function explainLeak(
+  m: Machine,
+  holding: Holding,
+  attempts: readonly Step[],
+  onPath: OnPath,
+): Explanation {
   const { task, run } = holding;
   const { kind, why, notes } =
-    failedStart(holding, onPath) ?? overwritten(holding, onPath) ?? missedRelease(m, holding, attempts, onPath);
+    failedStart(holding, onPath) ??
+    overwritten(holding, onPath) ??
+    missedRelease(m, holding, attempts, onPath);
   const outcome = task
     ? `leaks past the end of the patch, still ${verbsOf(holding).taken} to run code of a removed module`
     : 'leaks';
@@ -91,11 +119,17 @@ function overwritten(holding: Holding, onPath: OnPath): Reason | undefined {
       why: `two objects share ${variable}, so ${write.run.label} overwrites what ${run.label} put there`,
       notes,
     };
-  const who = write.run !== run && sameCode(write.run, run) ? `${runsTwice(run)} and` : write.run.label;
+  const who =
+    write.run !== run && sameCode(write.run, run) ? `${runsTwice(run)} and` : write.run.label;
   return { why: `${who} overwrites ${variable} before it is ${verbsOf(holding).released}`, notes };
 }
 
-function missedRelease(m: Machine, holding: Holding, attempts: readonly Step[], onPath: OnPath): Reason {
+function missedRelease(
+  m: Machine,
+  holding: Holding,
+  attempts: readonly Step[],
+  onPath: OnPath,
+): Reason {
   const { run, time } = holding;
   const { taken, released, releases } = verbsOf(holding);
   // Unwinding on an error path is not what the author meant to balance it with.
@@ -105,10 +139,15 @@ function missedRelease(m: Machine, holding: Holding, attempts: readonly Step[], 
   if (!attempt) {
     const why = `${run.label} leaves it ${taken}, and it is never ${released}`;
     const counterpart = m.journal.runs.find(
-      (other) => other.object === run.object && other.role === (run.role === 'postPatch' ? 'preUnpatch' : 'postUnpatch'),
+      (other) =>
+        other.object === run.object &&
+        other.role === (run.role === 'postPatch' ? 'preUnpatch' : 'postUnpatch'),
     );
     const exit = counterpart?.returns[0];
-    return { why, notes: exit ? [note(exit.at, `${counterpart.label} ends with it still held`)] : [] };
+    return {
+      why,
+      notes: exit ? [note(exit.at, `${counterpart.label} ends with it still held`)] : [],
+    };
   }
   const { label } = attempt.run;
   const notes = [note(attempt.at, `${label} ${releases} it here`)];
@@ -123,18 +162,33 @@ function missedRelease(m: Machine, holding: Holding, attempts: readonly Step[], 
     };
   if (made.length === 0) {
     const isOptional = attempt.run.role === 'postPatch' || attempt.run.role === 'preUnpatch';
-const skipper = isOptional && run.role === 'prePatch' ? 'a reversed or cancelled enable' : 'this order';
-const why = ranSince ? `${label} does not reach its release on this path` : `${label} ${releases} it, but ${skipper} skips ${label}`;
+    const skipper =
+      isOptional && run.role === 'prePatch' ? 'a reversed or cancelled enable' : 'this order';
+    const why = ranSince
+      ? `${label} does not reach its release on this path`
+      : `${label} ${releases} it, but ${skipper} skips ${label}`;
     return { why, notes };
   }
   if (attempt.time < time)
-    return { why: `it is ${taken} again by ${run.label}, which can still run after ${label} has ${released} it`, notes };
-  const repeats = m.journal.runs.filter((other) => sameCode(other, run) && onPath(other.guard)).length > 1;
-  return { why: `${repeats ? `${runsTwice(run)}, so ` : ''}it is ${taken} more often than it is ${released}`, notes };
+    return {
+      why: `it is ${taken} again by ${run.label}, which can still run after ${label} has ${released} it`,
+      notes,
+    };
+  const repeats =
+    m.journal.runs.filter((other) => sameCode(other, run) && onPath(other.guard)).length > 1;
+  return {
+    why: `${repeats ? `${runsTwice(run)}, so ` : ''}it is ${taken} more often than it is ${released}`,
+    notes,
+  };
 }
 
 /** Says what is wrong with a release that finds nothing held. */
-export function explainRelease(what: Described, release: Step, holdings: readonly Holding[], onPath: OnPath): Explanation {
+export function explainRelease(
+  what: Described,
+  release: Step,
+  holdings: readonly Holding[],
+  onPath: OnPath,
+): Explanation {
   const { taken, released } = verbsOf(what);
   const { run } = release;
   const common = { location: release.at, subject: subjectOf(what), callback: callbackOf(run) };
@@ -144,8 +198,12 @@ export function explainRelease(what: Described, release: Step, holdings: readonl
     .sort((a, b) => b.time - a.time)[0];
   if (earlier) {
     const first = earlier.run;
-    const who = first === run ? `both times by ${run.label}`
-      : sameCode(first, run) ? runsTwice(run) : `by ${first.label}, then by ${run.label}`;
+    const who =
+      first === run
+        ? `both times by ${run.label}`
+        : sameCode(first, run)
+          ? runsTwice(run)
+          : `by ${first.label}, then by ${run.label}`;
     return {
       ...common,
       kind: isOtherObject(first, run) ? 'shared-variable' : 'double-release',
@@ -155,9 +213,25 @@ export function explainRelease(what: Described, release: Step, holdings: readonl
   }
   const source = holdings.find((holding) => holding.run.role !== 'setup');
   const detail = `is ${released} by ${run.label} without being held`;
-  if (!source) return { ...common, kind: 'unmatched-release', detail: `${detail}: it is never ${taken}`, notes: [] };
+  if (!source)
+    return {
+      ...common,
+      kind: 'unmatched-release',
+      detail: `${detail}: it is never ${taken}`,
+      notes: [],
+    };
   const notes = [note(source.at, `${source.run.label} takes it here`)];
   if (holdings.every((holding) => isOtherObject(holding.run, run)))
-    return { ...common, kind: 'cross-object-release', detail: `${detail}: only ${source.run.label} takes it, and that depends on another object being loaded`, notes };
-  return { ...common, kind: 'unmatched-release', detail: `${detail}: ${source.run.label} has not ${taken} it in this order`, notes };
+    return {
+      ...common,
+      kind: 'cross-object-release',
+      detail: `${detail}: only ${source.run.label} takes it, and that depends on another object being loaded`,
+      notes,
+    };
+  return {
+    ...common,
+    kind: 'unmatched-release',
+    detail: `${detail}: ${source.run.label} has not ${taken} it in this order`,
+    notes,
+  };
 }

@@ -11,7 +11,12 @@ import type { Hook, PatchShape } from './shape.ts';
 const FULL = { reversals: 2, reloads: 2, movesInTransitions: true };
 /** Still shows each callback running twice, for a patch on which the full schedule is too costly. */
 const REDUCED = { reversals: 1, reloads: 1, movesInTransitions: false };
-const MINIMAL: Schedule = { reversals: 0, reloads: 0, movesInTransitions: false, moves: () => false };
+const MINIMAL: Schedule = {
+  reversals: 0,
+  reloads: 0,
+  movesInTransitions: false,
+  moves: () => false,
+};
 /** Modules that come and go in one exploration. Any more would multiply its cost. */
 const MODULES_AT_ONCE = 2;
 const MAX_EXPLORATIONS = 16;
@@ -33,12 +38,20 @@ export function analyse(program: Program, catalog: Catalog): LintPatch[] {
 const wasCutShort = ({ init }: Program, { findings }: Exploration): boolean =>
   Boolean(init) && [...findings.values()].some(({ finding }) => finding.kind === 'not-followed');
 
-function finish(program: Program, first: Exploration, run: (schedule: Schedule) => Exploration): LintFinding[] {
+function finish(
+  program: Program,
+  first: Exploration,
+  run: (schedule: Schedule) => Exploration,
+): LintFinding[] {
   const merged = new Map<string, Ranked>();
   const add = ({ findings, complete }: Exploration): boolean => {
     for (const [key, next] of findings) {
       const known = merged.get(key);
-      if (!known || (next.rank - known.rank || next.finding.order.length - known.finding.order.length) < 0) merged.set(key, next);
+      if (
+        !known ||
+        (next.rank - known.rank || next.finding.order.length - known.finding.order.length) < 0
+      )
+        merged.set(key, next);
     }
     return complete;
   };
@@ -57,9 +70,20 @@ function finish(program: Program, first: Exploration, run: (schedule: Schedule) 
   }
   const findings = [...merged.values()].map(({ finding }) => finding);
   const location = first.patch?.at ?? { file: program.file, line: 1, column: 1 };
-  const warn = (detail: string): void => void findings.push({ kind: 'not-followed', location, subject: '', detail, order: [], notes: [] });
+  const warn = (detail: string): void =>
+    void findings.push({
+      kind: 'not-followed',
+      location,
+      subject: '',
+      detail,
+      order: [],
+      notes: [],
+    });
   if (!complete) warn('this patch has too many paths, so only some orders of events were checked');
-  if (turns > MAX_EXPLORATIONS) warn(`only the first ${MAX_EXPLORATIONS * MODULES_AT_ONCE} modules with callbacks were made to come and go`);
+  if (turns > MAX_EXPLORATIONS)
+    warn(
+      `only the first ${MAX_EXPLORATIONS * MODULES_AT_ONCE} modules with callbacks were made to come and go`,
+    );
   return findings;
 }
 
@@ -68,7 +92,11 @@ function codeOf(hook: Hook | undefined): LintCode | undefined {
   return hook && { location: closure?.node.at ?? hook.at, calls: [...hook.calls.values()] };
 }
 
-function describe({ file, language }: Program, patch: PatchShape | undefined, findings: LintFinding[]): LintPatch {
+function describe(
+  { file, language }: Program,
+  patch: PatchShape | undefined,
+  findings: LintFinding[],
+): LintPatch {
   return {
     // Kbuild names a C module after its file.
     name: patch?.name ?? (language === 'c' ? basename(file, extname(file)) : undefined),
@@ -79,8 +107,15 @@ function describe({ file, language }: Program, patch: PatchShape | undefined, fi
     objects: (patch?.objects ?? []).map(({ name, at, funcs, callbacks }) => ({
       name,
       location: at,
-      funcs: funcs.map(({ oldName, sympos, at: location, hook }) => ({ oldName, sympos, location, newFunc: codeOf(hook) })),
-      callbacks: Object.fromEntries(Object.entries(callbacks).map(([key, hook]) => [key, codeOf(hook)])),
+      funcs: funcs.map(({ oldName, sympos, at: location, hook }) => ({
+        oldName,
+        sympos,
+        location,
+        newFunc: codeOf(hook),
+      })),
+      callbacks: Object.fromEntries(
+        Object.entries(callbacks).map(([key, hook]) => [key, codeOf(hook)]),
+      ),
     })),
     findings,
   };

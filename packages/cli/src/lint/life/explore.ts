@@ -21,10 +21,16 @@ export interface Exploration {
   complete: boolean;
 }
 
-const isOverflow = (error: unknown): boolean => error instanceof BudgetExceeded || error instanceof RangeError;
+const isOverflow = (error: unknown): boolean =>
+  error instanceof BudgetExceeded || error instanceof RangeError;
 
 /** Runs one of a program's patches through every order of a schedule. */
-export function explore(program: Program, catalog: Catalog, patchIndex: number, schedule: Schedule): Exploration {
+export function explore(
+  program: Program,
+  catalog: Catalog,
+  patchIndex: number,
+  schedule: Schedule,
+): Exploration {
   const explorer = new Explorer(program, catalog, schedule);
   let complete = true;
   let findings = new Map<string, Ranked>();
@@ -69,8 +75,12 @@ class Explorer {
     this.patchCount = Math.max(declarations.length, Number(Boolean(m.program.init)));
     const declaration = declarations[patchIndex];
     if (declaration) {
-      if (m.path === NEVER) m.journal.notice('not-followed', declaration.at, '', 'the top-level code never finishes');
-      this.patch = new ShapeReader(this.#e, false).read(declaration.args[0] ?? NOTHING, declaration.at);
+      if (m.path === NEVER)
+        m.journal.notice('not-followed', declaration.at, '', 'the top-level code never finishes');
+      this.patch = new ShapeReader(this.#e, false).read(
+        declaration.args[0] ?? NOTHING,
+        declaration.at,
+      );
     }
     const init = this.patch?.init ?? this.#hookOf(m.program.init);
     const exit = this.patch?.exit ?? this.#hookOf(m.program.exit);
@@ -107,17 +117,31 @@ class Explorer {
       return call.args[0] ?? NOTHING;
     });
     intrinsics.set('klp_enable_patch', (call) => this.#enableStruct(call));
-    this.#e.isolate(() => runStatements(this.#e, m.program.setup, globals));
+    this.#e.stack.isolate(() => runStatements(this.#e, m.program.setup, globals));
     const exported = m.program.exported && only(this.#e.evaluate(m.program.exported, globals));
-    return declarations.filter(({ args, at }) => m.isC || at.file === m.program.file || (exported && only(args[0]) === exported));
+    return declarations.filter(
+      ({ args, at }) =>
+        m.isC || at.file === m.program.file || (exported && only(args[0]) === exported),
+    );
   }
 
   #hookOf(expression: Program['init']): Hook | undefined {
-    return expression && { code: this.#e.evaluate(expression, this.#e.globals), at: this.#start, receiver: NOTHING, calls: new Map() };
+    return (
+      expression && {
+        code: this.#e.evaluate(expression, this.#e.globals),
+        at: this.#start,
+        receiver: NOTHING,
+        calls: new Map(),
+      }
+    );
   }
 
   #runInit(init: Hook): Guard {
-    const { run, result } = this.#kernel.runner.run({ ...init, role: 'init', label: 'init' }, init.code, []);
+    const { run, result } = this.#kernel.runner.run(
+      { ...init, role: 'init', label: 'init' },
+      init.code,
+      [],
+    );
     const failed = checkStatus(this.#e, run, result);
     this.#m.event('init fails', failed);
     return failed;

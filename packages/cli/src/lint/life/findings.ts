@@ -19,7 +19,8 @@ const UNDECIDED = RANKS.length;
 /** Turns a journal into one finding for each mistake, keyed so that explorations can be merged. */
 export function findingsOf(m: Machine, hadPredecessor: Guard): Map<string, Ranked> {
   const findings = new Map<string, Ranked>();
-  for (const [key, notice] of m.journal.notices) findings.set(key, { rank: 0, finding: { ...notice, order: [] } });
+  for (const [key, notice] of m.journal.notices)
+    findings.set(key, { rank: 0, finding: { ...notice, order: [] } });
   const groups = new Map<string, Recorded[]>();
   for (const fault of m.journal.faults) {
     if (!groups.has(fault.group)) groups.set(fault.group, []);
@@ -46,8 +47,9 @@ class Judge {
     for (const [rank, name] of RANKS.entries()) {
       const ofRank = faults.filter((fault) => fault.rank === name);
       const finding =
-this.#shortest(ofRank, (fault) => (fault.telling ? logic.and(fault.telling, this.#certain(fault)) : NEVER)) ??
-this.#shortest(ofRank, (fault) => this.#certain(fault));
+        this.#shortest(ofRank, (fault) =>
+          fault.telling ? logic.and(fault.telling, this.#certain(fault)) : NEVER,
+        ) ?? this.#shortest(ofRank, (fault) => this.#certain(fault));
       if (!finding) continue;
       if (name !== 'leak' && name !== 'taken twice') return { rank, finding };
       // The same mistake may show as a second release in an order where nothing is left over.
@@ -58,9 +60,13 @@ this.#shortest(ofRank, (fault) => this.#certain(fault));
     }
     const errors = faults.filter((fault) => fault.rank !== 'warning');
     const doubtful = this.#shortest(errors, (fault) => this.#possible(fault));
-    if (!doubtful || this.#m.journal.faults.some(({ group }) => group.startsWith('status'))) return undefined;
+    if (!doubtful || this.#m.journal.faults.some(({ group }) => group.startsWith('status')))
+      return undefined;
     const detail = `it could not be decided whether ${doubtful.subject} is balanced, because that depends on code or values that the linter lost track of`;
-    return { rank: UNDECIDED, finding: { ...doubtful, kind: 'not-followed', subject: '', detail, order: [], notes: [] } };
+    return {
+      rank: UNDECIDED,
+      finding: { ...doubtful, kind: 'not-followed', subject: '', detail, order: [], notes: [] },
+    };
   }
 
   #possible({ guard, rank }: Fault): Guard {
@@ -78,7 +84,10 @@ this.#shortest(ofRank, (fault) => this.#certain(fault));
     return logic.forAll(guard, (choice) => logic.causes[choice] === 'guess');
   }
 
-  #shortest(faults: readonly Recorded[], pathsOf: (fault: Fault) => Guard): LintFinding | undefined {
+  #shortest(
+    faults: readonly Recorded[],
+    pathsOf: (fault: Fault) => Guard,
+  ): LintFinding | undefined {
     const { logic } = this.#m;
     let best: { fault: Recorded; witness: Witness; order: string[] } | undefined;
     let candidates = 0;
@@ -98,7 +107,9 @@ this.#shortest(ofRank, (fault) => this.#certain(fault));
 
   #orderOn(witness: Witness, until: number): string[] {
     const { logic, journal } = this.#m;
-    const events = journal.events.filter(({ time, guard }) => time < until && logic.holds(guard, witness));
+    const events = journal.events.filter(
+      ({ time, guard }) => time < until && logic.holds(guard, witness),
+    );
     const before = logic.holds(this.#hadPredecessor, witness) ? ['load an older patch'] : [];
     return [...before, ...events.map(({ text }) => text)];
   }
@@ -109,6 +120,9 @@ function withSecondOrder(finding: LintFinding, other: LintFinding): LintFinding 
   return {
     ...finding,
     detail: `${finding.detail}; in another order it ${other.detail.split(':')[0]}`,
-    notes: [...finding.notes.filter((note) => locationKey(note) !== locationKey(other.location)), { ...other.location, message }],
+    notes: [
+      ...finding.notes.filter((note) => locationKey(note) !== locationKey(other.location)),
+      { ...other.location, message },
+    ],
   };
 }

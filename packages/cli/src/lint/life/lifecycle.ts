@@ -134,7 +134,9 @@ export class Lifecycle {
       m.branch(
         this.#prePatch(module, 'COMING'),
         () => this.#kernel.globals.unload(module.label),
-        () => void (inTransition || this.#run('postPatch', module, 'COMING')),
+        () => {
+          if (!inTransition) this.#run('postPatch', module, 'COMING');
+        },
       );
     });
   }
@@ -156,22 +158,34 @@ export class Lifecycle {
     const outcome = this.#run('prePatch', object, state);
     const failed = outcome ? checkStatus(this.#kernel.e, outcome.run, outcome.result) : NEVER;
     if (outcome) m.event(`${outcome.run.label} fails`, failed);
-    this.#patched.set(object, m.logic.select(m.path, m.logic.not(failed), this.#patched.get(object) ?? NEVER));
+    this.#patched.set(
+      object,
+      m.logic.select(m.path, m.logic.not(failed), this.#patched.get(object) ?? NEVER),
+    );
     return failed;
   }
 
   #forAll(name: CallbackName): void {
     for (const object of this.#patch.objects)
       if (object.callbacks[name])
-        this.#m.branch(this.#patched.get(object) ?? NEVER, () => void this.#run(name, object, 'LIVE'));
+        this.#m.branch(
+          this.#patched.get(object) ?? NEVER,
+          () => void this.#run(name, object, 'LIVE'),
+        );
   }
 
-  #run(name: CallbackName, object: ObjectShape, state: ModuleState): ReturnType<Kernel['runner']['run']> | undefined {
+  #run(
+    name: CallbackName,
+    object: ObjectShape,
+    state: ModuleState,
+  ): ReturnType<Kernel['runner']['run']> | undefined {
     const hook = object.callbacks[name];
     if (!hook) return undefined;
     const owner = this.#patch.objects.length > 1 ? `${object.label}'s ` : '';
     const request = { ...hook, role: name, label: owner + CALLBACK_LABELS[name], object };
-    return this.#kernel.runner.run(request, this.#m.narrow(hook.code), [this.#describe(object, state)]);
+    return this.#kernel.runner.run(request, this.#m.narrow(hook.code), [
+      this.#describe(object, state),
+    ]);
   }
 
   /** The argument that a callback gets. */
@@ -180,8 +194,12 @@ export class Lifecycle {
     const name = just(object.name ?? m.unknowns.derived('name', [object.at.line]));
     if (!m.isC) return just(memory.object({ name, state: just(state) }, 'obj'));
     if (object.name === undefined) return just(m.unknowns.derived('obj', [object.at.line], 'call'));
-    const mod = memory.object({ name, state: this.#kernel.lookUp(`MODULE_STATE_${state}`) }, 'obj.mod');
-    const struct = object.struct ?? memory.object({ name: object.isModule ? name : just(null) }, 'obj');
+    const mod = memory.object(
+      { name, state: this.#kernel.lookUp(`MODULE_STATE_${state}`) },
+      'obj.mod',
+    );
+    const struct =
+      object.struct ?? memory.object({ name: object.isModule ? name : just(null) }, 'obj');
     mod.unset = 'unknown';
     memory.initialize(struct, 'mod', just(object.isModule ? mod : null));
     return just(struct);

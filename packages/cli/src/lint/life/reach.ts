@@ -13,7 +13,10 @@ export function reachOf(codes: readonly Value[], globals: Scope): Reach {
   const seen = new Set<FunctionNode>();
   const pending: unknown[] = [];
   const follow = (code: Value): boolean => {
-    const nodes = code.map(({ atom }) => atom).filter(isClosure).map(({ node }) => node);
+    const nodes = code
+      .map(({ atom }) => atom)
+      .filter(isClosure)
+      .map(({ node }) => node);
     for (const node of nodes) if (!seen.has(node)) pending.push(seen.add(node) && node.body);
     return nodes.length > 0;
   };

@@ -55,11 +55,19 @@ export class Replacements {
     const before = { effects: m.effects, changes: memory.changed.length };
     const reads = (memory.reads = new Set<Place>());
     m.event(`${label} runs`);
-    const args = Array.from({ length: arity }, (_, index) => just(m.unknowns.fresh(`argument ${index + 1}`, 'caller')));
-    const { run } = this.#kernel.runner.run({ role: 'replacement', label, object, ...hook }, hook.code, args);
+    const args = Array.from({ length: arity }, (_, index) =>
+      just(m.unknowns.fresh(`argument ${index + 1}`, 'caller')),
+    );
+    const { run } = this.#kernel.runner.run(
+      { role: 'replacement', label, object, ...hook },
+      hook.code,
+      args,
+    );
     memory.reads = undefined;
     const isOlder = (place: Place): boolean => place.age < run.age;
-    const changesPatch = memory.changed.slice(before.changes).some((place) => isOlder(place) && !place.origin);
+    const changesPatch = memory.changed
+      .slice(before.changes)
+      .some((place) => isOlder(place) && !place.origin);
     const isIdle = m.effects === before.effects && !changesPatch;
     replacement.idle = isIdle ? [...reads].filter(isOlder) : undefined;
   }
@@ -69,13 +77,24 @@ export class Replacements {
  * A C replacement is mostly a copy of a kernel function, which keeps the kernel's own books. It
  * matters only if it shares data with the callbacks, or leaves something behind for later.
  */
-function relevanceTest({ e }: Kernel, patch: PatchShape, catalog: Catalog): (code: Value) => boolean {
-  const callbacks = patch.objects.flatMap((object) => Object.values(object.callbacks)).map(({ code }) => code);
+function relevanceTest(
+  { e }: Kernel,
+  patch: PatchShape,
+  catalog: Catalog,
+): (code: Value) => boolean {
+  const callbacks = patch.objects
+    .flatMap((object) => Object.values(object.callbacks))
+    .map(({ code }) => code);
   const shared = reachOf(callbacks, e.globals).data;
-  const leavesTrace = (name: string): boolean => /^(shadow-|queue)/.test(catalog.get(name)?.effect?.does ?? '');
+  const leavesTrace = (name: string): boolean =>
+    /^(shadow-|queue)/.test(catalog.get(name)?.effect?.does ?? '');
   return (code) => {
     const { data, externals } = reachOf([code], e.globals);
     const takes = data.size > 0 && [...externals].some((name) => catalog.get(name)?.acquires);
-    return takes || [...externals].some(leavesTrace) || [...data].some((variable) => shared.has(variable));
+    return (
+      takes ||
+      [...externals].some(leavesTrace) ||
+      [...data].some((variable) => shared.has(variable))
+    );
   };
 }

@@ -2,7 +2,18 @@ import type { LintCall, SourceLocation, StateDeclaration } from '@klpkit/sdk';
 import type { Interpreter } from '../analysis/interpreter.ts';
 import { CALLBACK_LABELS, type CallbackName } from '../analysis/journal.ts';
 import { NEVER } from '../analysis/logic.ts';
-import { type Atom, NOTHING, type Place, type Value, isPlace, isReference, isUnknown, just, nameOf, only } from '../analysis/values.ts';
+import {
+  type Atom,
+  NOTHING,
+  type Place,
+  type Value,
+  isPlace,
+  isReference,
+  isUnknown,
+  just,
+  nameOf,
+  only,
+} from '../analysis/values.ts';
 
 /** A function that the kernel calls. */
 export interface Hook {
@@ -42,7 +53,8 @@ export interface PatchShape {
 }
 
 const CALLBACK_NAMES = Object.keys(CALLBACK_LABELS) as CallbackName[];
-const snakeCase = (name: string): string => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+const snakeCase = (name: string): string =>
+  name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
 /** Reads a patch's declaration out of memory: a `PatchDefinition`, or a `struct klp_patch`. */
 export class ShapeReader {
@@ -62,8 +74,14 @@ export class ShapeReader {
       name: this.#text(patch, 'name'),
       at,
       replace: this.#e.operators.truth(this.#get(patch, 'replace')) !== NEVER,
-      states: states?.map((struct) => ({ id: this.#number(struct, 'id') ?? NaN, version: this.#number(struct, 'version') ?? 0, struct })),
-      objects: this.#list(patch, this.#isStruct ? 'objs' : 'objects', at, ['funcs', 'name']).map((object) => this.#readObject(object, at)),
+      states: states?.map((struct) => ({
+        id: this.#number(struct, 'id') ?? NaN,
+        version: this.#number(struct, 'version') ?? 0,
+        struct,
+      })),
+      objects: this.#list(patch, this.#isStruct ? 'objs' : 'objects', at, ['funcs', 'name']).map(
+        (object) => this.#readObject(object, at),
+      ),
       init: this.#hook(patch, 'init', at),
       exit: this.#hook(patch, 'exit', at),
     };
@@ -82,7 +100,15 @@ export class ShapeReader {
     // An object with no known name may be vmlinux, so it is not made to come and go.
     const isModule = name !== undefined && name !== 'vmlinux';
     const struct = this.#isStruct ? object : undefined;
-    return { name, label: name ?? 'an object', isModule, at, struct, funcs, callbacks: this.#readCallbacks(object, at) };
+    return {
+      name,
+      label: name ?? 'an object',
+      isModule,
+      at,
+      struct,
+      funcs,
+      callbacks: this.#readCallbacks(object, at),
+    };
   }
 
   #readCallbacks(object: Place, at: SourceLocation): ObjectShape['callbacks'] {
@@ -90,21 +116,30 @@ export class ShapeReader {
     const field = memory.field(object, 'callbacks');
     const tables = field.fields ? just(field) : memory.read(field);
     const callbacks: ObjectShape['callbacks'] = {};
-    if (tables.some(({ atom }) => isReference(atom) && (!isPlace(atom) || atom.unset === 'unknown'))) {
+    if (
+      tables.some(({ atom }) => isReference(atom) && (!isPlace(atom) || atom.unset === 'unknown'))
+    ) {
       m.giveUp(field.at ?? at, 'these callbacks are not known');
       return callbacks;
     }
     for (const name of CALLBACK_NAMES) {
       const code = m.each(tables, (table) => (isPlace(table) ? this.#get(table, name) : NOTHING));
-      if (code.some(({ atom }) => atom)) callbacks[name] = { code, at: field.at ?? at, receiver: tables, calls: new Map() };
+      if (code.some(({ atom }) => atom))
+        callbacks[name] = { code, at: field.at ?? at, receiver: tables, calls: new Map() };
     }
     const known = new Set<Atom>(CALLBACK_NAMES.map((name) => this.#key(name)));
     for (const { atom } of tables) {
       // An instance of a class has helpers and data beside its callbacks.
-      if (!isPlace(atom) || [...(atom.fields?.values() ?? [])].some(({ key }) => isReference(key))) continue;
+      if (!isPlace(atom) || [...(atom.fields?.values() ?? [])].some(({ key }) => isReference(key)))
+        continue;
       access.eachField(atom, (key, slot) => {
         if (!known.has(key) && key !== 'post_unpatch_enabled')
-          m.journal.notice('unknown-callback', slot.at ?? at, nameOf(key), 'is not a callback, so it never runs');
+          m.journal.notice(
+            'unknown-callback',
+            slot.at ?? at,
+            nameOf(key),
+            'is not a callback, so it never runs',
+          );
       });
     }
     return callbacks;
@@ -131,12 +166,15 @@ export class ShapeReader {
 
   #hook(object: Place, name: string, at: SourceLocation): Hook | undefined {
     const code = this.#get(object, name);
-    return code.some(({ atom }) => atom) ? { code, at: object.at ?? at, receiver: just(object), calls: new Map() } : undefined;
+    return code.some(({ atom }) => atom)
+      ? { code, at: object.at ?? at, receiver: just(object), calls: new Map() }
+      : undefined;
   }
 
   #object(value: Value, at: SourceLocation, what: string): Place | undefined {
     const atom = value.map((option) => option.atom).find(isPlace);
-    if (!atom || atom.origin || atom.unset === 'unknown') this.#e.m.giveUp(at, `${what} is not known`);
+    if (!atom || atom.origin || atom.unset === 'unknown')
+      this.#e.m.giveUp(at, `${what} is not known`);
     else if (value.length > 1) this.#e.m.giveUp(at, `${what} depends on a value that is not known`);
     return atom?.origin ? undefined : atom;
   }
@@ -146,13 +184,18 @@ export class ShapeReader {
     const { m, memory, operators } = this.#e;
     const value = this.#get(owner, name);
     const at = memory.field(owner, name).at ?? outer;
-    const list = value.some(({ atom }) => atom) ? this.#object(value, at, `\`${name}\``) : undefined;
+    const list = value.some(({ atom }) => atom)
+      ? this.#object(value, at, `\`${name}\``)
+      : undefined;
     if (!list) return [];
     const entries: Place[] = [];
     if (this.#isStruct) {
       for (let index = 0; ; index++) {
         const entry = operators.element(list, index);
-        if (!marks.some((mark) => this.#get(entry, mark).some(({ atom }) => atom && !isUnknown(atom)))) return entries;
+        if (
+          !marks.some((mark) => this.#get(entry, mark).some(({ atom }) => atom && !isUnknown(atom)))
+        )
+          return entries;
         entries.push(entry);
       }
     }

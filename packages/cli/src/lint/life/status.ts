@@ -1,7 +1,14 @@
 import type { Interpreter } from '../analysis/interpreter.ts';
 import { type Run, callbackOf } from '../analysis/journal.ts';
 import { type Guard, NEVER } from '../analysis/logic.ts';
-import { type Atom, type Value, isReference, isUnknown, just, locationKey } from '../analysis/values.ts';
+import {
+  type Atom,
+  type Value,
+  isReference,
+  isUnknown,
+  just,
+  locationKey,
+} from '../analysis/values.ts';
 
 function complaintAbout(atom: Atom): string | undefined {
   if (atom === undefined || atom === null) return 'nothing';

@@ -27,12 +27,19 @@ export const duplicateTarget: LintRule = {
   severity: 'error',
   *check({ objects }) {
     // To the kernel, `-` and `_` in a module's name are the same.
-    yield* duplicates(objects, ({ name }) => name && `object \`${name.replaceAll('-', '_')}\``, 'Merge the two entries.');
+    yield* duplicates(
+      objects,
+      ({ name }) => name && `object \`${name.replaceAll('-', '_')}\``,
+      'Merge the two entries.',
+    );
     for (const { funcs } of objects)
       yield* duplicates(
         funcs,
         // Leaving `sympos` out names the first and only symbol.
-        ({ oldName, sympos }) => (sympos === undefined ? undefined : oldName && `function \`${oldName}\`${sympos > 1 ? ` at position ${sympos}` : ''}`),
+        ({ oldName, sympos }) =>
+          sympos === undefined
+            ? undefined
+            : oldName && `function \`${oldName}\`${sympos > 1 ? ` at position ${sympos}` : ''}`,
         'Remove one, or give each the `sympos` of the function it means.',
       );
   },

@@ -4,7 +4,12 @@ import type { LintReport, LintRule, SourceLocation } from '@klpkit/sdk';
 const MAX_MODULE_NAME = 55;
 const MAX_SYMBOL_NAME = 511;
 
-function* measure(what: string, name: string | undefined, limit: number, location: SourceLocation): Iterable<LintReport> {
+function* measure(
+  what: string,
+  name: string | undefined,
+  limit: number,
+  location: SourceLocation,
+): Iterable<LintReport> {
   const length = Buffer.byteLength(name ?? '');
   if (length > limit)
     yield {
@@ -20,10 +25,12 @@ export const nameTooLong: LintRule = {
   severity: 'error',
   *check(patch) {
     // A C module is named by its Kbuild file, which lint does not read.
-    if (patch.language !== 'c') yield* measure('patch', patch.name, MAX_MODULE_NAME, patch.location);
+    if (patch.language !== 'c')
+      yield* measure('patch', patch.name, MAX_MODULE_NAME, patch.location);
     for (const object of patch.objects) {
       yield* measure('module', object.name, MAX_MODULE_NAME, object.location);
-      for (const func of object.funcs) yield* measure('function', func.oldName, MAX_SYMBOL_NAME, func.location);
+      for (const func of object.funcs)
+        yield* measure('function', func.oldName, MAX_SYMBOL_NAME, func.location);
     }
   },
 };

@@ -2,7 +2,7 @@ import { counterpartAdvice, findingRule } from './finding-rule.ts';
 
 export const pendingWork = findingRule({
   name: 'pending-work',
-  description: "No work, timer or RCU callback is still queued when the patch is gone.",
+  description: 'No work, timer or RCU callback is still queued when the patch is gone.',
   severity: 'error',
   help: ({ callback, subject }) =>
     subject.includes('RCU callback')

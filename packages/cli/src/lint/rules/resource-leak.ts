@@ -2,7 +2,7 @@ import { counterpartAdvice, findingRule } from './finding-rule.ts';
 
 export const resourceLeak = findingRule({
   name: 'resource-leak',
-  description: "Everything a patch takes is released in every order of its callbacks.",
+  description: 'Everything a patch takes is released in every order of its callbacks.',
   severity: 'error',
   help: ({ callback, subject }) =>
     subject.startsWith('shadow')

@@ -1,6 +1,14 @@
 // Shorthands for making the intermediate form.
 import type { SourceLocation } from '@klpkit/sdk';
-import type { BinaryOperator, Call, Constant, Expression, Statement, Target, Variable } from '../ir.ts';
+import type {
+  BinaryOperator,
+  Call,
+  Constant,
+  Expression,
+  Statement,
+  Target,
+  Variable,
+} from '../ir.ts';
 
 export const constant = (value: Constant): Expression => ({ kind: 'constant', value });
 export const UNDEFINED = constant(undefined);
@@ -8,14 +16,23 @@ export const read = (variable: Variable): Target => ({ kind: 'variable', variabl
 export const external = (name: string): Target => ({ kind: 'external', name });
 export const perform = (expression: Expression): Statement => ({ kind: 'expression', expression });
 
-export const member = (object: Expression, key: Expression | string | number, at: SourceLocation): Target => ({
+export const member = (
+  object: Expression,
+  key: Expression | string | number,
+  at: SourceLocation,
+): Target => ({
   kind: 'member',
   object,
   key: typeof key === 'object' ? key : constant(key),
   at,
 });
 
-export const call = (callee: Expression, args: Call['arguments'], at: SourceLocation, receiver?: Expression): Call => ({
+export const call = (
+  callee: Expression,
+  args: Call['arguments'],
+  at: SourceLocation,
+  receiver?: Expression,
+): Call => ({
   kind: 'call',
   callee,
   arguments: args,
@@ -23,34 +40,60 @@ export const call = (callee: Expression, args: Call['arguments'], at: SourceLoca
   at,
 });
 
-export const assign = (target: Target, value: Expression, at: SourceLocation): Expression => ({ kind: 'assign', target, value, at });
+export const assign = (target: Target, value: Expression, at: SourceLocation): Expression => ({
+  kind: 'assign',
+  target,
+  value,
+  at,
+});
 
-export const declare = (variable: Variable, value: Expression | undefined, at: SourceLocation): Statement => ({
+export const declare = (
+  variable: Variable,
+  value: Expression | undefined,
+  at: SourceLocation,
+): Statement => ({
   kind: 'declare',
   variable,
   value,
   at,
 });
 
-export const binary = (operator: BinaryOperator, left: Expression, right: Expression): Expression => ({
+export const binary = (
+  operator: BinaryOperator,
+  left: Expression,
+  right: Expression,
+): Expression => ({
   kind: 'binary',
   operator,
   left,
   right,
 });
 
-export const conditional = (test: Expression, consequent: Expression, alternate: Expression): Expression => ({
+export const conditional = (
+  test: Expression,
+  consequent: Expression,
+  alternate: Expression,
+): Expression => ({
   kind: 'conditional',
   test,
   consequent,
   alternate,
 });
 
-export const sequence = (statements: Statement[], value: Expression): Expression => ({ kind: 'sequence', statements, value });
+export const sequence = (statements: Statement[], value: Expression): Expression => ({
+  kind: 'sequence',
+  statements,
+  value,
+});
 
 /** Evaluates `value` once, for an expression that needs it more often. */
-export function once(value: Expression, at: SourceLocation, use: (saved: Expression) => Expression): Expression {
-  if (value.kind === 'variable' || value.kind === 'external' || value.kind === 'constant') return use(value);
+export function once(
+  value: Expression,
+  at: SourceLocation,
+  use: (saved: Expression) => Expression,
+): Expression {
+  if (value.kind === 'variable' || value.kind === 'external' || value.kind === 'constant')
+    return use(value);
   const saved = { name: '' };
   return sequence([declare(saved, value, at)], use(read(saved)));
 }

@@ -1,5 +1,19 @@
 import type { BinaryOperator, Call, Expression, Property, Spread, UnaryOperator } from '../ir.ts';
-import { UNDEFINED, assign, binary, call, conditional, constant, declare, isNullish, member, once, perform, read, sequence } from './build.ts';
+import {
+  UNDEFINED,
+  assign,
+  binary,
+  call,
+  conditional,
+  constant,
+  declare,
+  isNullish,
+  member,
+  once,
+  perform,
+  read,
+  sequence,
+} from './build.ts';
 import { lowerClass, lowerFunction, lowerMethod, lowerSuperCall } from './functions.ts';
 import { ts } from './parser.ts';
 import { bind, keyOf, targetOf } from './patterns.ts';
@@ -37,27 +51,43 @@ export function lowerExpression(l: Lowering, wrapped: ts.Expression): Expression
   }
   if (isLink(node)) return lowerChain(l, node, (value) => value);
   if (ts.isStringLiteralLike(node)) return constant(node.text);
-  if (ts.isNumericLiteral(node) || ts.isBigIntLiteral(node)) return constant(Number(node.text.replace('n', '')));
+  if (ts.isNumericLiteral(node) || ts.isBigIntLiteral(node))
+    return constant(Number(node.text.replace('n', '')));
   if (ts.isBinaryExpression(node)) return lowerBinary(l, node);
-  if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)) return lowerUnary(l, node);
+  if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node))
+    return lowerUnary(l, node);
   if (ts.isObjectLiteralExpression(node))
-    return { kind: 'object', properties: node.properties.map((property) => lowerProperty(l, property)), at: l.at(node) };
-  if (ts.isArrayLiteralExpression(node)) return { kind: 'array', elements: lowerList(l, node.elements), at: l.at(node) };
+    return {
+      kind: 'object',
+      properties: node.properties.map((property) => lowerProperty(l, property)),
+      at: l.at(node),
+    };
+  if (ts.isArrayLiteralExpression(node))
+    return { kind: 'array', elements: lowerList(l, node.elements), at: l.at(node) };
   if (ts.isArrowFunction(node) || ts.isFunctionExpression(node)) return lowerClosure(l, node);
   if (ts.isConditionalExpression(node))
-    return conditional(l.expression(node.condition), l.expression(node.whenTrue), l.expression(node.whenFalse));
+    return conditional(
+      l.expression(node.condition),
+      l.expression(node.whenTrue),
+      l.expression(node.whenFalse),
+    );
   if (ts.isTemplateExpression(node))
     return node.templateSpans.reduce(
-      (text, span) => binary('+', binary('+', text, l.expression(span.expression)), constant(span.literal.text)),
+      (text, span) =>
+        binary('+', binary('+', text, l.expression(span.expression)), constant(span.literal.text)),
       constant(node.head.text),
     );
   if (ts.isNewExpression(node)) return lowerNew(l, node);
   if (ts.isClassExpression(node)) return lowerClass(l, node);
-  if (ts.isTypeOfExpression(node)) return { kind: 'unary', operator: 'typeof', operand: l.expression(node.expression) };
-  if (ts.isVoidExpression(node)) return sequence([perform(l.expression(node.expression))], UNDEFINED);
+  if (ts.isTypeOfExpression(node))
+    return { kind: 'unary', operator: 'typeof', operand: l.expression(node.expression) };
+  if (ts.isVoidExpression(node))
+    return sequence([perform(l.expression(node.expression))], UNDEFINED);
   if (ts.isDeleteExpression(node)) {
     const target = targetOf(l, node.expression);
-    return target ? { kind: 'delete', target, at: l.at(node) } : unfollowed(l, node, 'this `delete`');
+    return target
+      ? { kind: 'delete', target, at: l.at(node) }
+      : unfollowed(l, node, 'this `delete`');
   }
   return lowerKeyword(l, node);
 }
@@ -74,17 +104,30 @@ function lowerKeyword(l: Lowering, node: ts.Expression): Expression {
     case Kind.ThisKeyword:
       return l.scope.find('this') ? l.scope.resolve('this') : UNDEFINED;
     case Kind.SuperKeyword:
-      return l.inClass?.base ? member(l.inClass.base, 'prototype', l.at(node)) : unfollowed(l, node, '`super`');
+      return l.inClass?.base
+        ? member(l.inClass.base, 'prototype', l.at(node))
+        : unfollowed(l, node, '`super`');
     case Kind.RegularExpressionLiteral:
     case Kind.MetaProperty:
       return { kind: 'unknown', name: node.getText(l.source) };
     default:
-      return unfollowed(l, node, `\`${node.getText(l.source).split(/[\s(`]/)[0]?.slice(0, 40)}\``);
+      return unfollowed(
+        l,
+        node,
+        `\`${node
+          .getText(l.source)
+          .split(/[\s(`]/)[0]
+          ?.slice(0, 40)}\``,
+      );
   }
 }
 
 const lowerList = (l: Lowering, nodes: readonly ts.Expression[]): Call['arguments'] =>
-  nodes.map((node) => (ts.isSpreadElement(node) ? { kind: 'spread', value: l.expression(node.expression) } : l.expression(node)));
+  nodes.map((node) =>
+    ts.isSpreadElement(node)
+      ? { kind: 'spread', value: l.expression(node.expression) }
+      : l.expression(node),
+  );
 
 function lowerProperty(l: Lowering, node: ts.ObjectLiteralElementLike): Property | Spread {
   if (ts.isSpreadAssignment(node)) return { kind: 'spread', value: l.expression(node.expression) };
@@ -94,11 +137,15 @@ function lowerProperty(l: Lowering, node: ts.ObjectLiteralElementLike): Property
 }
 
 function lowerClosure(l: Lowering, node: ts.ArrowFunction | ts.FunctionExpression): Expression {
-  if (!ts.isFunctionExpression(node) || !node.name) return { kind: 'function', function: lowerFunction(l, node, '') };
+  if (!ts.isFunctionExpression(node) || !node.name)
+    return { kind: 'function', function: lowerFunction(l, node, '') };
   const name = node.name.text;
   return inScope(l, (scope) => {
     const self = scope.declare(name);
-    return sequence([declare(self, { kind: 'function', function: lowerFunction(l, node, name) }, l.at(node))], read(self));
+    return sequence(
+      [declare(self, { kind: 'function', function: lowerFunction(l, node, name) }, l.at(node))],
+      read(self),
+    );
   });
 }
 
@@ -108,29 +155,53 @@ function lowerNew(l: Lowering, node: ts.NewExpression): Expression {
   return once(l.expression(node.expression), at, (type) => {
     if (type.kind === 'external') return call(type, args, at);
     const instance = { name: '' };
-    const blank: Expression = { kind: 'object', properties: [{ kind: 'spread', value: member(type, 'prototype', at) }], at };
-    return sequence([declare(instance, blank, at), perform(call(type, args, at, read(instance)))], read(instance));
+    const blank: Expression = {
+      kind: 'object',
+      properties: [{ kind: 'spread', value: member(type, 'prototype', at) }],
+      at,
+    };
+    return sequence(
+      [declare(instance, blank, at), perform(call(type, args, at, read(instance)))],
+      read(instance),
+    );
   });
 }
 
 const isLink = (node: ts.Node): node is Link =>
-  ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node) || ts.isCallExpression(node);
+  ts.isPropertyAccessExpression(node) ||
+  ts.isElementAccessExpression(node) ||
+  ts.isCallExpression(node);
 
 /** Lowers `a?.b.c()` from the inside out, so that `?.` can skip all of `rest`. */
 function lowerChain(l: Lowering, node: Link, rest: (value: Expression) => Expression): Expression {
   const at = l.at(ts.isCallExpression(node) ? calledName(node.expression) : node);
   if (ts.isCallExpression(node)) {
     const [specifier] = node.arguments;
-    if (node.expression.kind === Kind.SuperKeyword) return rest(lowerSuperCall(l, lowerList(l, node.arguments), node));
-    const isRequire = ts.isIdentifier(node.expression) && node.expression.text === 'require' && !l.scope.find('require');
-    if (isRequire && specifier && ts.isStringLiteralLike(specifier)) return rest(l.namespaceOf(specifier.text));
+    if (node.expression.kind === Kind.SuperKeyword)
+      return rest(lowerSuperCall(l, lowerList(l, node.arguments), node));
+    const isRequire =
+      ts.isIdentifier(node.expression) &&
+      node.expression.text === 'require' &&
+      !l.scope.find('require');
+    if (isRequire && specifier && ts.isStringLiteralLike(specifier))
+      return rest(l.namespaceOf(specifier.text));
   }
   const extend = (object: Expression, receiver?: Expression): Expression => {
     if (ts.isCallExpression(node)) {
-      const isSuper = isLink(node.expression) && node.expression.expression.kind === Kind.SuperKeyword;
-      return rest(call(object, lowerList(l, node.arguments), at, isSuper ? l.scope.resolve('this') : receiver));
+      const isSuper =
+        isLink(node.expression) && node.expression.expression.kind === Kind.SuperKeyword;
+      return rest(
+        call(
+          object,
+          lowerList(l, node.arguments),
+          at,
+          isSuper ? l.scope.resolve('this') : receiver,
+        ),
+      );
     }
-    const key = ts.isPropertyAccessExpression(node) ? constant(node.name.text) : l.expression(node.argumentExpression);
+    const key = ts.isPropertyAccessExpression(node)
+      ? constant(node.name.text)
+      : l.expression(node.argumentExpression);
     return rest(member(object, key, at));
   };
   const ifPresent = (value: Expression, receiver?: Expression): Expression =>
@@ -138,33 +209,56 @@ function lowerChain(l: Lowering, node: Link, rest: (value: Expression) => Expres
   const link = (object: Expression): Expression => {
     if (!node.questionDotToken) return extend(object);
     if (!ts.isCallExpression(node) || object.kind !== 'member') return ifPresent(object);
-    return once(object.object, at, (receiver) => ifPresent({ ...object, object: receiver }, receiver));
+    return once(object.object, at, (receiver) =>
+      ifPresent({ ...object, object: receiver }, receiver),
+    );
   };
   const inner = unwrap(node.expression);
-  return isLink(inner) && ts.isOptionalChain(node) ? lowerChain(l, inner, link) : link(l.expression(inner));
+  return isLink(inner) && ts.isOptionalChain(node)
+    ? lowerChain(l, inner, link)
+    : link(l.expression(inner));
 }
 
 /** A call is placed at the name of its function. */
-const calledName = (callee: ts.Expression): ts.Node => (ts.isPropertyAccessExpression(callee) ? callee.name : callee);
+const calledName = (callee: ts.Expression): ts.Node =>
+  ts.isPropertyAccessExpression(callee) ? callee.name : callee;
 
-function lowerUnary(l: Lowering, node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression): Expression {
+function lowerUnary(
+  l: Lowering,
+  node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression,
+): Expression {
   const symbol = ts.tokenToString(node.operator)!;
-  if (symbol.length === 1) return { kind: 'unary', operator: symbol as UnaryOperator, operand: l.expression(node.operand) };
+  if (symbol.length === 1)
+    return {
+      kind: 'unary',
+      operator: symbol as UnaryOperator,
+      operand: l.expression(node.operand),
+    };
   const target = targetOf(l, node.operand);
   if (!target) return unfollowed(l, node, 'this assignment');
   const postfix = ts.isPostfixUnaryExpression(node);
-  return { kind: 'assign', target, value: constant(1), operator: symbol === '++' ? '+' : '-', postfix, at: l.at(node) };
+  return {
+    kind: 'assign',
+    target,
+    value: constant(1),
+    operator: symbol === '++' ? '+' : '-',
+    postfix,
+    at: l.at(node),
+  };
 }
 
 function lowerBinary(l: Lowering, node: ts.BinaryExpression): Expression {
   const { kind } = node.operatorToken;
   const symbol = ts.tokenToString(kind)!;
-  if (kind >= Kind.FirstAssignment && kind <= Kind.LastAssignment) return lowerAssignment(l, node, symbol.slice(0, -1));
+  if (kind >= Kind.FirstAssignment && kind <= Kind.LastAssignment)
+    return lowerAssignment(l, node, symbol.slice(0, -1));
   const [left, right] = [l.expression(node.left), l.expression(node.right)];
-  if (symbol === '&&' || symbol === '||' || symbol === '??') return { kind: 'logical', operator: symbol, left, right };
+  if (symbol === '&&' || symbol === '||' || symbol === '??')
+    return { kind: 'logical', operator: symbol, left, right };
   if (symbol === ',') return sequence([perform(left)], right);
   if (symbol === 'instanceof') return binary('in', right, left);
-  const isNull = (side: Expression): boolean => side.kind === 'constant' && (side.value ?? null) === null;
+  const isNull = (side: Expression): boolean =>
+    side.kind === 'constant' && (side.value ?? null) === null;
   if ((symbol === '==' || symbol === '!=') && (isNull(left) || isNull(right))) {
     const test = once(isNull(left) ? right : left, l.at(node), isNullish);
     return symbol === '==' ? test : { kind: 'unary', operator: '!', operand: test };
@@ -182,5 +276,11 @@ function lowerAssignment(l: Lowering, node: ts.BinaryExpression, operator: strin
   if (!target) return unfollowed(l, node, 'this assignment');
   if (operator === '&&' || operator === '||' || operator === '??')
     return { kind: 'logical', operator, left: target, right: assign(target, value, at) };
-  return { kind: 'assign', target, value, operator: (operator || undefined) as BinaryOperator | undefined, at };
+  return {
+    kind: 'assign',
+    target,
+    value,
+    operator: (operator || undefined) as BinaryOperator | undefined,
+    at,
+  };
 }

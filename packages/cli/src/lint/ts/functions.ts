@@ -1,21 +1,42 @@
 import type { Expression, FunctionNode, Property, Statement } from '../ir.ts';
-import { UNDEFINED, assign, call, constant, declare, external, member, perform, read, sequence } from './build.ts';
+import {
+  UNDEFINED,
+  assign,
+  call,
+  constant,
+  declare,
+  external,
+  member,
+  perform,
+  read,
+  sequence,
+} from './build.ts';
 import { hasModifier, ts } from './parser.ts';
 import { bind, keyOf, withDefault } from './patterns.ts';
 import { type Lowering, inScope, unfollowed } from './scope.ts';
 
 type Method = ts.MethodDeclaration | ts.AccessorDeclaration;
 
-const isThisParameter = ({ name }: ts.ParameterDeclaration): boolean => ts.isIdentifier(name) && name.text === 'this';
+const isThisParameter = ({ name }: ts.ParameterDeclaration): boolean =>
+  ts.isIdentifier(name) && name.text === 'this';
 
 /** `prologue` gives statements to run after the parameters are bound. */
-export function lowerFunction(l: Lowering, node: ts.FunctionLikeDeclaration, name: string, prologue?: () => Statement[]): FunctionNode {
+export function lowerFunction(
+  l: Lowering,
+  node: ts.FunctionLikeDeclaration,
+  name: string,
+  prologue?: () => Statement[],
+): FunctionNode {
   return inScope(l, (scope) => {
     const at = l.at(node);
     const lowered: FunctionNode = { name, at, parameters: [], body: [] };
     const { body } = lowered;
     if (node.asteriskToken || hasModifier(node, ts.SyntaxKind.AsyncKeyword)) {
-      body.push({ kind: 'return', value: unfollowed(l, node, 'an async function or generator'), at });
+      body.push({
+        kind: 'return',
+        value: unfollowed(l, node, 'an async function or generator'),
+        at,
+      });
       return lowered;
     }
     if (!ts.isArrowFunction(node)) lowered.receiver = scope.declare('this');
@@ -25,12 +46,17 @@ export function lowerFunction(l: Lowering, node: ts.FunctionLikeDeclaration, nam
       const variable = isPlain ? scope.declare(parameter.name.text) : { name: '' };
       if (parameter.dotDotDotToken) lowered.rest = variable;
       else lowered.parameters.push(variable);
-      if (!isPlain) body.push(...bind(l, parameter.name, withDefault(l, read(variable), parameter.initializer), true));
+      if (!isPlain)
+        body.push(
+          ...bind(l, parameter.name, withDefault(l, read(variable), parameter.initializer), true),
+        );
     }
     body.push(...(prologue?.() ?? []));
     if (!node.body) return lowered;
-    if (!ts.isBlock(node.body)) body.push({ kind: 'return', value: l.expression(node.body), at: l.at(node.body) });
-    else lowered.body = [...body, ...declareVars(l, node.body), ...l.statements(node.body.statements)];
+    if (!ts.isBlock(node.body))
+      body.push({ kind: 'return', value: l.expression(node.body), at: l.at(node.body) });
+    else
+      lowered.body = [...body, ...declareVars(l, node.body), ...l.statements(node.body.statements)];
     return lowered;
   });
 }
@@ -44,7 +70,12 @@ export function lowerMethod(l: Lowering, node: Method): Property {
   const key = keyOf(l, node.name);
   const name = key.kind === 'constant' ? `.${key.value}` : '';
   const accessor = ts.isGetAccessor(node) ? 'get' : ts.isSetAccessor(node) ? 'set' : undefined;
-  return { key, value: { kind: 'function', function: lowerFunction(l, node, name) }, accessor, at: l.at(node) };
+  return {
+    key,
+    value: { kind: 'function', function: lowerFunction(l, node, name) },
+    accessor,
+    at: l.at(node),
+  };
 }
 
 /**
@@ -53,10 +84,18 @@ export function lowerMethod(l: Lowering, node: Method): Property {
  */
 export function lowerClass(l: Lowering, node: ts.ClassLikeDeclaration): Expression {
   const at = l.at(node);
-  const heritage = node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0];
+  const heritage = node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)
+    ?.types[0];
   const base = heritage && l.expression(heritage.expression);
-  const members = node.members.filter((part) => !hasModifier(part, ts.SyntaxKind.AbstractKeyword) && !hasModifier(part, ts.SyntaxKind.DeclareKeyword));
-  const statics = members.filter((part) => ts.isClassStaticBlockDeclaration(part) || hasModifier(part, ts.SyntaxKind.StaticKeyword));
+  const members = node.members.filter(
+    (part) =>
+      !hasModifier(part, ts.SyntaxKind.AbstractKeyword) &&
+      !hasModifier(part, ts.SyntaxKind.DeclareKeyword),
+  );
+  const statics = members.filter(
+    (part) =>
+      ts.isClassStaticBlockDeclaration(part) || hasModifier(part, ts.SyntaxKind.StaticKeyword),
+  );
   const own = members.filter((part) => !statics.includes(part));
   const outer = l.inClass;
   const lowered = inScope(l, (scope) => {
@@ -68,7 +107,9 @@ export function lowerClass(l: Lowering, node: ts.ClassLikeDeclaration): Expressi
     const prototype: Expression = {
       kind: 'object',
       properties: [
-        ...(base && base.kind !== 'external' ? [{ kind: 'spread' as const, value: member(base, 'prototype', at) }] : []),
+        ...(base && base.kind !== 'external'
+          ? [{ kind: 'spread' as const, value: member(base, 'prototype', at) }]
+          : []),
         ...identities.map((key) => ({ key, value: constant(true), at })),
         ...own.filter(isMethod).map((method) => lowerMethod(l, method)),
       ],
@@ -79,7 +120,13 @@ export function lowerClass(l: Lowering, node: ts.ClassLikeDeclaration): Expressi
       perform(assign(member(self, 'prototype', at), prototype, at)),
       ...statics.filter(isMethod).map((method) => {
         const { key, value, accessor } = lowerMethod(l, method);
-        return perform(assign(member(self, key, at), accessor ? unfollowed(l, method, 'a static accessor') : value, at));
+        return perform(
+          assign(
+            member(self, key, at),
+            accessor ? unfollowed(l, method, 'a static accessor') : value,
+            at,
+          ),
+        );
       }),
       ...initializeFields(l, statics),
     ];
@@ -102,14 +149,27 @@ function initializeFields(l: Lowering, members: readonly ts.ClassElement[]): Sta
   });
 }
 
-function lowerConstructor(l: Lowering, node: ts.ClassLikeDeclaration, own: readonly ts.ClassElement[], base: Expression | undefined): FunctionNode {
+function lowerConstructor(
+  l: Lowering,
+  node: ts.ClassLikeDeclaration,
+  own: readonly ts.ClassElement[],
+  base: Expression | undefined,
+): FunctionNode {
   const at = l.at(node);
   const name = node.name?.text ?? '';
   const written = own.filter(ts.isConstructorDeclaration).find(({ body }) => body);
   const afterSuper = (): Statement[] => [
     ...(written?.parameters ?? []).flatMap(({ modifiers, name: field }) =>
       modifiers && ts.isIdentifier(field)
-        ? [perform(assign(member(l.scope.resolve('this'), field.text, at), l.scope.resolve(field.text), at))]
+        ? [
+            perform(
+              assign(
+                member(l.scope.resolve('this'), field.text, at),
+                l.scope.resolve(field.text),
+                at,
+              ),
+            ),
+          ]
         : [],
     ),
     ...initializeFields(l, own),
@@ -118,17 +178,26 @@ function lowerConstructor(l: Lowering, node: ts.ClassLikeDeclaration, own: reado
   if (written) return lowerFunction(l, written, name, base ? undefined : afterSuper);
   return inScope(l, (scope) => {
     const [receiver, rest] = [scope.declare('this'), { name: '' }];
-    const body = base ? [perform(lowerSuperCall(l, [{ kind: 'spread', value: read(rest) }], node))] : afterSuper();
+    const body = base
+      ? [perform(lowerSuperCall(l, [{ kind: 'spread', value: read(rest) }], node))]
+      : afterSuper();
     return { name, at, parameters: [], rest, receiver, body };
   });
 }
 
-export function lowerSuperCall(l: Lowering, args: Parameters<typeof call>[1], node: ts.Node): Expression {
+export function lowerSuperCall(
+  l: Lowering,
+  args: Parameters<typeof call>[1],
+  node: ts.Node,
+): Expression {
   const at = l.at(node);
   const { base, afterSuper } = l.inClass ?? {};
   if (!base || !afterSuper) return unfollowed(l, node, '`super`');
   const self = l.scope.resolve('this');
   // The language's own classes are plain functions that return the new object.
-  const construct = base.kind === 'external' ? call(external('Object.assign'), [self, call(base, args, at)], at) : call(base, args, at, self);
+  const construct =
+    base.kind === 'external'
+      ? call(external('Object.assign'), [self, call(base, args, at)], at)
+      : call(base, args, at, self);
   return sequence([perform(construct), ...afterSuper()], self);
 }

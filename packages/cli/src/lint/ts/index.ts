@@ -16,14 +16,18 @@ function library(name: string): FunctionNode | undefined {
     const source = parse('', `function f${text}`);
     const lowering = createLowering(source, new Scope(), external);
     lowering.at = () => ({ file: '', line: 0, column: 0 });
-    libraryFunctions.set(name, lowerFunction(lowering, source.statements[0] as ts.FunctionDeclaration, ''));
+    libraryFunctions.set(
+      name,
+      lowerFunction(lowering, source.statements[0] as ts.FunctionDeclaration, ''),
+    );
   }
   return libraryFunctions.get(name);
 }
 
 /** A file declares a patch itself, or exports one that a file it imports has made. */
 const mayHoldPatch = (text: string): boolean =>
-  text.includes('definePatch') || (/\bexport\s+default\b|\bdefault\s*[,}]/.test(text) && /from\s*['"]\./.test(text));
+  text.includes('definePatch') ||
+  (/\bexport\s+default\b|\bdefault\s*[,}]/.test(text) && /from\s*['"]\./.test(text));
 
 /** A module and what it imports, each after its own imports, as they run. */
 function inRunOrder(entry: Module): Module[] {
@@ -33,7 +37,8 @@ function inRunOrder(entry: Module): Module[] {
   for (let top = stack.at(-1); top; top = stack.at(-1)) {
     const next = top.waiting.shift();
     if (!next) order.push(stack.pop()!.module);
-    else if (!seen.has(next)) stack.push({ module: next, waiting: seen.add(next) && next.dependencies });
+    else if (!seen.has(next))
+      stack.push({ module: next, waiting: seen.add(next) && next.dependencies });
   }
   return order;
 }
@@ -41,12 +46,23 @@ function inRunOrder(entry: Module): Module[] {
 function unitOf(entry: Module): Unit | undefined {
   const modules = inRunOrder(entry);
   const files = modules.map(({ file }) => file);
-  if (!modules.some(({ declaresPatch, mentionsKit, problem }) => declaresPatch || (problem && mentionsKit))) return undefined;
+  if (
+    !modules.some(
+      ({ declaresPatch, mentionsKit, problem }) => declaresPatch || (problem && mentionsKit),
+    )
+  )
+    return undefined;
   const setup = modules.flatMap((module) => module.code());
   const problems = modules.flatMap(({ problem }) => problem ?? []);
   if (problems.length > 0) return { problems, comments: [], files };
   return {
-    program: { file: entry.file, language: 'typescript', setup, exported: entry.exported('default'), library },
+    program: {
+      file: entry.file,
+      language: 'typescript',
+      setup,
+      exported: entry.exported('default'),
+      library,
+    },
     problems,
     comments: modules.flatMap(({ comments }) => comments),
     files,
@@ -67,7 +83,8 @@ export function* lowerTypeScript(files: string[]): Iterable<Unit> {
     const wasLoaded = modules.has(file);
     const entry = load(file, text);
     const unit = unitOf(entry);
-    const isImported = wasLoaded || inRunOrder(entry).some(({ dependencies }) => dependencies.includes(entry));
+    const isImported =
+      wasLoaded || inRunOrder(entry).some(({ dependencies }) => dependencies.includes(entry));
     if (!isImported) modules.delete(file);
     if (unit) yield unit;
   }

@@ -4,7 +4,11 @@ import { locationAt, type ts } from './parser.ts';
 import type { Lowering, Scope } from './scope.ts';
 import { lowerStatements } from './statements.ts';
 
-export function createLowering(source: ts.SourceFile, scope: Scope, namespaceOf: (specifier: string) => Expression): Lowering {
+export function createLowering(
+  source: ts.SourceFile,
+  scope: Scope,
+  namespaceOf: (specifier: string) => Expression,
+): Lowering {
   const lowering: Lowering = {
     source,
     scope,

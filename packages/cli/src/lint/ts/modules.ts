@@ -36,7 +36,10 @@ export class Module {
     this.mentionsKit = text.includes('klpkit');
     this.#load = load;
     if (text.length > MAX_SOURCE_LENGTH) this.#refuse('The file is over the limit of 8 MiB.');
-    else this.#guard(() => this.#scan(parse(file, file.endsWith('.json') ? `export default ${text}` : text)));
+    else
+      this.#guard(() =>
+        this.#scan(parse(file, file.endsWith('.json') ? `export default ${text}` : text)),
+      );
   }
 
   get dependencies(): Module[] {
@@ -47,7 +50,10 @@ export class Module {
   code(): Statement[] {
     const lowering = this.#lowering;
     this.#lowering = undefined;
-    if (lowering) this.#guard(() => (this.#code = this.#code.concat(lowering.statements(lowering.source.statements))));
+    if (lowering)
+      this.#guard(
+        () => (this.#code = this.#code.concat(lowering.statements(lowering.source.statements))),
+      );
     return this.#code;
   }
 
@@ -57,7 +63,9 @@ export class Module {
     this.#searching.add(name);
     let found = this.#exports.get(name)?.();
     // What is not a file may export anything, so files are asked first.
-    const stars = this.#stars.toSorted((a, b) => Number(!this.#imports.get(a)) - Number(!this.#imports.get(b)));
+    const stars = this.#stars.toSorted(
+      (a, b) => Number(!this.#imports.get(a)) - Number(!this.#imports.get(b)),
+    );
     if (name !== 'default') for (const specifier of stars) found ??= this.#import(specifier, name);
     this.#searching.delete(name);
     return found;
@@ -75,14 +83,18 @@ export class Module {
 
   #import(specifier: string, name: string): Expression | undefined {
     const file = this.#imports.get(specifier);
-    return file ? this.#load(file).exported(name) : external(isSdk(specifier) ? name : `${specifier}:${name}`);
+    return file
+      ? this.#load(file).exported(name)
+      : external(isSdk(specifier) ? name : `${specifier}:${name}`);
   }
 
   #namespaceOf(specifier: string): Expression {
     const file = this.#imports.get(specifier);
     if (!file) return external(isSdk(specifier) ? '' : `${specifier}:`);
     const module = this.#load(file);
-    const entries = module.#exportedNames().map((name): [string, Expression] => [name, this.#importOrUnknown(specifier, name)]);
+    const entries = module
+      .#exportedNames()
+      .map((name): [string, Expression] => [name, this.#importOrUnknown(specifier, name)]);
     return liveObject(entries, { file, line: 1, column: 1 });
   }
 
@@ -94,14 +106,20 @@ export class Module {
     this.problem = syntaxError(source);
     if (this.problem) return;
     this.comments = directiveComments(source);
-    this.#lowering = createLowering(source, this.#scope, (specifier) => this.#namespaceOf(specifier));
+    this.#lowering = createLowering(source, this.#scope, (specifier) =>
+      this.#namespaceOf(specifier),
+    );
     this.#scope.hoist(source.statements);
     this.#code = declareVars(this.#lowering, source);
     for (const node of source.statements) {
       if (ts.isImportDeclaration(node)) this.#scanImport(node);
       else if (ts.isExportDeclaration(node)) this.#scanExport(node);
       else if (ts.isExportAssignment(node) || hasModifier(node, ts.SyntaxKind.ExportKeyword))
-        for (const name of declaredBy(node)) this.#exportLocal(hasModifier(node, ts.SyntaxKind.DefaultKeyword) ? 'default' : name, name);
+        for (const name of declaredBy(node))
+          this.#exportLocal(
+            hasModifier(node, ts.SyntaxKind.DefaultKeyword) ? 'default' : name,
+            name,
+          );
     }
   }
 
@@ -120,8 +138,10 @@ export class Module {
     const specifier = this.#specifierOf(moduleSpecifier);
     const { bindings } = this.#scope;
     const named = clause?.namedBindings;
-    if (clause?.name) bindings.set(clause.name.text, () => this.#importOrUnknown(specifier, 'default'));
-    if (named && ts.isNamespaceImport(named)) bindings.set(named.name.text, () => this.#namespaceOf(specifier));
+    if (clause?.name)
+      bindings.set(clause.name.text, () => this.#importOrUnknown(specifier, 'default'));
+    if (named && ts.isNamespaceImport(named))
+      bindings.set(named.name.text, () => this.#namespaceOf(specifier));
     else
       for (const { name, propertyName } of named?.elements ?? []) {
         const imported = (propertyName ?? name).text;
@@ -133,7 +153,8 @@ export class Module {
     if (isTypeOnly) return;
     const specifier = moduleSpecifier && this.#specifierOf(moduleSpecifier);
     if (!clause) this.#stars.push(specifier!);
-    else if (ts.isNamespaceExport(clause)) this.#exports.set(clause.name.text, () => this.#namespaceOf(specifier!));
+    else if (ts.isNamespaceExport(clause))
+      this.#exports.set(clause.name.text, () => this.#namespaceOf(specifier!));
     else
       for (const { name, propertyName } of clause.elements) {
         const inner = (propertyName ?? name).text;

@@ -1,6 +1,18 @@
 import type { SourceLocation } from '@klpkit/sdk';
 import type { Expression, Statement, Target } from '../ir.ts';
-import { UNDEFINED, assign, binary, call, conditional, constant, declare, member, once, perform, read } from './build.ts';
+import {
+  UNDEFINED,
+  assign,
+  binary,
+  call,
+  conditional,
+  constant,
+  declare,
+  member,
+  once,
+  perform,
+  read,
+} from './build.ts';
 import { ts } from './parser.ts';
 import { type Lowering, unfollowed } from './scope.ts';
 
@@ -19,18 +31,32 @@ export function keyOf(l: Lowering, name: ts.PropertyName): Expression {
 
 export function targetOf(l: Lowering, node: ts.Expression): Target | undefined {
   const target = l.expression(node);
-  return target.kind === 'variable' || target.kind === 'member' || target.kind === 'external' ? target : undefined;
+  return target.kind === 'variable' || target.kind === 'member' || target.kind === 'external'
+    ? target
+    : undefined;
 }
 
-export const withDefault = (l: Lowering, value: Expression, fallback: ts.Expression | undefined): Expression =>
+export const withDefault = (
+  l: Lowering,
+  value: Expression,
+  fallback: ts.Expression | undefined,
+): Expression =>
   fallback
-    ? once(value, l.at(fallback), (saved) => conditional(binary('===', saved, UNDEFINED), l.expression(fallback), saved))
+    ? once(value, l.at(fallback), (saved) =>
+        conditional(binary('===', saved, UNDEFINED), l.expression(fallback), saved),
+      )
     : value;
 
 /** Gives `value` to a name, a pattern or any other target: in new variables if `declares`. */
-export function bind(l: Lowering, target: Part['target'], value: Expression, declares: boolean): Statement[] {
+export function bind(
+  l: Lowering,
+  target: Part['target'],
+  value: Expression,
+  declares: boolean,
+): Statement[] {
   const at = l.at(target);
-  if (declares && ts.isIdentifier(target)) return [declare(l.scope.declare(target.text), value, at)];
+  if (declares && ts.isIdentifier(target))
+    return [declare(l.scope.declare(target.text), value, at)];
   const parts = partsOf(l, target);
   if (!parts) {
     const place = targetOf(l, target as ts.Expression);
@@ -38,7 +64,13 @@ export function bind(l: Lowering, target: Part['target'], value: Expression, dec
   }
   const isArray = ts.isArrayBindingPattern(target) || ts.isArrayLiteralExpression(target);
   const whole = { name: '' };
-  const statements = [declare(whole, isArray ? { kind: 'array', elements: [{ kind: 'spread', value }], at } : value, at)];
+  const statements = [
+    declare(
+      whole,
+      isArray ? { kind: 'array', elements: [{ kind: 'spread', value }], at } : value,
+      at,
+    ),
+  ];
   for (const [index, part] of parts.entries()) {
     if (!part) continue;
     const piece = part.key
@@ -51,15 +83,26 @@ export function bind(l: Lowering, target: Part['target'], value: Expression, dec
   return statements;
 }
 
-function restOfObject(whole: Expression, parts: readonly (Part | undefined)[], at: SourceLocation): Expression {
+function restOfObject(
+  whole: Expression,
+  parts: readonly (Part | undefined)[],
+  at: SourceLocation,
+): Expression {
   const rest = { name: '' };
-  const removals = parts.flatMap((part) => (part?.key ? [perform({ kind: 'delete', target: member(read(rest), part.key, at), at })] : []));
+  const removals = parts.flatMap((part) =>
+    part?.key ? [perform({ kind: 'delete', target: member(read(rest), part.key, at), at })] : [],
+  );
   const copy: Expression = { kind: 'object', properties: [{ kind: 'spread', value: whole }], at };
-  return { kind: 'sequence', statements: [declare(rest, copy, at), ...removals], value: read(rest) };
+  return {
+    kind: 'sequence',
+    statements: [declare(rest, copy, at), ...removals],
+    value: read(rest),
+  };
 }
 
 function splitDefault(node: ts.Expression): Omit<Part, 'key'> {
-  const hasDefault = ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.EqualsToken;
+  const hasDefault =
+    ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.EqualsToken;
   return hasDefault ? { target: node.left, fallback: node.right } : { target: node };
 }
 
@@ -68,19 +111,26 @@ function partsOf(l: Lowering, pattern: Part['target']): (Part | undefined)[] | u
     return pattern.elements.map((element, index) => {
       if (!ts.isBindingElement(element)) return undefined;
       const { name, propertyName, dotDotDotToken, initializer } = element;
-      const key = ts.isArrayBindingPattern(pattern) ? constant(index) : keyOf(l, propertyName ?? (name as ts.Identifier));
+      const key = ts.isArrayBindingPattern(pattern)
+        ? constant(index)
+        : keyOf(l, propertyName ?? (name as ts.Identifier));
       return { key: dotDotDotToken ? undefined : key, target: name, fallback: initializer };
     });
   if (ts.isArrayLiteralExpression(pattern))
     return pattern.elements.map((element, index) => {
       if (ts.isOmittedExpression(element)) return undefined;
-      return ts.isSpreadElement(element) ? { target: element.expression } : { key: constant(index), ...splitDefault(element) };
+      return ts.isSpreadElement(element)
+        ? { target: element.expression }
+        : { key: constant(index), ...splitDefault(element) };
     });
   if (!ts.isObjectLiteralExpression(pattern)) return undefined;
   return pattern.properties.map((property) => {
     if (ts.isSpreadAssignment(property)) return { target: property.expression };
     const key = keyOf(l, property.name);
-    if (ts.isShorthandPropertyAssignment(property)) return { key, target: property.name, fallback: property.objectAssignmentInitializer };
-    return ts.isPropertyAssignment(property) ? { key, ...splitDefault(property.initializer) } : undefined;
+    if (ts.isShorthandPropertyAssignment(property))
+      return { key, target: property.name, fallback: property.objectAssignmentInitializer };
+    return ts.isPropertyAssignment(property)
+      ? { key, ...splitDefault(property.initializer) }
+      : undefined;
   });
 }

@@ -3,7 +3,8 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 
 const EXTENSIONS = ['.ts', '.tsx', '.mts', '.js', '.mjs', '.json'];
 
-export const isSdk = (specifier: string): boolean => specifier === 'klpkit/sdk' || specifier === '@klpkit/sdk';
+export const isSdk = (specifier: string): boolean =>
+  specifier === 'klpkit/sdk' || specifier === '@klpkit/sdk';
 
 function isFile(path: string): boolean {
   try {

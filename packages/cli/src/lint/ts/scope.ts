@@ -37,7 +37,12 @@ export class Scope {
   /** Declares what a list of statements declares, before any of it is lowered. */
   hoist(statements: readonly ts.Statement[]): void {
     for (const statement of statements) {
-      if (ts.isVariableStatement(statement) && isVar(statement.declarationList) && !isAmbient(statement)) continue;
+      if (
+        ts.isVariableStatement(statement) &&
+        isVar(statement.declarationList) &&
+        !isAmbient(statement)
+      )
+        continue;
       for (const name of declaredBy(statement)) {
         if (isAmbient(statement)) this.bindings.set(name, () => external(name));
         else this.declare(name);
@@ -87,18 +92,28 @@ export const unfollowed = (lowering: Lowering, node: ts.Node, what: string): Exp
   at: lowering.at(node),
 });
 
-export const isVar = (list: ts.VariableDeclarationList): boolean => !(list.flags & ts.NodeFlags.BlockScoped);
-export const isAmbient = (node: ts.Node): boolean => hasModifier(node, ts.SyntaxKind.DeclareKeyword);
+export const isVar = (list: ts.VariableDeclarationList): boolean =>
+  !(list.flags & ts.NodeFlags.BlockScoped);
+export const isAmbient = (node: ts.Node): boolean =>
+  hasModifier(node, ts.SyntaxKind.DeclareKeyword);
 
 export function namesIn(name: ts.BindingName): string[] {
   if (ts.isIdentifier(name)) return [name.text];
-  return name.elements.flatMap((element) => (ts.isBindingElement(element) ? namesIn(element.name) : []));
+  return name.elements.flatMap((element) =>
+    ts.isBindingElement(element) ? namesIn(element.name) : [],
+  );
 }
 
 /** The values that a statement declares. An unnamed default export is called `default`. */
 export function declaredBy(node: ts.Statement): string[] {
-  if (ts.isVariableStatement(node)) return node.declarationList.declarations.flatMap(({ name }) => namesIn(name));
-  if (ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node) || ts.isEnumDeclaration(node) || ts.isModuleDeclaration(node))
+  if (ts.isVariableStatement(node))
+    return node.declarationList.declarations.flatMap(({ name }) => namesIn(name));
+  if (
+    ts.isFunctionDeclaration(node) ||
+    ts.isClassDeclaration(node) ||
+    ts.isEnumDeclaration(node) ||
+    ts.isModuleDeclaration(node)
+  )
     return [node.name?.text ?? 'default'];
   return ts.isExportAssignment(node) ? ['default'] : [];
 }
