@@ -31,6 +31,7 @@ export interface LintResult {
 /** Each is loaded only when there is a file for it. */
 const FRONT_ENDS: [pattern: RegExp, load: () => Promise<FrontEnd>][] = [
   [/(?<!\.d)\.([cm]?[jt]s|tsx)$/i, async () => (await import('./ts/index.ts')).lowerTypeScript],
+  [/\.(c|patch|diff)$/i, async () => (await import('./c/index.ts')).lowerC],
 ];
 
 /** Lints the patches among `files`. Files that hold none are skipped. */

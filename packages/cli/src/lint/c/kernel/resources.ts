@@ -115,6 +115,10 @@ export const RESOURCES: LintResource[] = [
   }),
 
   pair('kprobe', 'register_kprobe', 'unregister_kprobe', REGISTRATION),
+  pair('sysfs group', 'sysfs_create_group', 'sysfs_remove_group', {
+    ...REGISTRATION,
+    ...SECOND_ARGUMENT,
+  }),
   pair(
     'netfilter hook',
     'nf_register_net_hook nf_register_net_hooks',
@@ -124,7 +128,7 @@ export const RESOURCES: LintResource[] = [
       ...SECOND_ARGUMENT,
     },
   ),
-  pair('misc device', 'misc_register', 'misc_deregister', REGISTRATION),
+
   pair('character device', 'register_chrdev', 'unregister_chrdev', {
     ...REGISTRATION,
     ...SECOND_ARGUMENT,
@@ -202,6 +206,9 @@ export const RESOURCES: LintResource[] = [
   }),
   pair('console lock', 'console_lock', 'console_unlock', GLOBAL_LOCK),
   pair('device lock', 'device_lock', 'device_unlock', SLEEPING_LOCK),
+  pair('device lock', 'device_trylock', 'device_unlock', { ...SLEEPING_LOCK, ...TRY }),
+  pair('console lock', 'console_trylock', 'console_unlock', { ...GLOBAL_LOCK, ...TRY }),
+  pair('inode lock', 'inode_trylock', 'inode_unlock', { ...SLEEPING_LOCK, ...TRY }),
   pair('inode lock', 'inode_lock inode_lock_nested', 'inode_unlock', SLEEPING_LOCK),
   pair('socket lock', 'lock_sock lock_sock_nested', 'release_sock', SLEEPING_LOCK),
   pair('SRCU read lock', 'srcu_read_lock', 'srcu_read_unlock', { ...COUNT, lock: true }),
@@ -228,19 +235,27 @@ export const RESOURCES: LintResource[] = [
   pair('CPU pin', 'get_cpu', 'put_cpu', SECTION),
 ];
 
-const REGISTER = /^(\w+_)?(?:un)?register(_\w+)?$/;
-/** Their first argument is a list or a parent, and the second is what is registered. */
-const INTO_FIRST_ARGUMENT = /notifier_chain|_notifier_(net|dev_net)$/;
-
-/** Pairs `register_X` with `unregister_X`, and `X_register` with `X_unregister`. */
-export function inferResource(name: string): LintResource | undefined {
-  const [, prefix = '', suffix = ''] = REGISTER.exec(name) ?? [];
-  // The old `klp_register_patch` is part of enabling, and `devm_` ones undo themselves.
-  if (prefix + suffix === '' || /^(klp|devm)_/.test(prefix)) return undefined;
-  const subject = `${prefix.slice(0, -1)}${suffix}`.replaceAll('_', ' ').trim();
-  return pair(subject, `${prefix}register${suffix}`, `${prefix}unregister${suffix}`, {
-    handle: 'argument',
-    failure: 'errno',
-    ...(INTO_FIRST_ARGUMENT.test(name) ? SECOND_ARGUMENT : {}),
-  });
+/**
+ * Entries at the top of /proc and debugfs. Those inside a folder go with it. An entry can be removed
+ * by its name or by its handle, so it is followed only in a patch that keeps to one way.
+ */
+export function fileEntries(imports: ReadonlySet<string>): LintResource[] {
+  const byName = imports.has('remove_proc_entry');
+  const proc = byName
+    ? pair('proc entry', 'proc_create', 'remove_proc_entry', { ...OBJECT, handle: 'argument' })
+    : pair('proc entry', 'proc_create', 'proc_remove', OBJECT);
+  const debugfs = pair(
+    'debugfs entry',
+    'debugfs_create_dir',
+    'debugfs_remove debugfs_remove_recursive',
+    {
+      handle: 'result',
+      sleeps: true,
+    },
+  );
+  const looksUp = imports.has('debugfs_lookup') || imports.has('debugfs_lookup_and_remove');
+  return [
+    ...(imports.has('proc_create') && !(byName && imports.has('proc_remove')) ? [proc] : []),
+    ...(imports.has('debugfs_create_dir') && !looksUp ? [debugfs] : []),
+  ];
 }

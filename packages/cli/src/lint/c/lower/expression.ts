@@ -10,6 +10,8 @@ import { shapeOfDescriptor } from './shapes.ts';
 /** Lowers the statements of a `({ ... })`. */
 export type LowerBlock = (statements: Syntax[], scope: Scope) => Statement[];
 
+const TAKES_BUFFERS = /^(str[lns]?(cpy|cmp)|mem(cpy|move|cmp)|s(c?n)?printf)/;
+
 export const argumentsOf = (call: Syntax): Syntax[] => child(call, 'arguments')?.children ?? [];
 
 /** The name that `node` calls, if it is a call of a name. */
@@ -181,8 +183,16 @@ export class ExpressionLowerer {
       kind: 'call',
       // `(*f)(x)` is `f(x)`.
       callee: callee.kind === 'dereference' ? callee.pointer : callee,
-      arguments: args.map(this.value),
+      arguments: args.map(TAKES_BUFFERS.test(name ?? '') ? this.buffer : this.value),
       at: node.token.at,
     };
   }
+
+  /** A member that is an array stands for its address. In allocated memory, nothing else says so. */
+  private buffer = (node: Syntax): Expression => {
+    const target = this.value(node);
+    const member = node.type === 'field_expression' ? child(node, 'field')!.text : undefined;
+    const isArray = member !== undefined && this.scope.file.hasArrayMember(member);
+    return isArray && isTarget(target) ? { kind: 'address', target } : target;
+  };
 }

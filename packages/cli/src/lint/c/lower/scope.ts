@@ -26,6 +26,8 @@ export interface FileScope {
   lookUp(name: Token): Binding | undefined;
   /** The shape of a struct by its tag, or of a typedef, if the file defines it. */
   shapeOf(kind: 'struct' | 'typedef', name: string): Shape | undefined;
+  /** Whether one of the file's structs has an array of this name. */
+  hasArrayMember(name: string): boolean;
   /** Adds storage that lasts as long as the module, and the statements that fill it. */
   addStatic(declaration: Statement, initialisers: Statement[]): void;
 }

@@ -41,6 +41,16 @@ export class FileLowerer implements FileScope {
     this.module.addStatic(declaration, initialisers);
   }
 
+  hasArrayMember(name: string): boolean {
+    return [...this.file.definitions.values()]
+      .flat()
+      .some(
+        ({ kind, item: { tokens } }) =>
+          (kind === 'struct' || kind === 'typedef') &&
+          tokens.some(({ text }, index) => text === name && tokens[index + 1]?.text === '['),
+      );
+  }
+
   shapeOf(kind: 'struct' | 'typedef', name: string): Shape | undefined {
     const definition = this.file.definitions.get(name)?.find((found) => found.kind === kind);
     if (!definition) return undefined;

@@ -1,6 +1,6 @@
 import { InputError } from '@klpkit/runtime';
 import type { Program, SourceProblem, Unit } from '../../ir.ts';
-import { C_KNOWLEDGE } from '../kernel/index.ts';
+import { knowledgeFor } from '../kernel/index.ts';
 import { buildEachConfiguration } from '../preprocess/configuration.ts';
 import { unquote } from '../source/tokens.ts';
 import type { SourceTree } from '../source/tree.ts';
@@ -83,7 +83,10 @@ export class PatchFinder {
       const program: Program = {
         file: this.fileOf(path),
         language: 'c',
-        knowledge: C_KNOWLEDGE,
+        knowledge: knowledgeFor({
+          imports: linker.imports,
+          tokens: linker.files.flatMap(({ file }) => file.tokens),
+        }),
         ...parts,
         setup: [...setup, ...(parts.setup ?? [])],
       };

@@ -91,14 +91,17 @@ export function declareBuiltPatch(
     record(
       {
         name: object.name,
-        funcs: { kind: 'array', elements: funcs.get(object)!, at: object.at },
+        funcs: { kind: 'array', elements: funcs.get(object)!, inline: true, at: object.at },
         callbacks: record(object.callbacks, object.at),
       },
       object.at,
     ),
   );
   const patch = record(
-    { name: unknown('the name of the patch'), objects: { kind: 'array', elements, at } },
+    {
+      name: unknown('the name of the patch'),
+      objects: { kind: 'array', elements, inline: true, at },
+    },
     at,
   );
   return run(callKernel('definePatch', [patch], at));

@@ -12,7 +12,7 @@ export interface Macro {
 /** A token, and the macros that it came out of and so does not call again. */
 type Painted = Token & { within?: ReadonlySet<string> };
 
-const MAX_EXPANDED_TOKENS = 1_000_000;
+const MAX_EXPANDED_TOKENS = 250_000;
 const MAX_ARGUMENT_NESTING = 200;
 
 /** The macro of a `#define`, from the tokens that follow its name. */
