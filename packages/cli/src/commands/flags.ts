@@ -2,10 +2,23 @@
 
 import type { Options } from 'yargs';
 
+type Flag<T> = Options & { coerce: (given: string | string[]) => T };
+
+const last = (given: string | string[]): string => [given].flat().at(-1)!;
+
 /** A flag that takes one word. Given twice, the last one counts. */
-export function word(describe: string): Options & { coerce: (given: string | string[]) => string } {
-  const coerce = (given: string | string[]): string => [given].flat().at(-1)!;
-  return { type: 'string', nargs: 1, describe, coerce };
+export function word(describe: string): Flag<string> {
+  return { type: 'string', nargs: 1, describe, coerce: last };
+}
+
+export function choice<const T extends string>(describe: string, choices: readonly T[]): Flag<T> {
+  return { ...word(describe), choices } as Flag<T>;
+}
+
+function limit(given: string | string[]): number {
+  if (last(given) === '-1') return Infinity;
+  if (/^\d+$/.test(last(given))) return Number(last(given));
+  throw new Error(`--max-warnings needs a whole number, not "${last(given)}"`);
 }
 
 export const configFlag = {
@@ -20,11 +33,7 @@ export const formatFlag = {
 const PROFILES = ['linux-6.12', 'documented'] as const;
 
 export const profileFlag = {
-  profile: {
-    ...word('Whom to follow where Linux and its documentation differ'),
-    choices: PROFILES,
-    coerce: (given: string | string[]) => [given].flat().at(-1) as (typeof PROFILES)[number],
-  },
+  profile: choice('Whom to follow where Linux and its documentation differ', PROFILES),
 };
 
 /** For every command that boots a kernel. `setUpSimulation` reads them. */
@@ -43,13 +52,6 @@ export const kernelFlags = {
 export const checkFlags = {
   ...configFlag,
   ...formatFlag,
-  'max-warnings': {
-    ...word('Fail when there are more warnings than this'),
-    coerce(given: string | string[]): number {
-      const last = [given].flat().at(-1)!;
-      if (/^(\d+|-1)$/.test(last)) return last === '-1' ? Infinity : Number(last);
-      throw new Error(`--max-warnings needs a whole number, not "${last}"`);
-    },
-  },
+  'max-warnings': { ...word('Fail when there are more warnings than this'), coerce: limit },
   watch: { type: 'boolean', alias: 'w', describe: 'Run again whenever a file changes' },
 } as const;

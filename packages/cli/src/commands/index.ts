@@ -2,7 +2,7 @@
 
 import type { Argv } from 'yargs';
 import type { ExitStatus } from '../exit.ts';
-import { checkFlags, kernelFlags, profileFlag, word } from './flags.ts';
+import { checkFlags, choice, configFlag, kernelFlags, profileFlag, word } from './flags.ts';
 
 async function exitWith(status: ExitStatus | Promise<ExitStatus>): Promise<void> {
   process.exitCode = await status;
@@ -16,6 +16,27 @@ const paths = {
 
 export function withCommands(cli: Argv): Argv {
   return cli
+    .command(
+      'new [dir]',
+      'Scaffold a livepatch, with a test and a CI workflow',
+      (command) =>
+        command
+          .positional('dir', {
+            type: 'string',
+            describe: 'Where to put it; no file is overwritten',
+          })
+          .options({
+            template: { ...word('Which template (default: callbacks)'), alias: 't' },
+            lang: choice('ts for the simulator, c for a real kernel', ['ts', 'c']),
+            name: word("The module's name (default: the folder's)"),
+            list: { type: 'boolean', describe: 'List the templates' },
+            ...configFlag,
+          })
+          .example('$0 new my-fix', 'A patch with all four callbacks')
+          .example('$0 new my-fix --template shadow-vars', 'From another template')
+          .example('$0 new my-fix --lang c', 'A real Linux module'),
+      async (flags) => exitWith((await import('./new.ts')).scaffold(flags)),
+    )
     .command(
       'lint [paths..]',
       'Check that callbacks balance in every order, without running them',
@@ -62,7 +83,7 @@ export function withCommands(cli: Argv): Argv {
         command
           .positional('bundle', { type: 'string', demandOption: true, describe: 'A .klp file' })
           .options({
-            format: { ...word('How to print it'), choices: ['pretty', 'json'], default: 'pretty' },
+            format: { ...choice('How to print it', ['pretty', 'json']), default: 'pretty' },
           })
           .example('$0 inspect dist/my_fix.klp', 'What it patches and needs')
           .example('$0 inspect dist/my_fix.klp --format json', 'The same, for a program'),

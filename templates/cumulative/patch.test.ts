@@ -1,0 +1,21 @@
+import { compile, createKernel } from 'klpkit/runtime';
+import { expect, test } from 'vitest';
+
+const patch = await compile('patch.ts');
+const next = await compile('next.ts');
+
+test('the next version takes over, and restores the original value', () => {
+  const kernel = createKernel();
+  kernel.set('panic_timeout', 5);
+
+  expect(kernel.insmod(patch)).toBe(0);
+  expect(kernel.get('panic_timeout')).toBe(30);
+
+  expect(kernel.insmod(next)).toBe(0);
+  expect(kernel.rmmod(patch.manifest.name)).toBe(0);
+  expect(kernel.read('/proc/cmdline')).toBe('live patched, version 2');
+
+  kernel.disable(next.manifest.name);
+  expect(kernel.get('panic_timeout')).toBe(5);
+  expect(kernel.faults).toEqual([]);
+});

@@ -1,0 +1,3 @@
+import { defineConfig } from 'klpkit/sdk';
+
+export default defineConfig({ plugins: ['./plugin.ts'] });
