@@ -25,3 +25,5 @@ export { didYouMean, messageOf, moduleName, printable } from './text.ts';
 export { parseTraces } from './trace/format.ts';
 export { recordScenario, replayScenario, type Difference } from './trace/replay.ts';
 export { lifeScript } from './script/life.ts';
+export type { UpgradeSummary, VerifyOptions, VerifyReport } from './verify/types.ts';
+export { DEFAULT_LIMITS, verify } from './verify/verify.ts';

@@ -37,8 +37,8 @@ export class Core {
   lenient = false;
   /** Told before a livepatch reads or writes a global. */
   onTouch: ((variable: Variable) => void) | undefined;
-  /** Told when a callback has returned. */
-  afterCallback: (() => void) | undefined;
+  /** Told as a callback starts, and when it has returned. */
+  aroundCallback: ((starts: boolean) => void) | undefined;
   private readonly brokenInvariants = new Set<string>();
 
   constructor(registry: Registry, catalog: Catalog, profile: Profile) {

@@ -7,8 +7,8 @@ import { StateWalk } from './state.ts';
 export const SHADOW_VARIABLE = 'shadow variable';
 
 function heirOf(module: Module): Module | undefined {
-  let heir = module.successor;
-  while (heir?.unloaded) heir = heir.successor;
+  let { heir } = module;
+  while (heir?.unloaded) ({ heir } = heir);
   return heir;
 }
 

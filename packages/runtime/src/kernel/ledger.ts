@@ -11,7 +11,7 @@ export type Succession =
   | 'none'
   /** It passes to a module that can still reach its handle. */
   | 'reachable'
-  /** It passes to the patch that replaced the module, which can name it without being told. */
+  /** It passes to the module's heir, which can name it without being told. */
   | 'inherited';
 
 export interface Acquisition {

@@ -22,11 +22,13 @@ import { STATE } from './state.ts';
 /** What `insmod` loads: a bundle, a function that makes a definition, or a definition that calls no kernel function. */
 export type ModuleSource = Bundle | ModuleFactory | Definition;
 
-const API_COST = 100;
+const API_COST = 50;
 /** The SDK's exports that need no kernel. */
 const PURE = new Map(Object.entries(sdk).filter(([, value]) => value !== sdk.kfree));
 
-export function isCode(source: ModuleSource | BundleCode): source is Bundle | BundleCode {
+export function isCode<Code extends BundleCode>(
+  source: Code | ModuleFactory | Definition,
+): source is Code {
   return typeof source === 'object' && 'sourceMap' in source;
 }
 
@@ -108,7 +110,7 @@ function createHooks(core: Core, module: Module, program: Program): Hooks {
       cpu.spend(1);
       scheduler.current.location = program.locate(site);
     },
-    count: (value, ceiling) => (typeof value === 'number' ? Math.min(value, ceiling) : value),
+    clamp: (value, lowest, highest) => (typeof value === 'number' ? Math.min(Math.max(value, lowest), highest) : value),
     enter(site, arity, self, args, variables, body) {
       if (args[0] === AS_CLOSURE) {
         return { module, site, arity, variables, location: program.locate(site) } satisfies Closure;

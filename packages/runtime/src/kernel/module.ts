@@ -53,6 +53,8 @@ export class Module {
   readonly uses = new Set<Module>();
   /** The patch that replaced this one. */
   successor: Module | undefined;
+  /** The patch that carries on its work: its successor, or the one that it failed to replace or shares a state with. */
+  heir: Module | undefined;
 
   definition: Definition | undefined;
   /** Reads the top-level variables of its code. */

@@ -6,7 +6,7 @@ import { STATE } from './state.ts';
 export type PatchState = -1 | 0 | 1;
 
 /** How much code a task may run without sleeping. A statement costs 1. */
-export const FUEL = 30_000_000;
+export const FUEL = 10_000_000;
 
 export interface Frame {
   name: string;

@@ -22,6 +22,7 @@ function run(core: Core, patch: Patch, object: PatchedObject, callback: Callback
     location,
   });
   const argument = { name: object.name, state: object.module!.state };
+  core.aroundCallback?.(true);
   const result = core.cpu.run(
     `${spellCallback(callback)} of ${object.name}`,
     patch.module,
@@ -29,7 +30,7 @@ function run(core: Core, patch: Patch, object: PatchedObject, callback: Callback
     [argument],
     object.callbacks,
   );
-  core.afterCallback?.();
+  core.aroundCallback?.(false);
   return result;
 }
 

@@ -13,7 +13,7 @@ import {
   type PatchedObject,
 } from './patch.ts';
 import { Redirects } from './redirects.ts';
-import { createState, incompatibility } from './states.ts';
+import { createState, incompatibility, stateOf } from './states.ts';
 import { Transition } from './transition.ts';
 
 const KSYM_NAME_LEN = 512;
@@ -240,6 +240,8 @@ export class Livepatch {
     patch.enabled = false;
     module.successor = successor?.module;
     this.patches = this.patches.filter((other) => other !== patch);
+    const carriesOn = (other: Patch): boolean => patch.replace || patch.states.some(({ id }) => stateOf(other, id));
+    module.heir = (successor ?? this.patches.findLast(carriesOn))?.module;
     if (!patch.forced) module.references--;
     if (this.profile === 'documented' && !successor) this.dormant.set(module, patch);
   }

@@ -5,6 +5,8 @@
 import type { AnyNode } from 'acorn';
 import { isFunction, propertyName, type Syntax } from './syntax.ts';
 
+/** How many steps a two-way count is followed past the numbers that its code mentions. */
+export const DRIFT = 4;
 const EXACT = Infinity;
 const IRRELEVANT = -Infinity;
 const PRINTS = /^(pr_[a-z]+|printk|seq_printf)$/;
@@ -53,6 +55,26 @@ export class Counters {
       ceiling = Math.max(ceiling, this.ceilingOfRead(update?.node ?? use));
     }
     return updated && (onlyGrows || ceiling === IRRELEVANT) ? ceiling : EXACT;
+  }
+
+  /**
+   * For a variable that counts both ways and meets only literals: how far from 0 it is followed.
+   * Unlike a ceiling this is a bound, which `verify` states: a count can come back from beyond it.
+   */
+  rangeOf(uses: readonly AnyNode[]): number {
+    let reach = 0;
+    let step = 0;
+    for (const use of uses) {
+      const parent = this.parent(use);
+      const update = this.updateAt(use);
+      const assigned = parent.type === 'VariableDeclarator' && parent.id === use ? parent.init : parent.type === 'AssignmentExpression' && parent.left === use ? parent.right : undefined;
+      if (update) step = Math.max(step, 'right' in parent ? (numberIn(parent.right) ?? EXACT) : 1);
+      else if (assigned && !(assigned.type === 'BinaryExpression' && this.updateAt(assigned.left))) {
+        reach = Math.max(reach, numberIn(assigned) ?? EXACT);
+      }
+      reach = Math.max(reach, this.ceilingOfRead(update?.node ?? use));
+    }
+    return step > 0 ? reach + DRIFT * step : EXACT;
   }
 
   /** The ceiling of each field name, or undefined if the code can read fields without naming them. */

@@ -27,7 +27,7 @@ export interface Closure {
 export interface Hooks {
   api: object;
   at(site: number): void;
-  count(value: unknown, ceiling: number): unknown;
+  clamp(value: unknown, lowest: number, highest: number): unknown;
   enter(
     site: number,
     arity: number,

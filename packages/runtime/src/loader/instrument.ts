@@ -123,8 +123,11 @@ class Rewriter {
     const reads: string[] = [];
     for (const { name, defs, references } of variables) {
       if (defs.length === 0 || defs[0]!.type === 'ImportBinding') continue;
-      const ceiling = this.counters.ceilingOf(references.map((use) => use.identifier as AnyNode));
-      reads.push(ceiling === Infinity ? name : `$klp.count(${name}, ${ceiling})`);
+      const uses = references.map((use) => use.identifier as AnyNode);
+      const ceiling = this.counters.ceilingOf(uses);
+      const range = ceiling === Infinity ? this.counters.rangeOf(uses) : Infinity;
+      const highest = Math.min(ceiling, range);
+      reads.push(highest === Infinity ? name : `$klp.clamp(${name}, ${-range}, ${highest})`);
     }
     return `() => [${reads.join(', ')}]`;
   }

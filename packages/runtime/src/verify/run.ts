@@ -1,0 +1,67 @@
+import type { Bundle } from '../bundle/format.ts';
+import type { KernelImage } from '../kernel/boot.ts';
+import type { Core } from '../kernel/core.ts';
+import type { Fault } from '../kernel/events.ts';
+import { CORE, Kernel } from '../kernel/kernel.ts';
+import { parseLine, type Command } from '../script/parse.ts';
+import { fileOf as fileNamedBy, Session } from '../script/session.ts';
+import { GlobalWatch, type GlobalHistory, type Original } from './globals.ts';
+import { fileOf } from './moves.ts';
+
+/** What every run of one search shares. */
+export class Stage {
+  private readonly commands = new Map<string, { command: Command; bundle: Bundle | undefined }>();
+  readonly image: KernelImage;
+  readonly bundles: readonly Bundle[];
+
+  constructor(image: KernelImage, bundles: readonly Bundle[]) {
+    this.image = image;
+    this.bundles = bundles;
+  }
+
+  parse(line: string): { command: Command; bundle: Bundle | undefined } {
+    let parsed = this.commands.get(line);
+    if (!parsed) {
+      const command = parseLine(line)!;
+      parsed = {
+        command,
+        bundle: this.bundles.find((bundle) => fileOf(bundle) === fileNamedBy(command)),
+      };
+      this.commands.set(line, parsed);
+    }
+    return parsed;
+  }
+}
+
+/** One script on one new kernel. Closures cannot be copied, so a state is reached by running its script again. */
+export class Run {
+  readonly core: Core;
+  readonly session: Session;
+  /** The globals that the last line left changed with no patch loaded. */
+  leftovers: Original[] = [];
+  private readonly stage: Stage;
+  private readonly watch: GlobalWatch;
+
+  constructor(stage: Stage, history: GlobalHistory) {
+    const kernel = new Kernel(stage.image.boot());
+    this.stage = stage;
+    this.core = kernel[CORE];
+    this.session = new Session(kernel);
+    this.watch = new GlobalWatch(this.core, history);
+  }
+
+  /** Runs a line, and says whether the kernel granted it. */
+  play(line: string): boolean {
+    const { command, bundle } = this.stage.parse(line);
+    const { refusal } = this.session.run(command, bundle);
+    this.leftovers = this.watch.takeLeftovers();
+    return refusal === undefined;
+  }
+
+  /** The faults so far. A target module's own leak is not the patch's fault. */
+  faults(): Fault[] {
+    const isPatch = (name: string): boolean =>
+      this.stage.bundles.some(({ manifest }) => manifest.name === name);
+    return this.core.faults.all.filter(({ module }) => module === undefined || isPatch(module));
+  }
+}

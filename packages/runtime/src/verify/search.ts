@@ -1,0 +1,268 @@
+// Breadth first by script length, so the first script that shows a fault is a shortest one.
+
+import { lackedArguments } from '../kernel/calls.ts';
+import { HINT } from '../kernel/core.ts';
+import type { Fault } from '../kernel/events.ts';
+import { HUNG_AFTER } from '../kernel/scheduler.ts';
+import { commandLine } from '../script/parse.ts';
+import { fingerprintOf, isOverPiled } from './fingerprint.ts';
+import { GlobalHistory, keyOf, type Original } from './globals.ts';
+import { failingVariants, movesFrom, type Cast, type Move } from './moves.ts';
+import { Run, type Stage } from './run.ts';
+import type { VerifyLimits } from './types.ts';
+
+/** How far a life is followed, for other faults, once it is known to end badly. */
+export const AFTERMATH = 10;
+const PROGRESS_EVERY = 512;
+
+/** A state, as the last step of the first script that reached it. */
+interface Node {
+  parent: Node | undefined;
+  move: Move;
+  /** The move's lines, with `!` before those that were refused. */
+  lines: string[];
+  depth: number;
+  /** The plain way out of it ends in a fault. */
+  doomed?: boolean;
+}
+
+export interface Finding {
+  fault: Fault;
+  /** Without the lines that set the stage. */
+  script: string[];
+  order: string[];
+}
+
+function pathTo(node: Node): Node[] {
+  const path: Node[] = [];
+  for (let step: Node | undefined = node; step; step = step.parent) path.push(step);
+  return path.reverse();
+}
+
+export function faultKey({ rule, location, message }: Fault): string {
+  const place = location && `${location.file}:${location.line}:${location.column}`;
+  const subject =
+    rule === 'invariant'
+      ? message.split('"')[1]
+      : rule === 'global-not-restored'
+        ? message.split(' ')[1]
+        : place;
+  return `${rule} ${subject ?? message}`;
+}
+
+export class Search {
+  readonly findings = new Map<string, Finding>();
+  readonly incomplete = new Set<string>();
+  readonly history = new GlobalHistory();
+  readonly standIns = new Set<string>();
+  /** As `patch object:function`. */
+  readonly exercised = new Set<string>();
+  readonly everEnabled = new Set<string>();
+  states = 0;
+  moves = 0;
+  depth = 0;
+
+  private readonly seen = new Set<string>();
+  /** The moves still to try, by the length of their scripts. */
+  private queue: { from: Node; move: Move }[][] = [];
+  /** Globals left changed, waiting for another order to show that they can be restored. */
+  private readonly leftovers = new Map<string, { original: Original; nodes: Node[] }>();
+  private readonly deadline: number;
+  private readonly stage: Stage;
+  private readonly cast: Cast;
+  private readonly limits: VerifyLimits;
+  private readonly staging: readonly string[];
+  private readonly fieldCeilings: ReadonlyMap<string, number> | undefined;
+
+  constructor(
+    stage: Stage,
+    cast: Cast,
+    limits: VerifyLimits,
+    staging: readonly string[],
+    fieldCeilings: ReadonlyMap<string, number> | undefined,
+  ) {
+    this.stage = stage;
+    this.cast = cast;
+    this.limits = limits;
+    this.staging = staging;
+    this.fieldCeilings = fieldCeilings;
+    this.deadline = Date.now() + limits.timeLimit * 1000;
+  }
+
+  /** Explores everything that can follow a first move. */
+  explore(first: Move): void {
+    const root: Node = {
+      parent: undefined,
+      move: first,
+      lines: first.lines,
+      depth: first.lines.length,
+    };
+    this.queue = [];
+    this.visit(root, this.reach(root));
+    for (const [depth, edges] of this.queue.entries()) {
+      for (const { from, move } of edges ?? []) {
+        if (this.isPastHope(from, depth)) continue;
+        const limit = this.limitReached(depth);
+        if (limit) return void this.incomplete.add(limit);
+        this.attempt(from, move, depth);
+      }
+      this.queue[depth] = [];
+    }
+  }
+
+  private limitReached(depth: number): string | undefined {
+    const { maxDepth, maxStates, timeLimit } = this.limits;
+    if (++this.moves % PROGRESS_EVERY === 0)
+      this.cast.options.onProgress?.({ states: this.states, depth });
+    if (depth > maxDepth)
+      return `new states were still appearing at the limit of ${maxDepth} commands`;
+    if (this.states >= maxStates) return `it reached the limit of ${maxStates} states`;
+    return Date.now() > this.deadline ? `it reached the time limit of ${timeLimit} s` : undefined;
+  }
+
+  /** Keeps a counter that a known fault sets adrift from making the search endless. */
+  private isPastHope(from: Node, depth: number): boolean {
+    for (let node: Node | undefined = from; node; node = node.parent) {
+      if (node.doomed && depth - node.depth > AFTERMATH) return true;
+    }
+    return false;
+  }
+
+  private reach(node: Node): Run {
+    const run = new Run(this.stage, this.history);
+    for (const line of this.staging) run.play(line);
+    for (const { move } of pathTo(node)) for (const line of move.lines) run.play(line);
+    return run;
+  }
+
+  private enqueue(from: Node, move: Move): void {
+    (this.queue[from.depth + move.lines.length] ??= []).push({ from, move });
+  }
+
+  private attempt(from: Node, move: Move, depth: number): void {
+    const run = this.reach(from);
+    const { core } = run;
+    const before = { time: core.scheduler.clock.now, events: core.events.history.length };
+    const points = core.failures.record();
+    const lines = move.lines.map((line) => (run.play(line) ? line : `! ${line}`));
+    const node: Node = { parent: from, move, lines, depth };
+    const faults = run.faults();
+    for (const name of core.catalog.standIns) this.standIns.add(name);
+
+    if (
+      move.call &&
+      !this.wasFairCall(from, move.call, run, faults, core.scheduler.clock.now - before.time)
+    )
+      return;
+    for (const variant of failingVariants(move, points, core)) this.enqueue(from, variant);
+    if (faults.length > 0) {
+      for (const fault of faults) this.report(node, fault, run);
+    } else if (!this.checkRefusal(node, run, before.events)) {
+      this.visit(node, run);
+    }
+    this.checkGlobals();
+  }
+
+  private wasFairCall(
+    from: Node,
+    call: NonNullable<Move['call']>,
+    run: Run,
+    faults: Fault[],
+    slept: number,
+  ): boolean {
+    const task = [...run.core.scheduler.tasks].find(({ name }) => name === call.task)!;
+    if (lackedArguments(task, faults)) return false;
+    this.exercised.add(`${call.patch} ${call.function}`);
+    if (slept > 0 && call.inBackground) this.enqueue(from, call.inBackground);
+    // A caller may wait for as long as it likes; the fault is a transition that waits for it in turn.
+    return slept < HUNG_AFTER || faults.length === 0;
+  }
+
+  /** A callback may refuse a load. If the kernel itself does, with nothing made to fail, the patch is wrong. */
+  private checkRefusal(node: Node, { core }: Run, since: number): boolean {
+    const { loads, lines } = node.move;
+    if (!loads || node.lines.at(-1) === lines.at(-1)) return false;
+    const log = core.events.history.slice(since).filter((event) => event.type === 'log');
+    const hint = log.find(({ text }) => text.startsWith(HINT))?.text.slice(HINT.length);
+    if (hint === undefined) return false;
+    const name = loads === 'module' ? node.move.label.split(' ')[1] : loads.manifest.name;
+    const fault = {
+      rule: 'load-refused',
+      message: `the kernel refuses to load ${name}: ${hint}`,
+      location: undefined,
+      notes: [],
+      stack: [],
+    };
+    this.record({ ...node, lines }, fault);
+    return true;
+  }
+
+  private visit(node: Node, run: Run): void {
+    const { core, session, leftovers } = run;
+    for (const original of leftovers) {
+      const key = keyOf(original);
+      if (!this.leftovers.has(key)) this.leftovers.set(key, { original, nodes: [] });
+      this.leftovers.get(key)!.nodes.push(node);
+    }
+    if (isOverPiled(core)) return;
+    const { fingerprint, unreadable } = fingerprintOf(core, session.objects, this.fieldCeilings);
+    for (const what of unreadable)
+      this.incomplete.add(`the patch keeps state in ${what}, which cannot be read`);
+    if (this.cast.options.prune !== false) {
+      if (this.seen.has(fingerprint)) return;
+      this.seen.add(fingerprint);
+    }
+    this.states++;
+    this.depth = Math.max(this.depth, node.depth);
+    if (!core.livepatch.transition)
+      for (const { name } of core.livepatch.patches) this.everEnabled.add(name);
+    for (const move of movesFrom(core, this.cast)) this.enqueue(node, move);
+  }
+
+  private report(node: Node, fault: Fault, { core }: Run): void {
+    const guessed = core.modules
+      .all()
+      .flatMap(({ variables }) => [...variables.values()])
+      .find(({ standIn }) => standIn);
+    if (fault.rule === 'oops' && guessed) {
+      this.incomplete.add(
+        `${fault.message}, perhaps because ${guessed.name} is only a stand-in that holds 0; describe it with defineModule`,
+      );
+    } else {
+      this.record(node, fault);
+    }
+  }
+
+  private record(node: Node, fault: Fault): void {
+    let doomed = node;
+    while (doomed.move.teardown && doomed.parent) doomed = doomed.parent;
+    doomed.doomed = true;
+    const path = pathTo(node);
+    const script = path.flatMap(({ lines }) => lines);
+    const known = this.findings.get(faultKey(fault));
+    if (known && known.script.length <= script.length) return;
+    this.findings.set(faultKey(fault), {
+      fault,
+      script,
+      order: path.map(({ move }) => move.label).filter(Boolean),
+    });
+  }
+
+  private checkGlobals(): void {
+    for (const [key, { original, nodes }] of this.leftovers) {
+      if (!this.history.restored.has(key)) continue;
+      this.leftovers.delete(key);
+      const lines = [commandLine('restored', original.reference, JSON.stringify(original.value))];
+      for (const parent of nodes) {
+        const node = {
+          parent,
+          move: { label: '', lines, teardown: true },
+          lines,
+          depth: parent.depth + 1,
+        };
+        const [fault] = this.reach(node).faults();
+        if (fault) this.record(node, fault);
+      }
+    }
+  }
+}
