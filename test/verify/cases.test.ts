@@ -33,7 +33,8 @@ describe.each(verdicts)('%s is %s', (name, verdict) => {
     const maxDepth = bundle.manifest.objects.length > 1 ? 5 : 7;
     const lengths = (prune) =>
       verify(bundle, { prune, maxDepth })
-        .diagnostics.map(
+        .diagnostics.filter(({ script }) => script)
+        .map(
           ({ rule, line, script }) =>
             `${rule}:${line} ${script.replace('defer on\n', '').split('\n').length}`,
         )

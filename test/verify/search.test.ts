@@ -54,7 +54,11 @@ test.each([
     'const ring = []; let i = 0; function show() { ring[i] = kzalloc(1); i = (i + 1) % 3; } function postUnpatch() { ring.forEach((p) => kfree(p)); }',
     ['leak'],
   ],
-  ['a countdown', 'let n = 12; function postPatch() { if (n > 0 && --n === 0) kzalloc(1); }', ['leak']],
+  [
+    'a countdown',
+    'let n = 12; function postPatch() { if (n > 0 && --n === 0) kzalloc(1); }',
+    ['leak'],
+  ],
   [
     'state in a closure',
     'function make() { let on = false; return () => { if (on) kzalloc(1); on = true; }; } const postPatch = make();',
@@ -213,7 +217,7 @@ describe('what it cannot finish, it says', () => {
     const report = verify(await patchOf(code), options);
     expect(report).toMatchObject({
       complete: false,
-      diagnostics: [],
+      diagnostics: [{ rule: 'incomplete', severity: 'warning' }],
       incomplete: [expect.stringContaining(reason)],
     });
   });

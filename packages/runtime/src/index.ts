@@ -11,7 +11,7 @@ export type { TaskControl, TaskStatus } from './kernel/task-control.ts';
 export { spellCallback } from './livepatch/callback-names.ts';
 export { PROFILES, type Profile } from './livepatch/livepatch.ts';
 export { builtinResources } from './resources.ts';
-export type { Command } from './script/parse.ts';
+export { commandLine, type Command } from './script/parse.ts';
 export {
   COMMANDS,
   fileOf,
@@ -26,4 +26,4 @@ export { parseTraces } from './trace/format.ts';
 export { recordScenario, replayScenario, type Difference } from './trace/replay.ts';
 export { lifeScript } from './script/life.ts';
 export type { UpgradeSummary, VerifyOptions, VerifyReport } from './verify/types.ts';
-export { DEFAULT_LIMITS, verify } from './verify/verify.ts';
+export { verify } from './verify/verify.ts';

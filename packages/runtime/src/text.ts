@@ -1,6 +1,6 @@
 /** Module names treat `-` and `_` alike, as modprobe does. */
 export function moduleName(name: string): string {
-  return name.replaceAll('-', '_');
+  return name.includes('-') ? name.replaceAll('-', '_') : name;
 }
 
 /** Control characters as `\x1b`, the way /dev/kmsg shows them, so that text cannot drive a terminal. */

@@ -21,6 +21,19 @@ function limit(given: string | string[]): number {
   throw new Error(`--max-warnings needs a whole number, not "${last(given)}"`);
 }
 
+/** A flag that takes a number above zero. */
+export function limit(
+  name: string,
+  describe: string,
+): Options & { coerce: (given: string | string[]) => number } {
+  const coerce = (given: string | string[]): number => {
+    const last = [given].flat().at(-1)!;
+    if (Number(last) > 0) return Number(last);
+    throw new Error(`--${name} needs a number above 0, not "${last}"`);
+  };
+  return { ...word(describe), coerce };
+}
+
 export const configFlag = {
   config: word('Use this config file, and look for no other'),
 };

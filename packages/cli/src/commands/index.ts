@@ -2,7 +2,16 @@
 
 import type { Argv } from 'yargs';
 import type { ExitStatus } from '../exit.ts';
-import { checkFlags, choice, configFlag, kernelFlags, profileFlag, word } from './flags.ts';
+import {
+  checkFlags,
+  choice,
+  configFlag,
+  formatFlag,
+  kernelFlags,
+  limit,
+  profileFlag,
+  word,
+} from './flags.ts';
 
 async function exitWith(status: ExitStatus | Promise<ExitStatus>): Promise<void> {
   process.exitCode = await status;
@@ -75,6 +84,27 @@ export function withCommands(cli: Argv): Argv {
           .example('$0 run dist/my_fix.klp limit=5', 'With a module parameter')
           .example('$0 run --script steps.txt', 'insmod, rmmod, dmesg and the rest'),
       async (flags) => exitWith((await import('./run.ts')).run(flags)),
+    )
+    .command(
+      'verify [paths..]',
+      'Run each patch through every order of events, and give the shortest script that breaks it',
+      (command) =>
+        command
+          .positional('paths', paths)
+          .options({
+            upgrade: { type: 'boolean', describe: 'Take the patches as versions, oldest first' },
+            force: { type: 'boolean', describe: 'Also force stalled transitions' },
+            'max-depth': limit('max-depth', 'The most commands in a script (default 64)'),
+            'max-states': limit('max-states', 'The most states to visit (default 200000)'),
+            'time-limit': limit('time-limit', 'Seconds for each search (default 60)'),
+            'max-warnings': checkFlags['max-warnings'],
+            ...formatFlag,
+            ...kernelFlags,
+          })
+          .example('$0 verify patch.ts', 'Every life of one patch')
+          .example('$0 verify --upgrade v1.ts v2.ts', 'With upgrades, downgrades and stacking')
+          .example('$0 verify --max-warnings 0', 'In CI: an unfinished search fails too'),
+      async (flags) => exitWith((await import('./verify.ts')).verify(flags)),
     )
     .command(
       'inspect <bundle>',

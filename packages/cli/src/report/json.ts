@@ -3,5 +3,5 @@ import { toJson } from '../io/terminal.ts';
 
 export const json: Reporter = {
   name: 'json',
-  format: ({ diagnostics, complete }) => toJson({ diagnostics, complete }),
+  format: ({ diagnostics, complete, searches }) => toJson({ diagnostics, complete, searches }),
 };

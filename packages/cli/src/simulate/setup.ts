@@ -26,8 +26,12 @@ export interface Simulation {
 }
 
 /** The kernel that the flags and the config of `path` describe. Flags win, and modules add up. */
-export async function setUpSimulation(flags: KernelFlags, path?: string): Promise<Simulation> {
-  const project = await new Projects(flags.config).of(path);
+export async function setUpSimulation(
+  flags: KernelFlags,
+  path?: string,
+  projects: Projects = new Projects(flags.config),
+): Promise<Simulation> {
+  const project = await projects.of(path);
   const { config, plugins, root } = project;
   const fromConfig = (file: string): string => displayPath(resolve(root, file));
   const bundles = new Bundles(plugins);

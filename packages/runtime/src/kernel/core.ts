@@ -35,6 +35,8 @@ export class Core {
   readonly catalog: Catalog;
   /** Set while a module is only being described: whatever it links to exists, and does nothing. */
   lenient = false;
+  /** Set while nobody will read the log. */
+  quiet = false;
   /** Told before a livepatch reads or writes a global. */
   onTouch: ((variable: Variable) => void) | undefined;
   /** Told as a callback starts, and when it has returned. */
@@ -70,6 +72,7 @@ export class Core {
   }
 
   log(level: LogLevel, text: string): void {
+    if (this.quiet) return;
     for (const line of text.replace(/\n$/, '').split('\n')) {
       this.events.emit({ type: 'log', level, text: printable(line) });
     }

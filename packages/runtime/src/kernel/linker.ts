@@ -110,7 +110,8 @@ function createHooks(core: Core, module: Module, program: Program): Hooks {
       cpu.spend(1);
       scheduler.current.location = program.locate(site);
     },
-    clamp: (value, lowest, highest) => (typeof value === 'number' ? Math.min(Math.max(value, lowest), highest) : value),
+    clamp: (value, lowest, highest) =>
+      typeof value === 'number' ? Math.min(Math.max(value, lowest), highest) : value,
     enter(site, arity, self, args, variables, body) {
       if (args[0] === AS_CLOSURE) {
         return { module, site, arity, variables, location: program.locate(site) } satisfies Closure;

@@ -240,7 +240,8 @@ export class Livepatch {
     patch.enabled = false;
     module.successor = successor?.module;
     this.patches = this.patches.filter((other) => other !== patch);
-    const carriesOn = (other: Patch): boolean => patch.replace || patch.states.some(({ id }) => stateOf(other, id));
+    const carriesOn = (other: Patch): boolean =>
+      patch.replace || patch.states.some(({ id }) => stateOf(other, id));
     module.heir = (successor ?? this.patches.findLast(carriesOn))?.module;
     if (!patch.forced) module.references--;
     if (this.profile === 'documented' && !successor) this.dormant.set(module, patch);

@@ -67,9 +67,17 @@ export class Counters {
     for (const use of uses) {
       const parent = this.parent(use);
       const update = this.updateAt(use);
-      const assigned = parent.type === 'VariableDeclarator' && parent.id === use ? parent.init : parent.type === 'AssignmentExpression' && parent.left === use ? parent.right : undefined;
+      const assigned =
+        parent.type === 'VariableDeclarator' && parent.id === use
+          ? parent.init
+          : parent.type === 'AssignmentExpression' && parent.left === use
+            ? parent.right
+            : undefined;
       if (update) step = Math.max(step, 'right' in parent ? (numberIn(parent.right) ?? EXACT) : 1);
-      else if (assigned && !(assigned.type === 'BinaryExpression' && this.updateAt(assigned.left))) {
+      else if (
+        assigned &&
+        !(assigned.type === 'BinaryExpression' && this.updateAt(assigned.left))
+      ) {
         reach = Math.max(reach, numberIn(assigned) ?? EXACT);
       }
       reach = Math.max(reach, this.ceilingOfRead(update?.node ?? use));

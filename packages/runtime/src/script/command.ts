@@ -41,7 +41,14 @@ export interface CommandSpec {
 }
 
 /** The kernel said no. Unlike an `InputError`, the script goes on. */
-export class Refusal extends Error {}
+export class Refusal {
+  // Not an Error: `verify` meets thousands, and capturing their stacks would be a tenth of its time.
+  readonly message: string;
+
+  constructor(message: string) {
+    this.message = message;
+  }
+}
 
 const REASONS = new Map([
   [-2, 'No such file or directory'],

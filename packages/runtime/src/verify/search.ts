@@ -130,6 +130,7 @@ export class Search {
 
   private reach(node: Node): Run {
     const run = new Run(this.stage, this.history);
+    run.core.quiet = true;
     for (const line of this.staging) run.play(line);
     for (const { move } of pathTo(node)) for (const line of move.lines) run.play(line);
     return run;
@@ -144,6 +145,7 @@ export class Search {
     const { core } = run;
     const before = { time: core.scheduler.clock.now, events: core.events.history.length };
     const points = core.failures.record();
+    core.quiet = !move.loads;
     const lines = move.lines.map((line) => (run.play(line) ? line : `! ${line}`));
     const node: Node = { parent: from, move, lines, depth };
     const faults = run.faults();

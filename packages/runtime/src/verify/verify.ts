@@ -16,7 +16,7 @@ import { AFTERMATH, Search } from './search.ts';
 import type { VerifyLimits, VerifyOptions, VerifyReport } from './types.ts';
 import { summariseUpgrades } from './upgrade.ts';
 
-export const DEFAULT_LIMITS: VerifyLimits = { maxDepth: 64, maxStates: 200_000, timeLimit: 60 };
+const DEFAULT_LIMITS: VerifyLimits = { maxDepth: 64, maxStates: 200_000, timeLimit: 60 };
 
 function checkPatches(bundles: readonly Bundle[]): void {
   if (bundles.length === 0) throw new InputError('there is no patch to verify');
@@ -182,6 +182,15 @@ export function verify(
     ),
   );
   const incomplete = [...search.incomplete, ...blindSpots];
+  if (incomplete.length > 0) {
+    const message = `the search is not complete: ${incomplete.join('; ')}`;
+    warnings.push({
+      rule: 'incomplete',
+      severity: 'warning',
+      message,
+      ...locateWords(bundles, []),
+    });
+  }
   return {
     patches: names,
     diagnostics: [...errors, ...warnings],

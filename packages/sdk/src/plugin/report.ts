@@ -8,6 +8,8 @@ export interface Report {
   readonly summary: readonly string[];
   /** From `verify`: whether the search covered everything within its bounds. */
   readonly complete?: boolean | undefined;
+  /** From `verify`: what each search covered, as its `VerifyReport` less the diagnostics. */
+  readonly searches?: readonly object[] | undefined;
 }
 
 /** What a reporter may need besides the report. */
