@@ -22,14 +22,10 @@ function limit(given: string | string[]): number {
 }
 
 /** A flag that takes a number above zero. */
-export function limit(
-  name: string,
-  describe: string,
-): Options & { coerce: (given: string | string[]) => number } {
+export function positive(name: string, describe: string): Flag<number> {
   const coerce = (given: string | string[]): number => {
-    const last = [given].flat().at(-1)!;
-    if (Number(last) > 0) return Number(last);
-    throw new Error(`--${name} needs a number above 0, not "${last}"`);
+    if (Number(last(given)) > 0) return Number(last(given));
+    throw new Error(`--${name} needs a number above 0, not "${last(given)}"`);
   };
   return { ...word(describe), coerce };
 }

@@ -8,7 +8,7 @@ import {
   configFlag,
   formatFlag,
   kernelFlags,
-  limit,
+  positive,
   profileFlag,
   word,
 } from './flags.ts';
@@ -94,9 +94,9 @@ export function withCommands(cli: Argv): Argv {
           .options({
             upgrade: { type: 'boolean', describe: 'Take the patches as versions, oldest first' },
             force: { type: 'boolean', describe: 'Also force stalled transitions' },
-            'max-depth': limit('max-depth', 'The most commands in a script (default 64)'),
-            'max-states': limit('max-states', 'The most states to visit (default 200000)'),
-            'time-limit': limit('time-limit', 'Seconds for each search (default 60)'),
+            'max-depth': positive('max-depth', 'The most commands in a script (default 64)'),
+            'max-states': positive('max-states', 'The most states to visit (default 200000)'),
+            'time-limit': positive('time-limit', 'Seconds for each search (default 60)'),
             'max-warnings': checkFlags['max-warnings'],
             ...formatFlag,
             ...kernelFlags,
