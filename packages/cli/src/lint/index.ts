@@ -70,7 +70,11 @@ class Linter {
     for (const problem of problems) this.#reportProblem(problem);
     for (const patch of patches) {
       const { file } = program!;
-      this.#patches.push({ file, name: patch.name ?? basename(file, extname(file)) });
+      const name = patch.name ?? basename(file, extname(file));
+      // A C patch comes once for each configuration.
+      const last = this.#patches.at(-1);
+      if (program!.language !== 'c' || last?.file !== file || last.name !== name)
+        this.#patches.push({ file, name });
       for (const rule of this.#options.rules)
         if (this.#levelOf(rule) !== 'off')
           for (const report of rule.check(patch)) this.#report(rule, report);

@@ -52,6 +52,12 @@ export type Effect = { sleeps?: boolean } &
     /** Calls a field of the first argument: at once, or at any time `whileHeld`. */
     | { does: 'call-field'; field: string; whileHeld?: boolean }
     | { does: 'is-held' }
+    /** An unknown function that may write to what it is given, but neither keeps nor frees it. */
+    | { does: 'borrow' }
+    /** `container_of(pointer, 'member')`. */
+    | { does: 'container' }
+    /** `add(head, node)`, `remove(node)`, `nodes(head)` as an array, and `any(head)` or null. */
+    | { does: 'list'; operation: 'add' | 'remove' | 'nodes' | 'any' }
     | { does: 'shadow-get' | 'shadow-alloc' | 'shadow-get-or-alloc' }
     | { does: 'shadow-free' | 'shadow-free-all' }
     | { does: 'get-state' | 'get-previous-state' }

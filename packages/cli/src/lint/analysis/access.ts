@@ -2,7 +2,7 @@ import type { SourceLocation } from '@klpkit/sdk';
 import { NEVER } from './logic.ts';
 import type { Machine } from './machine.ts';
 import type { Memory } from './memory.ts';
-import type { Operators } from './operators.ts';
+import { areElementsOfOneList, type Operators } from './operators.ts';
 import {
   type Atom,
   type Closure,
@@ -165,7 +165,15 @@ export class Access {
     // An unknown index could be any of the elements that the patch has set.
     const isAmbiguous =
       isUnknown(key) && !object.origin && object.fields?.size && !object.fields.has(keyOf(key));
-    if (isAmbiguous && (object.isArray || isGuess(key)))
+    // The indexes that one loop of the kernel's gives, such as CPUs, all differ.
+    const differs = ({ key: other }: Place): boolean =>
+      other === 'length' ||
+      (isUnknown(key) && isUnknown(other) && areElementsOfOneList(key, other));
+    if (
+      isAmbiguous &&
+      (isGuess(key) ||
+        (object.isArray && !(this.#host.m.isC && [...object.fields!.values()].every(differs))))
+    )
       return memory.foreign(`${nameOf(object)}[${key.name}]`, 'guess');
     return memory.field(object, key);
   }

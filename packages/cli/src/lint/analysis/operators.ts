@@ -117,6 +117,11 @@ export class Operators {
       const result = ARITHMETIC[operator]!(x, y);
       return isC ? Math.trunc(result) : result;
     }
+    if (isC && operator === '-' && isPlace(a) && isPlace(b)) {
+      const [to, from] = [this.#memory.pointee(a)!, this.#memory.pointee(b)!];
+      if (to.parent === from.parent && typeof to.key === 'number' && typeof from.key === 'number')
+        return to.key - from.key;
+    }
     if (typeof a === 'number' && '+&|^'.includes(operator)) [a, b] = [b, a];
     const folded = typeof b === 'number' ? this.#withConstant(operator, a, b) : undefined;
     const losesPointer = isPlace(a) || isPlace(b);
@@ -215,6 +220,6 @@ export class Operators {
   }
 }
 
-function areElementsOfOneList({ source: a }: Unknown, { source: b }: Unknown): boolean {
+export function areElementsOfOneList({ source: a }: Unknown, { source: b }: Unknown): boolean {
   return typeof a?.key === 'number' && a.origin === 'call' && a.parent === b?.parent;
 }

@@ -52,7 +52,9 @@ export class Accounts {
     this.#ledger = ledger;
   }
 
-  of(resource: LintResource, handle: Atom): Account {
+  of(resource: LintResource, given: Atom): Account {
+    // In C, an array and its first element have one address.
+    const handle = this.#m.isC && isPlace(given) && given.key === 0 ? given.parent : given;
     const kind = resourceName(resource);
     const key = `${kind} ${keyOf(handle)}`;
     if (!this.#accounts.has(key)) {
@@ -150,7 +152,11 @@ export class Accounts {
       group: account.group,
       rank: 'release',
       guard: release.guard,
-      doubt: m.logic.any([this.#ledger.exposure(handle), ...doubtful.map(({ guard }) => guard)]),
+      doubt: m.logic.any([
+        this.#ledger.exposure(handle),
+        resource.lock ? this.#ledger.lockedUnseen : NEVER,
+        ...doubtful.map(({ guard }) => guard),
+      ]),
       explain: (onPath) => explainRelease(account, release, holdings, onPath),
     });
   }

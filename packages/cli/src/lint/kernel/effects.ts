@@ -11,6 +11,7 @@ import {
 } from '../analysis/values.ts';
 import type { Effect } from '../knowledge.ts';
 import type { Globals } from './globals.ts';
+import { containerOf, type Lists } from './lists.ts';
 import { applyToMemory } from './memory-effects.ts';
 import type { Resources } from './resources.ts';
 import type { Shadows } from './shadows.ts';
@@ -24,9 +25,12 @@ export interface Subsystems {
   readonly tasks: Tasks;
   readonly shadows: Shadows;
   readonly states: States;
+  readonly lists: Lists;
   readonly globals: Globals;
   /** Has the kernel call `code` at any time while `handle` is held. */
   subscribe(handle: Atom, code: Value): void;
+  /** Lets an unknown function change what its arguments point at. */
+  lend(call: KernelCall): Value;
   /** Has the kernel call `code` now. */
   notify(handle: Atom, code: Value): void;
 }
@@ -126,6 +130,12 @@ export function applyEffect(
       return m.each(arg(0), (handle) =>
         m.boolean(m.logic.or(kernel.resources.accounts.held(handle), m.logic.choose('input'))),
       );
+    case 'borrow':
+      return kernel.lend(call);
+    case 'container':
+      return containerOf(e, call);
+    case 'list':
+      return kernel.lists.apply(effect, call, () => stableResult(e, call));
     case 'shadow-get':
       return shadows.get(call);
     case 'shadow-alloc':

@@ -2,7 +2,7 @@ import type { SourceLocation } from '@klpkit/sdk';
 import { callBuiltin } from '../analysis/builtins.ts';
 import type { Interpreter, KernelCall, Outside } from '../analysis/interpreter.ts';
 import type { Fault } from '../analysis/journal.ts';
-import { NEVER } from '../analysis/logic.ts';
+import { type Guard, NEVER } from '../analysis/logic.ts';
 import {
   type Atom,
   NOTHING,
@@ -17,10 +17,11 @@ import {
   only,
 } from '../analysis/values.ts';
 import type { Catalog, Entry } from '../catalog.ts';
-import { checkSleep, stillHeld } from './context.ts';
+import { checkSleep, isOwn, stillHeld } from './context.ts';
 import { type Subsystems, applyEffect, stableResult } from './effects.ts';
 import { Globals } from './globals.ts';
 import { Ledger } from './ledger.ts';
+import { Lists } from './lists.ts';
 import { Resources } from './resources.ts';
 import { Runner } from './runner.ts';
 import { Shadows } from './shadows.ts';
@@ -40,6 +41,7 @@ export class Kernel implements Outside, Subsystems {
   readonly tasks: Tasks;
   readonly shadows: Shadows;
   readonly states: States;
+  readonly lists: Lists;
   /** Functions that are answered before any table is asked. */
   readonly intrinsics = new Map<string, (call: KernelCall) => Value>();
 
@@ -56,6 +58,7 @@ export class Kernel implements Outside, Subsystems {
     this.tasks = new Tasks(interpreter, this.ledger, this.runner);
     this.shadows = new Shadows(interpreter, this.ledger);
     this.states = new States(interpreter);
+    this.lists = new Lists(interpreter, this.ledger);
     interpreter.outside = this;
     memory.onWrite = (write) => {
       this.ledger.watch(write);
@@ -213,6 +216,22 @@ export class Kernel implements Outside, Subsystems {
 
   /** An unknown function may keep or change what it is given, and nothing else. */
   #callUnknown(call: KernelCall): Value {
+    const { m } = this.e;
+    if (m.isC && /(^|_)(try)?lock(_|$)/.test(call.name))
+      this.ledger.lockedUnseen = m.logic.or(this.ledger.lockedUnseen, m.path);
+    if (m.isC && /(^|_)unlock(_|$)/.test(call.name))
+      this.ledger.lose(
+        this.ledger.locks.filter(
+          ({ handle }) => !isOwn(handle) || call.args.flat().some(({ atom }) => atom === handle),
+        ),
+      );
+    for (const value of call.args) this.ledger.loseReachable(value, 'escaped');
+    for (const { atom } of call.args.flat())
+      if (isPlace(atom) && !atom.origin) this.ledger.expose(atom);
+    return this.lend(call);
+  }
+
+  lend(call: KernelCall): Value {
     const { m, memory } = this.e;
     const { name, args, at } = call;
     const atoms = args.flat().map(({ atom }) => atom);
@@ -222,14 +241,26 @@ export class Kernel implements Outside, Subsystems {
         `\`${name}\` is given a function, and it is not known whether it calls it`,
       );
     for (const value of args) {
-      this.ledger.loseReachable(value, 'escaped');
-      m.each(value, (atom) => {
-        if (!isPlace(atom) || atom.origin) return;
-        atom.unset = 'unknown';
-        this.ledger.expose(atom);
-        const isScalar = m.isC && !atom.aggregate && !atom.fields && !this.ledger.ownerOf(atom);
-        if (isScalar) memory.write(atom, just(m.unknowns.fresh(nameOf(atom), 'call')), at);
-      });
+      // C fills the variables that it is given the addresses of, directly or in a table.
+      const filled = new Map<Place, Guard>();
+      if (m.isC)
+        memory.reach(value, m.path, (atom, guard) => {
+          if (
+            !isPlace(atom) ||
+            atom.origin ||
+            atom.aggregate ||
+            atom.fields ||
+            this.ledger.ownerOf(atom)
+          )
+            return;
+          if (!atom.parent || value.some((option) => option.atom === atom)) filled.set(atom, guard);
+        });
+      for (const { atom } of m.narrow(value))
+        if (isPlace(atom) && !atom.origin) atom.unset = 'unknown';
+      for (const [place, guard] of filled)
+        m.branch(guard, () =>
+          memory.write(place, just(m.unknowns.fresh(nameOf(place), 'call')), at),
+        );
     }
     return stableResult(this.e, call);
   }

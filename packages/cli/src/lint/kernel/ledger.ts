@@ -44,6 +44,8 @@ export class Ledger {
   readonly holdings: Holding[] = [];
   /** The locks that are held on some path. */
   locks: Holding[] = [];
+  /** The paths on which an unknown function, by its name, may have taken a lock. */
+  lockedUnseen: Guard = NEVER;
   /** What forbids sleep without being a lock. */
   readonly atomics: Holding[] = [];
   readonly #byResult = new Map<Atom, Holding>();

@@ -99,7 +99,9 @@ export class Tasks {
       task.holdings.push(holding);
       // A thread is balanced as a resource, by `kthread_stop`.
       if (kind === 'thread') this.#ledger.lose([holding], 'handedOver');
-      else if (isPlace(handle) && handle.origin === 'caller') this.#ledger.lose([holding]);
+      // The kernel may cancel the work and timers in its objects, but never an RCU callback.
+      else if (isPlace(handle) && handle.origin === 'caller' && kind !== 'RCU callback')
+        this.#ledger.lose([holding]);
     });
   }
 

@@ -124,6 +124,12 @@ export class ShapeReader {
     }
     for (const name of CALLBACK_NAMES) {
       const code = m.each(tables, (table) => (isPlace(table) ? this.#get(table, name) : NOTHING));
+      const missing = code.find(({ atom }) => m.isC && isUnknown(atom));
+      if (missing)
+        m.giveUp(
+          field.at ?? at,
+          `the callback \`${nameOf(missing.atom)}\` is not in the source given`,
+        );
       if (code.some(({ atom }) => atom))
         callbacks[name] = { code, at: field.at ?? at, receiver: tables, calls: new Map() };
     }

@@ -43,9 +43,17 @@ export const EFFECTS: Record<string, Effect> = Object.fromEntries([
     { does: 'poll', sleeps: true },
   ),
   ...each(
-    'kthread_should_stop signal_pending ktime_get ktime_get_ns get_random_u32 time_after time_before list_empty',
+    'kthread_should_stop signal_pending ktime_get ktime_get_ns get_random_u32 time_after  time_before',
     { does: 'poll' },
   ),
+  ...each('container_of', { does: 'container' }),
+  ...each('hash_add hash_add_rcu', { does: 'list', operation: 'add' }),
+  ...each(
+    'list_del list_del_init list_del_rcu hlist_del hlist_del_init hlist_del_rcu hash_del hash_del_rcu',
+    { does: 'list', operation: 'remove' },
+  ),
+  ...each('list_for_each', { does: 'list', operation: 'nodes' }),
+  ...each('list_any', { does: 'list', operation: 'any' }),
   ...each('klp_register_patch klp_unregister_patch', { does: 'nothing', returns: 0 }),
   ...each('WARN_ON WARN_ON_ONCE WARN WARN_ONCE', { does: 'test', argument: 0 }),
   ...each('BUG BUG_ON panic unreachable', { does: 'halt' }),

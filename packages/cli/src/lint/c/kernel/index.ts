@@ -6,8 +6,13 @@ import { fileEntries, RESOURCES } from './resources.ts';
 
 const TABLES: KernelKnowledge = { resources: RESOURCES, effects: EFFECTS };
 
+/** Words in an unknown function's name which show that it only uses the memory that it is given. */
+const BORROWS =
+  /(^|_)(init|setup|fill|read|write|get|copy|print|show|parse|check|load|zero|clear|find|lookup|dump|log|reset|test|compute)(_|$)/;
+const TAKES_OVER = /free|put|destroy|release|add|insert|queue|splice|move|replace/;
+
 const KNOWN = new Set([
-  ...Object.keys(EFFECTS),
+  ...Object.keys({ ...sdkKnowledge.effects, ...EFFECTS }),
   ...[...sdkKnowledge.resources, ...RESOURCES].flatMap(({ acquire, release }) =>
     [acquire, release].flat(),
   ),
@@ -16,5 +21,16 @@ const KNOWN = new Set([
 /** The tables, and the pairs that the names in one patch show. */
 export function knowledgeFor(usage: Usage): KernelKnowledge {
   const pairs = [...fileEntries(usage.imports), ...namedPairs(usage, (name) => KNOWN.has(name))];
-  return pairs.length > 0 ? { ...TABLES, resources: [...RESOURCES, ...pairs] } : TABLES;
+  const paired = new Set(pairs.flatMap(({ acquire, release }) => [acquire, release].flat()));
+  const borrowers = [...usage.imports].filter(
+    (name) => !KNOWN.has(name) && !paired.has(name) && BORROWS.test(name) && !TAKES_OVER.test(name),
+  );
+  if (pairs.length + borrowers.length === 0) return TABLES;
+  return {
+    resources: [...RESOURCES, ...pairs],
+    effects: {
+      ...EFFECTS,
+      ...Object.fromEntries(borrowers.map((name) => [name, { does: 'borrow' }])),
+    },
+  };
 }

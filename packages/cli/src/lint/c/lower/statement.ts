@@ -1,5 +1,5 @@
 import type { Expression, Statement, SwitchCase, Variable } from '../../ir.ts';
-import { cursorPositions, GUARDS } from '../kernel/scoped.ts';
+import { cursorPositions, GUARDS, memberPosition } from '../kernel/scoped.ts';
 import { child, type Syntax } from '../syntax/parser.ts';
 import { BLOCK_MACRO, CASE_RANGE, CLEANUP, LOOP_MACRO } from '../syntax/simplify.ts';
 import { callKernel, constant, read, run, unknown } from './build.ts';
@@ -226,13 +226,18 @@ function lowerBlockMacro(call: Syntax, body: Syntax, scope: Scope): Statement[] 
   const cursors = positions.flatMap((position) => locals[position] ?? []);
   const others = args.filter((_, position) => !positions.includes(position));
   // The variants of a loop visit the same elements.
-  const family = name.replace(/_(safe|rcu|reverse|prev|bh|lockless)(?=_|$)/g, '');
+  const isList = /^(h?list|hash)_for_each/.test(name);
+  const family = isList
+    ? 'list_for_each'
+    : name.replace(/_(safe|rcu|reverse|prev|bh|lockless)(?=_|$)/g, '');
   const collection = callKernel(family, others.slice(0, 1).map(expressionsIn(scope).value), at);
 
   const variable = { name: cursors[0]?.name ?? 'the element' };
-  const start = cursors.map((cursor) =>
-    run({ kind: 'assign', target: read(cursor), value: read(variable), at }),
-  );
+  const member = isList ? args.at(memberPosition(name) ?? args.length) : undefined;
+  const value = member
+    ? callKernel('container_of', [read(variable), constant(member.token.text)], at)
+    : read(variable);
+  const start = cursors.map((cursor) => run({ kind: 'assign', target: read(cursor), value, at }));
   for (const cursor of cursors) scope.assigned.add(cursor);
   const statements = [...start, ...lowerBody(body, scope)];
   for (const cursor of cursors) scope.assigned.delete(cursor);

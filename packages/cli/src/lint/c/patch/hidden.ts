@@ -18,3 +18,17 @@ export function unregisteredCallbacks({ file, bindings }: FileLowerer): SourcePr
     return [{ kind: 'unfollowed', message, at }];
   });
 }
+
+/**
+ * A diff with no callbacks that frees each shadow variable with its object. Those alive when the
+ * patch is disabled stay, but the diff may be one of several that are built together.
+ */
+export function shadowsFreedOneByOne(files: FileLowerer[]): SourceProblem | undefined {
+  const tokens = files.flatMap(({ file }) => file.tokens.filter(({ added }) => added));
+  const allocation = tokens.find(({ text }) => /^klp_shadow_(get_or_)?alloc$/.test(text));
+  if (!allocation || !tokens.some(({ text }) => text === 'klp_shadow_free')) return undefined;
+  const message =
+    'this diff has no callbacks, so the shadow variables that are alive when it is disabled stay, ' +
+    'unless a post-unpatch callback elsewhere calls `klp_shadow_free_all`';
+  return { kind: 'unfollowed', message, at: allocation.at };
+}

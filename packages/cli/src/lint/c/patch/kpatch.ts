@@ -3,7 +3,7 @@ import type { SourceLocation } from '@klpkit/sdk';
 import type { Expression, Statement } from '../../ir.ts';
 import { callKernel, constant, opaqueFunction, record, run, unknown } from '../lower/build.ts';
 import type { Linker } from './linker.ts';
-import { unregisteredCallbacks } from './hidden.ts';
+import { shadowsFreedOneByOne, unregisteredCallbacks } from './hidden.ts';
 import { registrationsIn, SLOTS } from './registrations.ts';
 import { replacementsIn } from './replacements.ts';
 
@@ -76,11 +76,13 @@ export function declareBuiltPatch(
   linker.finish();
   for (const lowerer of linker.files) linker.problems.push(...unregisteredCallbacks(lowerer));
   const at = objects[0]?.at ?? start;
+  const doubt = objects.length === 0 ? shadowsFreedOneByOne(linker.files) : undefined;
+  if (doubt) linker.problems.push(doubt);
   if (objects.length === 0)
     objects.push({ group: 'vmlinux', name: constant('vmlinux'), callbacks: {}, at });
 
   const funcs = new Map(objects.map((object): [PatchObject, Expression[]] => [object, []]));
-  for (const path of paths) {
+  for (const path of doubt ? [] : paths) {
     const owner = objects.find(({ group }) => group === groupOf(path)) ?? objects[0]!;
     for (const { name, value } of replacementsIn(linker.link(path))) {
       const oldName = unknown(`${name.text} at ${name.at.line}:${name.at.column}`);

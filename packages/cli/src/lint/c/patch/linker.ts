@@ -8,7 +8,7 @@ import type { SourceTree } from '../source/tree.ts';
 import { type Definition, enclosingFunction } from '../syntax/outline.ts';
 import type { Parse } from '../syntax/parser.ts';
 import { FileLowerer, type Module } from './file-lowerer.ts';
-import { translate, type Translation, valueDefinition } from './translation.ts';
+import { isPatchVariable, translate, type Translation, valueDefinition } from './translation.ts';
 
 interface Found {
   lowerer: FileLowerer;
@@ -148,12 +148,10 @@ function belongsToKernel({ kind, name, item }: Definition): boolean {
 
 /** Whether a function that a diff shows in part is changed to use a variable that the diff adds. */
 function usesPatchVariablesUnseen(name: string, file: Translation): boolean {
-  const isPatchVariable = ({ text, added }: Token): boolean => {
-    const definition = added ? valueDefinition(file, text) : undefined;
-    return definition?.kind === 'variable' && definition.name.added;
-  };
   return file.items.some(
     (item) =>
-      !item.complete && enclosingFunction(item) === name && item.tokens.some(isPatchVariable),
+      !item.complete &&
+      enclosingFunction(item) === name &&
+      item.tokens.some((token) => isPatchVariable(token, file)),
   );
 }

@@ -4,7 +4,7 @@ import { callAt, madeAt, type Token } from '../source/tokens.ts';
 import type { Item } from '../syntax/items.ts';
 import { enclosingFunction } from '../syntax/outline.ts';
 import type { FileLowerer } from './file-lowerer.ts';
-import { valueDefinition } from './translation.ts';
+import { isPatchVariable, valueDefinition } from './translation.ts';
 
 export interface Replacement {
   name: Token;
@@ -32,15 +32,12 @@ function loneCalls(lowerer: FileLowerer, item: Item): Replacement[] {
 
 /**
  * The patched code of a file for kpatch or klp-build is whatever its callbacks do not reach. It can
- * upset their balance by leaving something behind, or by using their variables.
+ * upset their balance by leaving something behind, or by using the patch's variables.
  */
 export function replacementsIn(lowerer: FileLowerer): Replacement[] {
-  const reached = [...lowerer.bindings.keys()];
-  const reachedItems = new Set(reached.map(({ item }) => item));
-  const shared = new Set(
-    reached.filter(({ kind }) => kind === 'variable').map(({ name }) => name.text),
-  );
-  const matters = (token: Token): boolean => outlivesCaller(token) || shared.has(token.text);
+  const reachedItems = new Set([...lowerer.bindings.keys()].map(({ item }) => item));
+  const matters = (token: Token): boolean =>
+    outlivesCaller(token) || isPatchVariable(token, lowerer.file);
 
   return lowerer.file.items.flatMap((item) => {
     if (reachedItems.has(item) || !item.tokens.some(matters)) return [];

@@ -37,6 +37,12 @@ export function valueDefinition(file: Translation, name: string): Definition | u
   );
 }
 
+/** Whether the patch adds this use of a variable that it also adds. */
+export function isPatchVariable({ text, added }: Token, file: Translation): boolean {
+  const definition = added ? valueDefinition(file, text) : undefined;
+  return definition?.kind === 'variable' && definition.name.added;
+}
+
 /** The arguments of each top-level call of a macro such as `module_init`. */
 export function macroCalls(file: Translation, macro: RegExp): Token[][][] {
   return file.items.flatMap(({ kind, tokens }) => {

@@ -94,6 +94,12 @@ class DiffReader {
     this.changes.push({ path, created: isNew, deleted: after === NO_FILE, hunks });
   }
 
+  /** A mail's `-- ` reads like a removed line, which it is if it completes the hunk. */
+  private atSignature(oldLeft: number, newLeft: number): boolean {
+    const nextIsProse = /^[^-+ \t]/.test(this.lines[this.index + 1] ?? '');
+    return this.lines[this.index] === '-- ' && nextIsProse && !(oldLeft === 1 && newLeft === 0);
+  }
+
   /** Whether lines of a hunk go on here, past what its header counts. People edit diffs by hand. */
   private hunkOverruns(): boolean {
     for (let index = this.index; index < this.lines.length; index++) {
@@ -116,8 +122,9 @@ class DiffReader {
       if (line.startsWith('\\')) continue;
       if (oldLeft <= 0 && newLeft <= 0 && !this.hunkOverruns()) break;
       // Mailers and editors drop the space of a blank or tab-indented context line.
-      if (!/^([-+ \t]|$)/.test(line) || (line === '-- ' && oldLeft !== 1)) break;
-      if (this.atFileHeader() && this.lines[this.index + 2]?.startsWith('@@')) break;
+      if (!/^([-+ \t]|$)/.test(line) || this.atSignature(oldLeft, newLeft)) break;
+      const startsFile = this.atFileHeader() && this.lines[this.index + 2]?.startsWith('@@');
+      if (startsFile && !(oldLeft === 1 && newLeft === 1)) break;
       const added = line.startsWith('+');
       const removed = line.startsWith('-');
       if (!added) oldLeft--;
