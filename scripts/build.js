@@ -1,6 +1,14 @@
 // Makes dist/: the command, the two entry points, their types and the licence notices.
 
-import { chmodSync, copyFileSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  copyFileSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -30,11 +38,28 @@ async function bundle(entry, name, options) {
   return Object.keys(metafile.inputs);
 }
 
-/** For the scripts that dist/klpkit.js runs from V8's code cache, where import() does not work. */
+/** For the scripts that launch/load.ts runs from V8's code cache, where import() does not work. */
 const cached = {
   format: 'cjs',
+  banner: { js: '(function (module, exports, require, __filename, __dirname, __url) {' },
+  footer: { js: '})' },
   supported: { 'dynamic-import': false },
   define: { 'import.meta.url': '__url', 'import.meta.resolve': 'undefined' },
+  minifyWhitespace: true,
+  lineLimit: 200,
+};
+
+/** The linter only parses, and the text of TypeScript's lib.*.d.ts is a third of ts-morph. */
+const withoutLibFiles = {
+  name: 'without-lib-files',
+  setup({ onLoad }) {
+    onLoad({ filter: /ts-morph-common\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace(
+        /^function getLibFiles\(\) \{\s+return libFiles;/m,
+        'function getLibFiles() { throw new Error("scripts/build.js left the lib files out");',
+      ),
+    }));
+  },
 };
 
 /** yargs measures help text with Intl.Segmenter, which is slow to start. Ours is ASCII. */
@@ -51,28 +76,33 @@ try {
   mkdirSync(out, { recursive: true });
   const [, ...inputs] = await Promise.all([
     emitTypes(join(out, 'types')),
-    bundle('packages/sdk/src/index.ts', 'sdk.js'),
-    bundle('packages/cli/src/runtime.ts', 'runtime.js', {
+    bundle('packages/sdk/src/index.ts', 'sdk.mjs'),
+    bundle('packages/cli/src/runtime.ts', 'runtime.mjs', {
       external: ['esbuild'],
       banner: {
         js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);",
       },
     }),
-    bundle('packages/cli/src/launch/klpkit.ts', 'klpkit.js'),
-    bundle('packages/cli/src/main.ts', 'cli.cjs', {
+    bundle('packages/cli/src/launch/klpkit.ts', 'klpkit.js', { format: 'cjs' }),
+    bundle('packages/cli/src/launch/worker.ts', 'worker.js', { format: 'cjs' }),
+    bundle('packages/cli/src/main.ts', 'cli.js', {
       ...cached,
       external: ['esbuild', 'ts-morph'],
       plugins: [asciiHelp],
     }),
-    bundle(resolve('ts-morph'), 'ts-morph.cjs', {
+    bundle(resolve('ts-morph'), 'ts-morph.js', {
       ...cached,
       external: ['source-map-support'],
-      minifyWhitespace: true,
+      minifyIdentifiers: true,
+      plugins: [withoutLibFiles],
     }),
   ]);
   const wasm = WASM_FILES.map((specifier) => resolve(specifier));
   for (const file of wasm) copyFileSync(file, join(out, basename(file)));
   writeFileSync(join(out, 'THIRD-PARTY-NOTICES.txt'), licenceNotices([...inputs.flat(), ...wasm]));
+  // Node starts CommonJS sooner than a module.
+  writeFileSync(join(out, 'package.json'), '{ "type": "commonjs" }\n');
+  writeFileSync(join(out, 'types', 'package.json'), '{ "type": "module" }\n');
   chmodSync(join(out, 'klpkit.js'), 0o755);
   rmSync('dist', { recursive: true, force: true });
   renameSync(out, 'dist');

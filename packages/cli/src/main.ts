@@ -57,7 +57,7 @@ export async function main(args: string[]): Promise<void> {
         for (const [key, value] of Object.entries(flags)) flags[key] = unmark(value);
       }, true)
       .completion('completion', 'Print a completion script for bash or zsh')
-      .version(packageJson().version)
+      .version(packageJson.version)
       .alias({ help: 'h', version: 'V' })
       .demandCommand(1, 'name a command')
       .recommendCommands()
@@ -73,4 +73,9 @@ export async function main(args: string[]): Promise<void> {
     await fail(error);
   }
   process.off('beforeExit', stranded);
+}
+
+/** What the second thread of a large build runs. */
+export async function workerMain(): Promise<void> {
+  await (await import('./build/head-start.ts')).compileForParent();
 }

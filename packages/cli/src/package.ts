@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { readText } from './io/read.ts';
+
+export { default as packageJson } from '../../../package.json' with { type: 'json' };
 
 // This file runs from packages/cli/src, or bundled from dist.
 const root = new URL(import.meta.url.endsWith('.ts') ? '../../../' : '../', import.meta.url);
@@ -8,8 +9,4 @@ const root = new URL(import.meta.url.endsWith('.ts') ? '../../../' : '../', impo
 /** A path inside the installed klpkit. */
 export function packagePath(...parts: string[]): string {
   return join(fileURLToPath(root), ...parts);
-}
-
-export function packageJson(): { version: string; files: string[]; [key: string]: unknown } {
-  return JSON.parse(readText(packagePath('package.json')));
 }

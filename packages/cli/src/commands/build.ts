@@ -1,20 +1,23 @@
 import { resolve } from 'node:path';
-import { encodeBundle, InputError } from '@klpkit/runtime';
-import type { BuiltBundle, Diagnostic, Plugin, SourceLocation } from '@klpkit/sdk';
-import { bundleSources } from '../build/bundler.ts';
-import { CompileError } from '../build/compile-error.ts';
-import { describe } from '../build/compile.ts';
+import { InputError } from '@klpkit/runtime';
+import type { BuiltBundle, Diagnostic, SourceLocation } from '@klpkit/sdk';
+import { compileEntries } from '../build/entries.ts';
+import { headStart, type HeadStart } from '../build/head-start.ts';
 import type { Check, CheckFlags } from '../check/check.ts';
 import { runCheck } from '../check/watch.ts';
 import { blaming } from '../config/host.ts';
+import type { Project } from '../config/project.ts';
 import type { ExitStatus } from '../exit.ts';
 import { C_EXTENSIONS, SCRIPT_EXTENSIONS } from '../io/discover.ts';
 import { readText } from '../io/read.ts';
 import { count, displayPath } from '../io/terminal.ts';
 import { writeAtomically } from '../io/write.ts';
 
+/** The files that share a config. */
 interface Job {
-  plugins: Plugin[];
+  project: Project;
+  files: string[];
+  early: HeadStart | undefined;
   entries: string[];
   bundles: BuiltBundle[];
 }
@@ -41,48 +44,36 @@ function errorAt(bundle: BuiltBundle, rule: string, message: string): Diagnostic
   return { rule, severity: 'error', message, ...declarationOf(bundle) };
 }
 
-async function plan(check: Check): Promise<Job[]> {
-  const jobs: Job[] = [];
-  for (const [project, files] of check.groups) {
-    const c = files.find((file) => C_EXTENSIONS.some((ending) => file.endsWith(`.${ending}`)));
-    if (c) throw new InputError('only TypeScript is bundled; build C with make', { file: c });
-    const patches = new Set((await check.lint(project, files)).map(({ file }) => file));
-    const entries = files.filter(
-      (file) => patches.has(file) || (!check.failed && declaresModule(file)),
-    );
-    if (entries.length > 0) jobs.push({ plugins: project.plugins, entries, bundles: [] });
-  }
-  return jobs;
+function startJob(project: Project, files: string[]): Job {
+  const file = files.find((path) => C_EXTENSIONS.some((ending) => path.endsWith(`.${ending}`)));
+  if (file) throw new InputError('only TypeScript is bundled; build C with make', { file });
+  return { project, files, early: headStart(files, project.plugins), entries: [], bundles: [] };
 }
 
-async function compileJob(
-  { plugins, entries, bundles }: Job,
-  outDir: string,
-  check: Check,
-): Promise<void> {
-  for (const plugin of plugins)
+async function lintJob(job: Job, check: Check): Promise<void> {
+  const patches = new Set((await check.lint(job.project, job.files)).map(({ file }) => file));
+  if (!check.failed)
+    job.entries = job.files.filter((file) => patches.has(file) || declaresModule(file));
+}
+
+async function compileJob(job: Job, outDir: string, check: Check): Promise<void> {
+  const { project, entries, early } = job;
+  for (const plugin of project.plugins)
     await blaming(plugin.name, 'buildStart', () => plugin.buildStart?.(entries));
-  const compiled = await bundleSources(entries, plugins, check.read).catch((error: unknown) => {
-    if (!(error instanceof CompileError)) throw error;
-    check.diagnostics.push(...error.diagnostics);
-    return [];
-  });
-  for (const [index, code] of compiled.entries()) {
-    const result = describe(code, plugins);
-    if ('rule' in result) {
-      check.diagnostics.push(result);
-      continue;
-    }
-    const { manifest } = result;
-    const file = resolve(outDir, `${manifest.name}.klp`);
-    const bundle = { source: entries[index]!, file, manifest, bytes: encodeBundle(result) };
-    bundles.push(bundle);
-    for (const plugin of plugins) {
+  const { bundles, errors, read } =
+    (await early?.take(entries)) ?? (await compileEntries(entries, project.plugins));
+  check.diagnostics.push(...errors);
+  for (const file of read) check.read.add(file);
+  job.bundles = bundles.map((bundle) => ({
+    ...bundle,
+    file: resolve(outDir, `${bundle.manifest.name}.klp`),
+  }));
+  for (const bundle of job.bundles) {
+    for (const plugin of project.plugins) {
       const reason = await blaming(plugin.name, 'checkBundle', () => plugin.checkBundle?.(bundle));
-      if (typeof reason === 'string')
-        check.diagnostics.push(
-          errorAt(bundle, 'build', `plugin "${plugin.name}" refuses the bundle: ${reason}`),
-        );
+      if (typeof reason !== 'string') continue;
+      const message = `plugin "${plugin.name}" refuses the bundle: ${reason}`;
+      check.diagnostics.push(errorAt(bundle, 'build', message));
     }
   }
 }
@@ -106,7 +97,10 @@ function* nameClashes(bundles: readonly BuiltBundle[]): Iterable<Diagnostic> {
 
 async function buildAll(check: Check, outDir: string): Promise<ExitStatus> {
   const refuse = (): ExitStatus => check.report(['Nothing was written.']);
-  const jobs = await plan(check);
+  const started = [...check.groups].map(([project, files]) => startJob(project, files));
+  for (const job of started) await lintJob(job, check);
+  const jobs = check.failed ? [] : started.filter(({ entries }) => entries.length > 0);
+  for (const job of started) if (!jobs.includes(job)) job.early?.cancel();
   if (check.failed) return refuse();
   if (jobs.length === 0) throw check.nothingFound('a definePatch() or a defineModule()');
 
@@ -116,8 +110,8 @@ async function buildAll(check: Check, outDir: string): Promise<ExitStatus> {
   if (check.failed) return refuse();
 
   await writeAtomically(all);
-  for (const { plugins, bundles } of jobs) {
-    for (const plugin of plugins)
+  for (const { project, bundles } of jobs) {
+    for (const plugin of project.plugins)
       await blaming(plugin.name, 'buildEnd', () => plugin.buildEnd?.(bundles));
   }
   return check.report(

@@ -1,10 +1,21 @@
 // V8's compiled code for the bundled scripts, kept between runs. Any failure here only costs time.
 
-// Importing a built-in reads all its exports, which loads Node modules that klpkit never uses.
-const fs = process.getBuiltinModule('node:fs');
-const { homedir, tmpdir } = process.getBuiltinModule('node:os');
-const path = process.getBuiltinModule('node:path');
-const { crc32 } = process.getBuiltinModule('node:zlib');
+import {
+  accessSync,
+  constants,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { homedir, tmpdir } from 'node:os';
+import { isAbsolute, join } from 'node:path';
+import { crc32 } from 'node:zlib';
 
 const MAX_ENTRIES = 32;
 const CHECKSUM_BYTES = 4;
@@ -20,14 +31,14 @@ function attempt<T>(act: () => T): T | undefined {
 
 /** A cache is code, so its folder must be the user's own, and closed to everyone else. */
 function privateFolder(parent: string, name: string): string | undefined {
-  const folder = path.join(parent, name);
-  if (!path.isAbsolute(folder)) return undefined;
-  if (!fs.existsSync(folder)) {
-    attempt(() => fs.mkdirSync(parent, { mode: 0o700 }));
-    fs.mkdirSync(folder, { mode: 0o700 });
+  const folder = join(parent, name);
+  if (!isAbsolute(folder)) return undefined;
+  if (!existsSync(folder)) {
+    attempt(() => mkdirSync(parent, { mode: 0o700 }));
+    mkdirSync(folder, { mode: 0o700 });
   }
-  fs.accessSync(folder, fs.constants.W_OK);
-  const stats = fs.lstatSync(folder);
+  accessSync(folder, constants.W_OK);
+  const stats = lstatSync(folder);
   const mine =
     !process.getuid || (stats.uid === process.getuid() && !(stats.mode & OTHERS_MAY_WRITE));
   return stats.isDirectory() && mine ? folder : undefined;
@@ -38,19 +49,18 @@ function cacheFolder(): string | undefined {
   if (KLPKIT_NO_CACHE) return undefined;
   return (
     attempt(() =>
-      privateFolder(XDG_CACHE_HOME || LOCALAPPDATA || path.join(homedir(), '.cache'), 'klpkit'),
+      privateFolder(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), '.cache'), 'klpkit'),
     ) ?? attempt(() => privateFolder(tmpdir(), `klpkit-cache-${process.getuid?.() ?? 'user'}`))
   );
 }
 
 function dropOldest(folder: string): void {
-  const files = fs
-    .readdirSync(folder)
+  const files = readdirSync(folder)
     .filter((name) => name.includes('.v8'))
-    .map((name) => path.join(folder, name));
-  const byAge = files.map((file) => ({ file, used: fs.statSync(file).atimeMs }));
+    .map((name) => join(folder, name));
+  const byAge = files.map((file) => ({ file, used: statSync(file).atimeMs }));
   byAge.sort((a, b) => b.used - a.used);
-  for (const { file } of byAge.slice(MAX_ENTRIES)) fs.rmSync(file);
+  for (const { file } of byAge.slice(MAX_ENTRIES)) rmSync(file);
 }
 
 export interface CacheEntry {
@@ -63,11 +73,11 @@ export function cacheEntry(label: string, source: Buffer): CacheEntry | undefine
   const folder = cacheFolder();
   if (folder === undefined) return undefined;
   const key = [label, source.length, crc32(source), process.version, process.arch].join('-');
-  const file = path.join(folder, `${key}.v8`);
+  const file = join(folder, `${key}.v8`);
   return {
     read: () =>
       attempt(() => {
-        const stored = fs.readFileSync(file);
+        const stored = readFileSync(file);
         const code = stored.subarray(CHECKSUM_BYTES);
         return stored.readUInt32LE() === crc32(code) ? code : undefined;
       }),
@@ -77,11 +87,11 @@ export function cacheEntry(label: string, source: Buffer): CacheEntry | undefine
         const code = create();
         const checksum = Buffer.alloc(CHECKSUM_BYTES);
         checksum.writeUInt32LE(crc32(code));
-        fs.writeFileSync(temporary, Buffer.concat([checksum, code]), { mode: 0o600 });
-        fs.renameSync(temporary, file);
+        writeFileSync(temporary, Buffer.concat([checksum, code]), { mode: 0o600 });
+        renameSync(temporary, file);
         dropOldest(folder);
       });
-      attempt(() => fs.rmSync(temporary, { force: true }));
+      attempt(() => rmSync(temporary, { force: true }));
     },
   };
 }

@@ -72,7 +72,7 @@ export function reporterFor(format: string, plugins: readonly Plugin[]): PrintRe
       reporter.format(
         { ...report, diagnostics },
         {
-          version: packageJson().version,
+          version: packageJson.version,
           color: takesColor(process.stdout),
           source: (file) => sourceOf(file, extras),
           describe: (rule) => extras.rules?.get(rule),

@@ -9,7 +9,7 @@ import { toJson } from '../io/terminal.ts';
 import { packageJson, packagePath } from '../package.ts';
 
 export function packSelf(): Uint8Array {
-  const { scripts: _scripts, devDependencies: _tools, ...manifest } = packageJson();
+  const { scripts: _scripts, devDependencies: _tools, ...manifest } = packageJson;
   const patterns = [...manifest.files, 'LICENSE', 'README.md'];
   const files = globSync(patterns, { cwd: packagePath(), dot: true, ignore: ['**/node_modules'] })
     .sort()

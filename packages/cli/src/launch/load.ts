@@ -1,0 +1,37 @@
+// Runs the bundled scripts from V8's code cache. Compiling them would be most of a short run.
+
+import { isAscii } from 'node:buffer';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { Script } from 'node:vm';
+import type * as cli from '../main.ts';
+import { cacheEntry } from './code-cache.ts';
+
+let tsMorph: unknown;
+
+function provide(id: string): unknown {
+  return id === 'ts-morph' ? (tsMorph ??= load('ts-morph', 'ts-morph')) : require(id);
+}
+
+/** Each script is one function expression, as scripts/build.js wraps it. */
+function load(name: string, label: string): unknown {
+  const filename = join(__dirname, `${name}.js`);
+  const source = readFileSync(filename);
+  const cache = cacheEntry(label, source);
+  const cachedData = cache?.read();
+  const text = source.toString(isAscii(source) ? 'latin1' : 'utf8');
+  const script = new Script(text, { filename, cachedData });
+  // Made at exit, the cache holds every function that this run compiled on the way.
+  if (cache && (!cachedData || script.cachedDataRejected))
+    process.once('exit', () => cache.write(() => script.createCachedData()));
+  const loaded = { exports: {} };
+  const { href } = pathToFileURL(filename);
+  script.runInThisContext()(loaded, loaded.exports, provide, filename, __dirname, href);
+  return loaded.exports;
+}
+
+/** Each `use` has a cache of its own, since each runs other functions. */
+export function loadCli(use: string): typeof cli {
+  return load('cli', use) as typeof cli;
+}

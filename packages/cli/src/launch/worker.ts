@@ -1,0 +1,3 @@
+import { loadCli } from './load.ts';
+
+void loadCli('worker').workerMain();
