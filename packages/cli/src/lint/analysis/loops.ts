@@ -1,7 +1,7 @@
 import type { Statement } from '../ir.ts';
 import { type Evaluator, aimedAt, childScope, resume } from './frame.ts';
 import { ALWAYS, NEVER } from './logic.ts';
-import type { Place, Scope } from './values.ts';
+import { type Place, type Scope, type Value, only } from './values.ts';
 
 type Loop = Extract<Statement, { kind: 'loop' }>;
 
@@ -32,23 +32,33 @@ export function runLoop(
   let done = NEVER;
   let openRounds = 0;
   let idleRounds = 0;
+let changes = start.changes;
+const lastValues = new Map<Place, Value>();
 
   for (let round = 0; m.path !== NEVER; round++) {
     const { path } = m;
     const { inputs } = logic;
-    const changes = memory.changed.length;
     const stays = !loop.test || (loop.bodyFirst && round === 0) ? ALWAYS : e.test(loop.test, scope);
     const leaving = logic.without(m.path, stays);
     done = logic.or(done, leaving);
     m.path = m.within(stays);
     if (leaving !== NEVER && logic.inputs > inputs) openRounds++;
-    if (openRounds > maxOpenRounds || idleRounds > 1 || m.path === NEVER) break;
+    // A round that leaves every variable as it found it can only be followed by the same again.
+let isIdle = round > 0;
+for (const place of changedSince(e, changes, start.age)) {
+const value = memory.contents(place);
+isIdle &&= value.length === 1 && lastValues.get(place)?.length === 1 && only(lastValues.get(place)) === only(value);
+lastValues.set(place, value);
+}
+changes = memory.changed.length;
+idleRounds = isIdle ? idleRounds + 1 : 0;
+if (openRounds > maxOpenRounds || idleRounds > 1 || m.path === NEVER) break;
     if (round === maxRounds) {
       // A retry loop has been left on many paths by now. A long count has not.
       if (leaving === NEVER) {
         if (m.effects > start.effects)
           m.giveUp(loop.at, `this loop takes or releases resources for over ${maxRounds} rounds`);
-        for (const place of new Set(changedSince(e, start.changes, start.age)))
+        for (const place of changedSince(e, start.changes, start.age))
           memory.write(place, m.guess('a variable set by a long loop'), loop.at);
         done = logic.or(done, m.path);
       }
@@ -60,14 +70,14 @@ export function runLoop(
     if (loop.perRound) scope = nextRoundScope(e, loop, scope, outer, start.age);
     if (loop.update && m.path !== NEVER) e.discard(loop.update, scope);
     if (isUntested && m.path !== path && logic.inputs > inputs) openRounds++;
-    idleRounds = changedSince(e, changes, start.age).length > 0 ? 0 : idleRounds + 1;
+    
   }
   m.path = done;
   resume(e, aimedAt('break', loop.label));
 }
 
-const changedSince = ({ memory }: Evaluator, index: number, age: number): Place[] =>
-  memory.changed.slice(index).filter((place) => place.age <= age);
+const changedSince = ({ memory }: Evaluator, index: number, age: number): Set<Place> =>
+  new Set(memory.changed.slice(index).filter((place) => place.age <= age));
 
 /** Copies the loop's variables, so that closures keep the values of their own round. */
 function nextRoundScope(e: Evaluator, loop: Loop, last: Scope, outer: Scope, age: number): Scope {

@@ -33,6 +33,8 @@ const ARITHMETIC: Partial<Record<BinaryOperator, (a: number, b: number) => numbe
   '>>>': (a, b) => a >>> b,
 };
 
+const INVERSES: Record<string, string> = { '+': '-', '-': '+', '*': '/', '<<': '>>', '^': '^' };
+
 const isNullish = (atom: Atom): boolean => atom === null || atom === undefined;
 const isAllocationFlag = (atom: Atom): boolean =>
   typeof atom === 'string' && atom.startsWith('GFP_');
@@ -124,8 +126,11 @@ export class Operators {
     }
     if (typeof a === 'number' && '+&|^'.includes(operator)) [a, b] = [b, a];
     const folded = typeof b === 'number' ? this.#withConstant(operator, a, b) : undefined;
-    const losesPointer = isPlace(a) || isPlace(b);
-    return folded ?? unknowns.derived(operator, [a, b], losesPointer ? 'guess' : 'data');
+    if (folded !== undefined) return folded;
+const before = isUnknown(a) ? a.operation : undefined;
+if (before && before.right === b && INVERSES[before.operator] === operator) return before.left;
+const result = unknowns.derived(operator, [a, b], isPlace(a) || isPlace(b) ? 'guess' : 'data');
+return Object.assign(result, { operation: { operator, left: a, right: b } });
   }
 
   #withConstant(operator: BinaryOperator, a: Atom, b: number): Atom {

@@ -31,6 +31,8 @@ export interface Unknown {
   sum?: { of: Unknown; offset: number };
   /** It is `(of & keep) ^ flip`. */
   bits?: { of: Unknown; keep: number; flip: number };
+  /** It is the result of arithmetic that is not modelled. */
+  operation?: { operator: string; left: Atom; right: Atom };
   /** The place whose first value it is. */
   source?: Place;
   pointee?: Place;

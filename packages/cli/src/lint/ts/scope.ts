@@ -88,7 +88,7 @@ export function inScope<T>(lowering: Lowering, action: (scope: Scope) => T): T {
 
 export const unfollowed = (lowering: Lowering, node: ts.Node, what: string): Expression => ({
   kind: 'unfollowed',
-  reason: `${what} is not followed`,
+  reason: `the linter does not model ${what}`,
   at: lowering.at(node),
 });
 
