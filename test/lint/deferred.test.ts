@@ -31,7 +31,8 @@ describe('work and timers', () => cases([
   ['but not its delayed work', `${WORK} ${QUEUE} function show() { queue_delayed_work(a, w, 5); } function postUnpatch() { destroy_workqueue(a); }`, 'pending-work'],
 ]));
 
-const THREAD = "function prePatch() { a = kthread_run(() => { while (!kthread_should_stop()) { mutex_lock(mx); msleep(1); mutex_unlock(mx); } }, 't'); return a ? 0 : -ENOMEM; }";
+const THREAD =
+  "function prePatch() { a = kthread_run(() => { while (!kthread_should_stop()) { mutex_lock(mx); msleep(1); mutex_unlock(mx); } }, 't'); return a ? 0 : -ENOMEM; }";
 
 // prettier-ignore
 describe('RCU and threads', () => cases([

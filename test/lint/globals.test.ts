@@ -1,7 +1,8 @@
 import { describe } from 'vitest';
 import { cases } from './harness.ts';
 
-const SAVE = 'let saved = 0; function prePatch() { saved = READ_ONCE(g); WRITE_ONCE(g, 15); return 0; }';
+const SAVE =
+  'let saved = 0; function prePatch() { saved = READ_ONCE(g); WRITE_ONCE(g, 15); return 0; }';
 const RESTORE = '{ WRITE_ONCE(g, saved); }';
 
 // prettier-ignore

@@ -11,8 +11,10 @@ const pairs = (table: [title: string, code: string, rules?: string][]) =>
   );
 
 const ALLOC = 'function prePatch() { a = kzalloc(8); return a ? 0 : -ENOMEM; }';
-const FILL = 'const list = []; function prePatch() { for (let i = 0; i < 3; i++) list.push(kzalloc(8)); return 0; }';
-const callbacks = (text: string) => `export default definePatch({ name: 'p', objects: [{ name: 'vmlinux', funcs: [], callbacks: ${text} }] });`;
+const FILL =
+  'const list = []; function prePatch() { for (let i = 0; i < 3; i++) list.push(kzalloc(8)); return 0; }';
+const callbacks = (text: string) =>
+  `export default definePatch({ name: 'p', objects: [{ name: 'vmlinux', funcs: [], callbacks: ${text} }] });`;
 
 // prettier-ignore
 describe('collections and loops', () => pairs([
@@ -81,7 +83,8 @@ describe('what cannot be followed', () => cases([
   ['a very long loop of allocations', 'const list = []; function prePatch() { for (let i = 0; i < 1e6; i++) list[i] = kzalloc(8); return 0; } function postUnpatch() { list.forEach(kfree); }', 'not-followed'],
 ]));
 
-const forty = (line: (index: number) => string) => Array.from({ length: 40 }, (_, index) => line(index)).join('\n');
+const forty = (line: (index: number) => string) =>
+  Array.from({ length: 40 }, (_, index) => line(index)).join('\n');
 const PARAMETERS = forty((i) => `const p${i} = module_param('p${i}', 0); let b${i} = null;`);
 
 // prettier-ignore

@@ -5,8 +5,10 @@ const on = (names: string[], callbacks: string) =>
   `export default definePatch({ name: 'p', objects: ${JSON.stringify(names)}.map((name) => ({ name, funcs: [], callbacks: ${callbacks} })) });`;
 const TWO = ['vmlinux', 'virtio_net'];
 const TWELVE = ['vmlinux', ...Array.from({ length: 11 }, (_, index) => `m${index}`)];
-const FACTORY = '(() => { let own = null; return { prePatch() { own = kzalloc(8); return own ? 0 : -ENOMEM; }, postUnpatch() { kfree(own); } }; })()';
-const COUNTED = '{ prePatch() { if (users === 0) { a = kzalloc(8); if (!a) return -ENOMEM; } users++; return 0; }, postUnpatch() { if (--users === 0) kfree(a); } }';
+const FACTORY =
+  '(() => { let own = null; return { prePatch() { own = kzalloc(8); return own ? 0 : -ENOMEM; }, postUnpatch() { kfree(own); } }; })()';
+const COUNTED =
+  '{ prePatch() { if (users === 0) { a = kzalloc(8); if (!a) return -ENOMEM; } users++; return 0; }, postUnpatch() { if (--users === 0) kfree(a); } }';
 
 // prettier-ignore
 describe('several objects', () => cases([
@@ -34,7 +36,10 @@ describe('several objects', () => cases([
 ]));
 
 const define = (fields: string) => `export default definePatch({ name: 'p', ${fields} });`;
-const funcs = (list: string) => define(`objects: [{ name: 'vmlinux', funcs: [${list}].map((func) => ({ newFunc() {}, ...func })) }]`);
+const funcs = (list: string) =>
+  define(
+    `objects: [{ name: 'vmlinux', funcs: [${list}].map((func) => ({ newFunc() {}, ...func })) }]`,
+  );
 
 // prettier-ignore
 describe('the declaration', () => cases([

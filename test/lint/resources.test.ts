@@ -73,7 +73,8 @@ describe('registrations', () => cases([
 ]));
 
 const SHADOW = 'function show(m) { klp_shadow_get_or_alloc(m, 7, {}); }';
-const NESTED = 'function show(m) { const s = klp_shadow_get_or_alloc(m, 7, { buf: null }); if (s && !s.buf) s.buf = kzalloc(8); }';
+const NESTED =
+  'function show(m) { const s = klp_shadow_get_or_alloc(m, 7, { buf: null }); if (s && !s.buf) s.buf = kzalloc(8); }';
 
 // prettier-ignore
 describe('shadow variables', () => cases([
@@ -90,7 +91,8 @@ describe('shadow variables', () => cases([
   ['a flag that stops new ones', 'let on = false; function postPatch() { on = true; } function preUnpatch() { on = false; klp_shadow_free_all(7); } function show(m) { if (on) klp_shadow_get_or_alloc(m, 7, {}); }'],
 ]));
 
-const STATES = 'const extra = { replace: true, states: [{ id: 1, version: 1 }] }; const own = () => klp_get_state(1), prev = () => klp_get_prev_state(1);';
+const STATES =
+  'const extra = { replace: true, states: [{ id: 1, version: 1 }] }; const own = () => klp_get_state(1), prev = () => klp_get_prev_state(1);';
 
 // prettier-ignore
 describe('cumulative patches', () => cases([
@@ -114,7 +116,8 @@ describe('cumulative patches', () => cases([
 ]));
 
 const DECLARED = 'declare function foo_get(x?: any): any; declare function foo_put(x?: any): void;';
-const uses = (take: string, give: string) => `${DECLARED} function prePatch() { ${take} } function postUnpatch() { ${give} }`;
+const uses = (take: string, give: string) =>
+  `${DECLARED} function prePatch() { ${take} } function postUnpatch() { ${give} }`;
 
 // prettier-ignore
 describe('a resource that config declares by its two names', () => cases([

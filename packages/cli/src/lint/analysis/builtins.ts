@@ -4,7 +4,8 @@ import { type Atom, NOTHING, type Value, isPlace, isReference, just, keyOf } fro
 /** Functions of JavaScript that change nothing. A name that starts with a dot is a method. */
 const HARMLESS =
   /^(\.\w+|(Math|JSON|Number|Date|console)\.\w+|parseInt|parseFloat|isNaN|isFinite|BigInt)$/;
-const REFLECTIVE = /^(eval|Function|Proxy|require|structuredClone|(Reflect|Object|Array|Promise|globalThis)\..*)$/;
+const REFLECTIVE =
+  /^(eval|Function|Proxy|require|structuredClone|(Reflect|Object|Array|Promise|globalThis)\..*)$/;
 const FOLDED_METHODS = new Set(
   'startsWith endsWith includes indexOf slice substring toUpperCase toLowerCase trim toString replace replaceAll padStart padEnd repeat charAt'.split(
     ' ',
@@ -25,7 +26,7 @@ export function callBuiltin(e: Interpreter, call: KernelCall): Value | undefined
       return e.call(first, access.toArguments(args[2] ?? NOTHING, at), at, args[1]);
     default:
       if (REFLECTIVE.test(name)) return m.giveUp(at, `the linter does not model \`${name}\``);
-return HARMLESS.test(name) ? evaluateHarmless(e, call) : undefined;
+      return HARMLESS.test(name) ? evaluateHarmless(e, call) : undefined;
   }
 }
 

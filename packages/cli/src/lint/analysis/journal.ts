@@ -26,6 +26,8 @@ export interface Run {
   /** Places older than this were there before it. */
   age: number;
   returns: { guard: Guard; at: SourceLocation }[];
+  /** How often each call in it has been made to fail. */
+  failures?: Map<string, number>;
   /** Where its kernel calls are listed for rules. */
   calls?: Map<string, LintCall>;
 }

@@ -18,7 +18,7 @@ export type Witness = ReadonlySet<number>;
 export class BudgetExceeded extends Error {}
 
 const MAX_NODES = 2 ** 20;
-const MAX_OPERATIONS = 6_000_000;
+const MAX_OPERATIONS = 2_500_000;
 const FIRST_CAPACITY = 512;
 const LEVELS_PER_CHOICE = 2 ** 22;
 

@@ -32,8 +32,8 @@ export function runLoop(
   let done = NEVER;
   let openRounds = 0;
   let idleRounds = 0;
-let changes = start.changes;
-const lastValues = new Map<Place, Value>();
+  let changes = start.changes;
+  const lastValues = new Map<Place, Value>();
 
   for (let round = 0; m.path !== NEVER; round++) {
     const { path } = m;
@@ -44,15 +44,18 @@ const lastValues = new Map<Place, Value>();
     m.path = m.within(stays);
     if (leaving !== NEVER && logic.inputs > inputs) openRounds++;
     // A round that leaves every variable as it found it can only be followed by the same again.
-let isIdle = round > 0;
-for (const place of changedSince(e, changes, start.age)) {
-const value = memory.contents(place);
-isIdle &&= value.length === 1 && lastValues.get(place)?.length === 1 && only(lastValues.get(place)) === only(value);
-lastValues.set(place, value);
-}
-changes = memory.changed.length;
-idleRounds = isIdle ? idleRounds + 1 : 0;
-if (openRounds > maxOpenRounds || idleRounds > 1 || m.path === NEVER) break;
+    let isIdle = round > 0;
+    for (const place of changedSince(e, changes, start.age)) {
+      const value = memory.contents(place);
+      isIdle &&=
+        value.length === 1 &&
+        lastValues.get(place)?.length === 1 &&
+        only(lastValues.get(place)) === only(value);
+      lastValues.set(place, value);
+    }
+    changes = memory.changed.length;
+    idleRounds = isIdle ? idleRounds + 1 : 0;
+    if (openRounds > maxOpenRounds || idleRounds > 1 || m.path === NEVER) break;
     if (round === maxRounds) {
       // A retry loop has been left on many paths by now. A long count has not.
       if (leaving === NEVER) {
@@ -70,7 +73,6 @@ if (openRounds > maxOpenRounds || idleRounds > 1 || m.path === NEVER) break;
     if (loop.perRound) scope = nextRoundScope(e, loop, scope, outer, start.age);
     if (loop.update && m.path !== NEVER) e.discard(loop.update, scope);
     if (isUntested && m.path !== path && logic.inputs > inputs) openRounds++;
-    
   }
   m.path = done;
   resume(e, aimedAt('break', loop.label));

@@ -3,8 +3,17 @@ import type { Program } from '../ir.ts';
 import { Journal, type Run, type Step } from './journal.ts';
 import { ALWAYS, BudgetExceeded, type Guard, Logic, NEVER } from './logic.ts';
 import { Unknowns } from './unknowns.ts';
-import { type Atom, type External, NOTHING, type Option, type Value, just } from './values.ts';
+import {
+  type Atom,
+  type External,
+  NOTHING,
+  type Option,
+  type Value,
+  just,
+  locationKey,
+} from './values.ts';
 
+const MAX_FAILURES_OF_A_CALL = 8;
 const MAX_STEPS = 3_000_000;
 
 /**
@@ -14,6 +23,9 @@ const MAX_STEPS = 3_000_000;
 export class Machine {
   readonly program: Program;
   readonly isC: boolean;
+  /** Otherwise a counter that can have many values becomes a guess, and `blurred` is set. */
+  readonly exactCounters: boolean;
+  blurred = false;
   readonly logic = new Logic();
   readonly unknowns = new Unknowns(this.logic, () => this.tick());
   readonly journal = new Journal(() => this.tick());
@@ -37,7 +49,8 @@ export class Machine {
   #time = 0;
   #steps = 0;
 
-  constructor(program: Program) {
+  constructor(program: Program, exactCounters: boolean) {
+    this.exactCounters = exactCounters;
     this.program = program;
     this.isC = program.language === 'c';
   }
@@ -67,6 +80,23 @@ export class Machine {
 
   event(text: string, guard: Guard = ALWAYS): void {
     this.journal.events.push({ guard: this.within(guard), text, time: this.tick() });
+  }
+
+  /** The calls that led to a place in this run, as a key. */
+  routeTo(at: SourceLocation): string {
+    return [...this.callSites.slice(1), at].map(locationKey).join(' ');
+  }
+
+  /** The paths on which a call that can fail does. In a long loop, only its first rounds do. */
+  mayFail(name: string, at: SourceLocation): Guard {
+    const failures = (this.run.failures ??= new Map());
+    const route = this.routeTo(at);
+    const count = failures.get(route) ?? 0;
+    if (count === MAX_FAILURES_OF_A_CALL) return NEVER;
+    failures.set(route, count + 1);
+    const fails = this.logic.choose('failure');
+    this.event(`${name} fails at line ${at.line}`, fails);
+    return fails;
   }
 
   /** The current paths that are also in `guard`. */

@@ -4,9 +4,11 @@ import type { Machine } from './machine.ts';
 import {
   type Atom,
   NOTHING,
+  type Option,
   type Origin,
   type Place,
   type Value,
+  isGuess,
   isPlace,
   isReference,
   isUnknown,
@@ -18,6 +20,17 @@ import {
 
 /** The most elements that a collection of the kernel is taken to have. */
 const MAX_UNKNOWN_ELEMENTS = 2;
+
+const MAX_COUNTER_VALUES = 6;
+
+/** Most counters are statistics, and telling their values apart is what would cost the most. */
+function isBusyCounter(place: Place, written: Value): boolean {
+  const isCount = ({ atom }: Option): boolean => typeof atom === 'number' || isGuess(atom);
+  const values = place.value!;
+  if (values.length === 1 || place.origin || place.key === 'length' || !values.every(isCount))
+    return false;
+  return isGuess(only(written)) || (written.length > 1 && values.length > MAX_COUNTER_VALUES);
+}
 
 export interface Write {
   place: Place;
@@ -156,6 +169,10 @@ export class Memory {
       this.changed.push(place);
     const everywhere = m.path === place.born;
     place.value = everywhere ? value : m.select(m.path, value, before);
+    if (!m.exactCounters && isBusyCounter(place, value)) {
+      place.value = m.guess(nameOf(place));
+      m.blurred = true;
+    }
     place.present = everywhere ? ALWAYS : m.logic.or(place.present, m.path);
     place.at = m.site(at);
   }
@@ -183,6 +200,14 @@ export class Memory {
   remove(field: Place, at: SourceLocation): void {
     this.write(field, NOTHING, at);
     field.present = this.#m.logic.without(field.present, this.#m.path);
+  }
+
+  /** Makes storage that is used again as good as new, on the current paths. */
+  clear(place: Place): void {
+    const m = this.#m;
+    if (place.value) place.value = m.select(m.path, this.original(place), place.value);
+    if (place.parent) place.present = m.logic.without(place.present, m.path);
+    for (const field of place.fields?.values() ?? []) this.clear(field);
   }
 
   /** Copies a C struct, array or string. */

@@ -127,10 +127,10 @@ export class Operators {
     if (typeof a === 'number' && '+&|^'.includes(operator)) [a, b] = [b, a];
     const folded = typeof b === 'number' ? this.#withConstant(operator, a, b) : undefined;
     if (folded !== undefined) return folded;
-const before = isUnknown(a) ? a.operation : undefined;
-if (before && before.right === b && INVERSES[before.operator] === operator) return before.left;
-const result = unknowns.derived(operator, [a, b], isPlace(a) || isPlace(b) ? 'guess' : 'data');
-return Object.assign(result, { operation: { operator, left: a, right: b } });
+    const before = isUnknown(a) ? a.operation : undefined;
+    if (before && before.right === b && INVERSES[before.operator] === operator) return before.left;
+    const result = unknowns.derived(operator, [a, b], isPlace(a) || isPlace(b) ? 'guess' : 'data');
+    return Object.assign(result, { operation: { operator, left: a, right: b } });
   }
 
   #withConstant(operator: BinaryOperator, a: Atom, b: number): Atom {

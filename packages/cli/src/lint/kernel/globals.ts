@@ -118,7 +118,7 @@ export class Globals {
       logic.or(unknowns.atMost(original, -1), m.isC ? NEVER : unknowns.isNull(original)),
     );
     let [changed, restored, overwritten, computed, swapped] = [NEVER, NEVER, NEVER, NEVER, NEVER];
-const patchedValues = new Set<Atom>();
+    const patchedValues = new Set<Atom>();
     const undoes: GlobalWrite[] = [];
     for (const write of writes) {
       const { guard, value, run } = write;
@@ -136,11 +136,16 @@ const patchedValues = new Set<Atom>();
       restored = logic.select(guard, restores, restored);
       changed = logic.select(guard, logic.not(same), changed);
       overwritten = logic.select(guard, flipsBack, overwritten);
-if (!isUndoing) for (const { atom } of value) patchedValues.add(atom);
-// Arithmetic that is not modelled may well have brought the original back.
-const isComputed = (atom: Atom): boolean => isUnknown(atom) && Boolean(atom.operation) && !patchedValues.has(atom);
-computed = logic.select(guard, m.where(value, isComputed), computed);
-swapped = logic.select(guard, m.where(value, (atom) => isUndoing && this.#isSavedFromAnother(atom, place)), swapped);
+      if (!isUndoing) for (const { atom } of value) patchedValues.add(atom);
+      // Arithmetic that is not modelled may well have brought the original back.
+      const isComputed = (atom: Atom): boolean =>
+        isUnknown(atom) && Boolean(atom.operation) && !patchedValues.has(atom);
+      computed = logic.select(guard, m.where(value, isComputed), computed);
+      swapped = logic.select(
+        guard,
+        m.where(value, (atom) => isUndoing && this.#isSavedFromAnother(atom, place)),
+        swapped,
+      );
     }
     const isOrder = (choice: number): boolean =>
       logic.causes[choice] === 'event' || logic.causes[choice] === 'failure';
@@ -149,7 +154,10 @@ swapped = logic.select(guard, m.where(value, (atom) => isUndoing && this.#isSave
     m.journal.fault({
       group,
       rank: 'leak',
-      guard: logic.and(logic.without(left, computed), logic.or(swapped, logic.exists(logic.and(ends, restored), isOrder))),
+      guard: logic.and(
+        logic.without(left, computed),
+        logic.or(swapped, logic.exists(logic.and(ends, restored), isOrder)),
+      ),
       telling: logic.any(
         writes.map(({ run, guard }) => (UNDOING_ROLES.has(run.role) ? NEVER : guard)),
       ),
@@ -165,11 +173,16 @@ swapped = logic.select(guard, m.where(value, (atom) => isUndoing && this.#isSave
   }
 
   #isSavedFromAnother(atom: Atom, place: Place): boolean {
-const source = isUnknown(atom) ? atom.source : undefined;
-return source !== undefined && source !== place && source.origin === 'kernel' && this.#writes.has(source);
-}
+    const source = isUnknown(atom) ? atom.source : undefined;
+    return (
+      source !== undefined &&
+      source !== place &&
+      source.origin === 'kernel' &&
+      this.#writes.has(source)
+    );
+  }
 
-#checkTransition(place: Place, first: Step, undoes: readonly Step[]): void {
+  #checkTransition(place: Place, first: Step, undoes: readonly Step[]): void {
     const undo = undoes.find(({ run }) => run.role === 'postPatch');
     if (first.run.role !== 'prePatch' || !undo) return;
     this.#m.journal.fault({
@@ -214,10 +227,10 @@ return source !== undefined && source !== place && source.origin === 'kernel' &&
       return { ...common, detail: `is changed for good: ${why}`, notes: [] };
     }
     if (this.#isSavedFromAnother(final, place)) {
-const detail = `is not restored: ${last.run.label} writes the value that was saved from \`${nameOf(final)}\``;
-return { ...common, detail, notes: [note(writes[0]!.at, 'changed here')] };
-}
-const detail = `is restored in some orders but left changed${shown} in this one`;
+      const detail = `is not restored: ${last.run.label} writes the value that was saved from \`${nameOf(final)}\``;
+      return { ...common, detail, notes: [note(writes[0]!.at, 'changed here')] };
+    }
+    const detail = `is restored in some orders but left changed${shown} in this one`;
     const undo = undoes[0]!;
     if (!UNDOING_ROLES.has(last.run.role)) {
       const why = onPath(last.run.failed)

@@ -61,9 +61,19 @@ export class Ledger {
 
   take(what: NewHolding, at: SourceLocation): Holding {
     const m = this.#m;
+    const { kind, group, resource, task, handle, result, subject } = what;
     const holding: Holding = {
-      ...what,
-      ...m.step(at),
+      kind,
+      group,
+      resource,
+      task,
+      handle,
+      result,
+      subject,
+      guard: m.path,
+      at: m.site(at),
+      run: m.run,
+      time: m.tick(),
       via: m.callSites.slice(1).filter((site) => site.file),
       held: m.path,
       escaped: NEVER,
@@ -71,11 +81,11 @@ export class Ledger {
       releases: [],
       overwrites: [],
     };
-    if (what.result !== undefined) this.#byResult.set(what.result, holding);
-    if (what.resource?.lock) this.locks.push(holding);
+    if (result !== undefined) this.#byResult.set(result, holding);
+    if (resource?.lock) this.locks.push(holding);
     else {
       this.holdings.push(holding);
-      if (what.resource?.atomic) this.atomics.push(holding);
+      if (resource?.atomic) this.atomics.push(holding);
       m.effects++;
     }
     return holding;

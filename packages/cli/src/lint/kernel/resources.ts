@@ -11,7 +11,6 @@ import {
   isGuess,
   isUnknown,
   just,
-  locationKey,
   only,
 } from '../analysis/values.ts';
 import { namesIn, resourceName } from '../catalog.ts';
@@ -64,7 +63,7 @@ export class Resources {
         },
       );
     if (!isNamedByArgument(resource)) {
-      const group = [name, ...[...m.callSites.slice(1), at].map(locationKey)].join(' ');
+      const group = `${name} ${m.routeTo(at)}`;
       const handle = resource.handle ? undefined : only(argument);
       const kind = resourceName(resource);
       return attempt(this.#mayFail(resource, call), (result) =>
@@ -142,7 +141,7 @@ export class Resources {
     if (m.run.role === 'handler' || (m.inKernelCode && holding.run === m.run)) return;
     this.#reportUnheld(holding, [holding], at, m.logic.without(m.path, released.guard));
     if (resources.some((resource) => resourceName(resource) === holding.kind)) return;
-    const right = holding.resource ? namesIn(holding.resource.release)[0] : 'klp_shadow_free';
+    const [right] = namesIn(holding.resource!.release);
     m.journal.fault({
       group: holding.group,
       rank: 'release',
@@ -211,9 +210,7 @@ export class Resources {
         );
       return NEVER;
     }
-    const fails = m.logic.choose('failure');
-    m.event(`${name} fails at line ${at.line}`, fails);
-    return fails;
+    return m.mayFail(name, at);
   }
 
   #failureOf({ failure }: LintResource): Atom {

@@ -94,13 +94,7 @@ export class Runner {
     if (m.run.role === 'handler') ledger.lose(taken, 'handedOver');
     else if (m.isC) {
       const isKept = ({ home, resource, result }: (typeof taken)[number]): boolean =>
-        !resource ||
-        result === undefined ||
-        Boolean(
-          home &&
-          !home.origin &&
-          (home.age < m.run.age || ledger.ownerOf(home)?.kind === 'shadow variable'),
-        );
+        !resource || result === undefined || Boolean(home && !home.origin && home.age < m.run.age);
       ledger.lose(
         taken.filter((holding) => !isKept(holding)),
         'handedOver',

@@ -25,7 +25,12 @@ const MAX_EXPLORATIONS = 16;
 export function analyse(program: Program, catalog: Catalog): LintPatch[] {
   const patches: LintPatch[] = [];
   for (let index = 0, count = 1; index < count; index++) {
-    const run = (schedule: Schedule): Exploration => explore(program, catalog, index, schedule);
+    const run = (schedule: Schedule): Exploration => {
+      const quick = explore(program, catalog, index, schedule);
+      if (!quick.needsExactCounters) return quick;
+      const exact = explore(program, catalog, index, { ...schedule, exactCounters: true });
+      return exact.complete ? exact : quick;
+    };
     const first = run({ ...FULL, moves: (module) => module < MODULES_AT_ONCE });
     count = first.patchCount;
     if (!first.patch && first.complete && !wasCutShort(program, first)) continue;

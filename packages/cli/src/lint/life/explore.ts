@@ -19,6 +19,8 @@ export interface Exploration {
   findings: Map<string, Ranked>;
   /** False when the budget ran out. */
   complete: boolean;
+  /** Whether exact counters could settle something that was left open. */
+  needsExactCounters: boolean;
 }
 
 const isOverflow = (error: unknown): boolean =>
@@ -44,7 +46,9 @@ export function explore(
   };
   attempt(() => explorer.run(patchIndex));
   attempt(() => (findings = explorer.findings()));
-  return { patchCount: explorer.patchCount, patch: explorer.patch, findings, complete };
+  const isOpen = [...findings.values()].some(({ finding }) => finding.kind === 'not-followed');
+  const { patchCount, patch, blurred } = explorer;
+  return { patchCount, patch, findings, complete, needsExactCounters: blurred && isOpen };
 }
 
 class Explorer {
@@ -61,7 +65,7 @@ class Explorer {
   #enabled: Guard = NEVER;
 
   constructor(program: Program, catalog: Catalog, schedule: Schedule) {
-    this.#m = new Machine(program);
+    this.#m = new Machine(program, schedule.exactCounters ?? false);
     this.#e = new Interpreter(this.#m);
     this.#kernel = new Kernel(this.#e, catalog);
     this.#catalog = catalog;
@@ -100,6 +104,10 @@ class Explorer {
       },
     );
     this.#kernel.checkBalance();
+  }
+
+  get blurred(): boolean {
+    return this.#m.blurred;
   }
 
   findings(): Map<string, Ranked> {

@@ -19,6 +19,7 @@ export interface Schedule {
   movesInTransitions: boolean;
   /** The modules that come and go, by index. The others are all loaded throughout, or all absent. */
   moves: (index: number) => boolean;
+  exactCounters?: boolean;
 }
 
 type ModuleState = 'LIVE' | 'COMING' | 'GOING';
@@ -83,7 +84,10 @@ export class Lifecycle {
         this.#finishReplacing();
         this.#interlude(false);
         this.#disable(true);
-        this.#reverseDisable(this.#schedule.reversals);
+        const repeats = this.#patch.objects.some(
+          ({ callbacks }) => callbacks.postPatch ?? callbacks.preUnpatch,
+        );
+        if (repeats) this.#reverseDisable(this.#schedule.reversals);
       },
     );
     this.#forAll('postUnpatch');
@@ -111,7 +115,7 @@ export class Lifecycle {
   /** Time passes: code runs, and modules come and go. */
   #interlude(inTransition: boolean): void {
     const { reloads, movesInTransitions } = this.#schedule;
-    this.#activity();
+    this.#activity(true);
     if (this.#moving.length === 0) return;
     const rounds = inTransition ? Number(movesInTransitions) : reloads;
     for (let round = 0; round < rounds; round++) {
@@ -121,8 +125,9 @@ export class Lifecycle {
     if (rounds > 0) this.#activity();
   }
 
-  #activity(): void {
-    this.#replacements.offerTurn((object) => this.#patched.get(object) ?? NEVER);
+  #activity(isMain: boolean = false): void {
+    if (isMain || !this.#replacements.areMany)
+      this.#replacements.offerTurn((object) => this.#patched.get(object) ?? NEVER);
     this.#kernel.offerNotifications();
     this.#kernel.tasks.offerTurn();
   }

@@ -14,6 +14,8 @@ interface Replacement {
   idle?: Place[];
 }
 
+const MAX_FREELY_RUNNING = 4;
+
 /** Calls a patch's replacement functions, as other tasks may at any time. */
 export class Replacements {
   readonly #kernel: Kernel;
@@ -35,6 +37,11 @@ export class Replacements {
         this.#replacements.push({ object, hook, label, arity: closure.node.parameters.length });
       }
     }
+  }
+
+  /** Whether so many have effects that they get a turn only once in each phase of the patch's life. */
+  get areMany(): boolean {
+    return this.#replacements.filter(({ idle }) => !idle).length > MAX_FREELY_RUNNING;
   }
 
   /** Lets each replacement run now, or not, on the paths where its object is patched. */
