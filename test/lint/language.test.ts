@@ -92,6 +92,12 @@ describe('forty independent branches', () => pairs([
   ['that count', `${PARAMETERS} let n = 0; ${ALLOC} function postPatch() { ${forty((i) => `if (p${i}.value) n++;`)} } function postUnpatch() { «kfree(a);» }`],
   ['that sum', `${PARAMETERS} let n = 0; ${ALLOC} function show(m) { ${forty((i) => `if (m.f${i}) n += ${2 ** (i % 30)};`)} } function postUnpatch() { «kfree(a);» }`],
   ['that each allocate', `${PARAMETERS} function postPatch() { ${forty((i) => `if (p${i}.value) b${i} = kzalloc(8);`)} } function preUnpatch() { ${forty((i) => (i === 17 ? '«kfree(b17);»' : `if (p${i}.value) kfree(b${i});`))} }`],
-  ['that each can fail, in a module', `${PARAMETERS} function modPrePatch() { ${forty((i) => `if (p${i}.value) { b${i} = kzalloc(8); if (!b${i}) { modPostUnpatch(); return -ENOMEM; } }`)} return 0; } function modPostUnpatch() { ${forty((i) => (i === 17 ? '«kfree(b17);»' : `kfree(b${i}); b${i} = null;`))} b17 = null; }`],
+  ['that each can fail', `${PARAMETERS} function prePatch() { ${forty((i) => `if (p${i}.value) { b${i} = kzalloc(8); if (!b${i}) { postUnpatch(); return -ENOMEM; } }`)} return 0; } function postUnpatch() { ${forty((i) => (i === 17 ? '«kfree(b17);»' : `kfree(b${i}); b${i} = null;`))} b17 = null; }`],
   ['that test bits of one value', `${ALLOC} function postUnpatch() { ${forty((i) => `if (READ_ONCE(g) & ${1 << (i % 31)} || READ_ONCE(g) > ${i}) pr_info('x');`)} «kfree(a);» }`],
+]));
+
+// prettier-ignore
+describe('limits', () => cases([
+  ['a counter is exact when a verdict turns on it', 'const list = []; let n = 0; function show() { list[n++] = kzalloc(8); list[n++] = kzalloc(8); } function postUnpatch() { while (n > 1) kfree(list[--n]); }', 'resource-leak'],
+  ['too many paths give a warning, and hide no plain fault', `${PARAMETERS} const list = []; function prePatch() { a = kzalloc(8); return 0; } function show(m) { ${forty((i) => `if (m.f${i}) list.push(p${i});`)} }`, 'resource-leak not-followed'],
 ]));

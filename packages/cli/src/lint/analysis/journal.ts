@@ -18,7 +18,7 @@ export interface Run {
   /** As messages name it. */
   label: string;
   /** For a callback or replacement, its object. */
-  object?: { label: string; isModule: boolean };
+  object?: { label: string; isModule: boolean; at: SourceLocation };
   /** The paths on which it starts. */
   guard: Guard;
   /** The paths on which it returns an error. */

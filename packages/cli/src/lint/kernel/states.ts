@@ -46,8 +46,12 @@ export class States {
   previous(id: Atom): Value {
     const { m, memory } = this.#e;
     if (this.hadPredecessor === NEVER) this.hadPredecessor = m.logic.choose('input');
-    if (!this.#previous.has(id))
-      this.#previous.set(id, memory.foreign('the previous state', 'inherited'));
+    if (!this.#previous.has(id)) {
+      const state = memory.foreign('the previous state', 'inherited');
+      // An older patch that declares the state is taken to have filled it in.
+      memory.initialize(state, 'data', just(m.unknowns.fresh('its data', 'inherited', 1)));
+      this.#previous.set(id, state);
+    }
     return m.narrow(m.select(this.#predecessorLives(), just(this.#previous.get(id)), just(null)));
   }
 

@@ -1,5 +1,6 @@
 import type { DiagnosticNote, SourceLocation } from '@klpkit/sdk';
 import {
+  CALLBACK_LABELS,
   type Explanation,
   type OnPath,
   type Run,
@@ -124,6 +125,15 @@ function overwritten(holding: Holding, onPath: OnPath): Reason | undefined {
   return { why: `${who} overwrites ${variable} before it is ${verbsOf(holding).released}`, notes };
 }
 
+/** Points at the callback that should release what a run took, or at where it is missing. */
+function whereToRelease(m: Machine, { role, object }: Run): DiagnosticNote[] {
+  const wanted = role === 'postPatch' ? 'preUnpatch' : 'postUnpatch';
+  const counterpart = m.journal.runs.find((run) => run.object === object && run.role === wanted);
+  const exit = counterpart?.returns.at(-1);
+  if (exit) return [note(exit.at, `${counterpart!.label} does not release it`)];
+  return object ? [note(object.at, `${object.label} has no ${CALLBACK_LABELS[wanted]}`)] : [];
+}
+
 function missedRelease(
   m: Machine,
   holding: Holding,
@@ -136,19 +146,11 @@ function missedRelease(
   const meant = attempts.filter((step) => m.logic.without(step.guard, step.run.failed) !== NEVER);
   const made = meant.filter(({ guard }) => onPath(guard));
   const attempt = made.at(-1) ?? meant.find((step) => step.run !== run) ?? meant[0];
-  if (!attempt) {
-    const why = `${run.label} leaves it ${taken}, and it is never ${released}`;
-    const counterpart = m.journal.runs.find(
-      (other) =>
-        other.object === run.object &&
-        other.role === (run.role === 'postPatch' ? 'preUnpatch' : 'postUnpatch'),
-    );
-    const exit = counterpart?.returns[0];
+  if (!attempt)
     return {
-      why,
-      notes: exit ? [note(exit.at, `${counterpart.label} ends with it still held`)] : [],
+      why: `${run.label} leaves it ${taken}, and it is never ${released}`,
+      notes: whereToRelease(m, run),
     };
-  }
   const { label } = attempt.run;
   const notes = [note(attempt.at, `${label} ${releases} it here`)];
   const ranSince = m.journal.runs.some(

@@ -16,6 +16,7 @@ const MINIMAL: Schedule = {
   reloads: 0,
   movesInTransitions: false,
   moves: () => false,
+  callbacksOnly: true,
 };
 /** Modules that come and go in one exploration. Any more would multiply its cost. */
 const MODULES_AT_ONCE = 2;
@@ -33,15 +34,11 @@ export function analyse(program: Program, catalog: Catalog): LintPatch[] {
     };
     const first = run({ ...FULL, moves: (module) => module < MODULES_AT_ONCE });
     count = first.patchCount;
-    if (!first.patch && first.complete && !wasCutShort(program, first)) continue;
+    if (first.foundNothing) continue;
     patches.push(describe(program, first.patch, finish(program, first, run)));
   }
   return patches;
 }
-
-/** Whether a C module's init may enable a patch in code that was not followed. */
-const wasCutShort = ({ init }: Program, { findings }: Exploration): boolean =>
-  Boolean(init) && [...findings.values()].some(({ finding }) => finding.kind === 'not-followed');
 
 function finish(
   program: Program,

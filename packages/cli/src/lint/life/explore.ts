@@ -3,7 +3,7 @@ import { Interpreter, type KernelCall } from '../analysis/interpreter.ts';
 import { BudgetExceeded, type Guard, NEVER } from '../analysis/logic.ts';
 import { Machine } from '../analysis/machine.ts';
 import { runStatements } from '../analysis/statements.ts';
-import { NOTHING, type Value, just, only } from '../analysis/values.ts';
+import { NOTHING, type Value, isGuess, just, only } from '../analysis/values.ts';
 import type { Catalog } from '../catalog.ts';
 import type { Program } from '../ir.ts';
 import { Kernel } from '../kernel/kernel.ts';
@@ -16,6 +16,8 @@ export interface Exploration {
   /** How many patches the program declares. */
   patchCount: number;
   patch?: PatchShape;
+  /** There is surely no patch. */
+  foundNothing: boolean;
   findings: Map<string, Ranked>;
   /** False when the budget ran out. */
   complete: boolean;
@@ -47,8 +49,16 @@ export function explore(
   attempt(() => explorer.run(patchIndex));
   attempt(() => (findings = explorer.findings()));
   const isOpen = [...findings.values()].some(({ finding }) => finding.kind === 'not-followed');
-  const { patchCount, patch, blurred } = explorer;
-  return { patchCount, patch, findings, complete, needsExactCounters: blurred && isOpen };
+  const { patchCount, patch, blurred, mayHidePatch } = explorer;
+  const foundNothing = !patch && complete && !(mayHidePatch && isOpen);
+  return {
+    patchCount,
+    patch,
+    foundNothing,
+    findings,
+    complete,
+    needsExactCounters: blurred && isOpen,
+  };
 }
 
 class Explorer {
@@ -63,6 +73,7 @@ class Explorer {
   readonly #start: SourceLocation;
   #lifecycle: Lifecycle | undefined;
   #enabled: Guard = NEVER;
+  #exportsUnknown = false;
 
   constructor(program: Program, catalog: Catalog, schedule: Schedule) {
     this.#m = new Machine(program, schedule.exactCounters ?? false);
@@ -79,8 +90,6 @@ class Explorer {
     this.patchCount = Math.max(declarations.length, Number(Boolean(m.program.init)));
     const declaration = declarations[patchIndex];
     if (declaration) {
-      if (m.path === NEVER)
-        m.journal.notice('not-followed', declaration.at, '', 'the top-level code never finishes');
       this.patch = new ShapeReader(this.#e, false).read(
         declaration.args[0] ?? NOTHING,
         declaration.at,
@@ -106,6 +115,11 @@ class Explorer {
     this.#kernel.checkBalance();
   }
 
+  /** Whether there may be a patch in code that was not followed. */
+  get mayHidePatch(): boolean {
+    return this.#exportsUnknown || Boolean(this.#m.program.init);
+  }
+
   get blurred(): boolean {
     return this.#m.blurred;
   }
@@ -125,8 +139,18 @@ class Explorer {
       return call.args[0] ?? NOTHING;
     });
     intrinsics.set('klp_enable_patch', (call) => this.#enableStruct(call));
-    this.#e.stack.isolate(() => runStatements(this.#e, m.program.setup, globals));
+    const thrown = this.#e.stack.isolate(() => runStatements(this.#e, m.program.setup, globals));
+    for (const { at } of thrown)
+      m.journal.notice(
+        'not-followed',
+        at?.file ? at : this.#start,
+        '',
+        'the top-level code can throw here',
+      );
+    if (m.path === NEVER && thrown.length === 0)
+      m.journal.notice('not-followed', this.#start, '', 'the top-level code never finishes');
     const exported = m.program.exported && only(this.#e.evaluate(m.program.exported, globals));
+    this.#exportsUnknown = Boolean(m.program.exported) && (m.path === NEVER || isGuess(exported));
     return declarations.filter(
       ({ args, at }) =>
         m.isC || at.file === m.program.file || (exported && only(args[0]) === exported),

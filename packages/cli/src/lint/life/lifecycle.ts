@@ -20,6 +20,7 @@ export interface Schedule {
   /** The modules that come and go, by index. The others are all loaded throughout, or all absent. */
   moves: (index: number) => boolean;
   exactCounters?: boolean;
+  callbacksOnly?: boolean;
 }
 
 type ModuleState = 'LIVE' | 'COMING' | 'GOING';
@@ -126,6 +127,7 @@ export class Lifecycle {
   }
 
   #activity(isMain: boolean = false): void {
+    if (this.#schedule.callbacksOnly) return;
     if (isMain || !this.#replacements.areMany)
       this.#replacements.offerTurn((object) => this.#patched.get(object) ?? NEVER);
     this.#kernel.offerNotifications();

@@ -168,7 +168,7 @@ export class Module {
       action();
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
-      this.#refuse('The code nests too deeply to be read.');
+      this.#refuse('The code nests too deeply: the limit is 500 levels.');
     }
   }
 

@@ -35,7 +35,7 @@ export function lowerStatements(l: Lowering, nodes: readonly ts.Statement[]): St
 }
 
 const lowerBody = (l: Lowering, node: ts.Statement): Statement[] =>
-  inScope(l, () => lowerStatements(l, ts.isBlock(node) ? node.statements : [node]));
+  inScope(l, () => l.statements(ts.isBlock(node) ? node.statements : [node]));
 
 function lowerStatement(l: Lowering, node: ts.Statement, label?: string): Statement[] {
   if (ts.isExpressionStatement(node)) return [perform(l.expression(node.expression))];
