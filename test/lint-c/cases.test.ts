@@ -55,7 +55,7 @@ function asDiff(item: Case) {
   );
 }
 
-describe.each(['resources', 'control', 'globals'])('%s', (name) => {
+describe.each(['resources', 'control', 'globals', 'habits'])('%s', (name) => {
   for (const item of readCases(name)) {
     const forms = [{ 'fix.c': asModule(item) }] as Record<string, string>[];
     if (!item.parts.init && !item.parts.exit) forms.push({ 'fix.patch': asDiff(item) });
@@ -70,8 +70,7 @@ describe.each(['resources', 'control', 'globals'])('%s', (name) => {
         else if (item.verdict === 'clean' || item.verdict === 'warning') {
           expect(errors, shown).toEqual([]);
           if (item.verdict === 'warning') expect(all).not.toEqual([]);
-        } else if (item.verdict === 'error') expect(errors, shown).not.toEqual([]);
-        else
+        } else
           expect([...new Set(errors.map(({ rule }) => rule))].sort().join(' '), shown).toBe(
             item.verdict,
           );

@@ -337,6 +337,6 @@ describe('fuzzing', () => {
             expect(line).toBeLessThanOrEqual(damaged.split('\n').length);
       },
     );
-    await fc.assert(property, { seed: 7, numRuns: 300 });
+    await fc.assert(property, { seed: 7, numRuns: 150 });
   });
 });

@@ -1,18 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { lint } from './lint.ts';
-
-const CODE = `static void *buf;
-static int take(struct klp_object *obj) { buf = kmalloc(8, GFP_KERNEL); return buf ? 0 : -ENOMEM; }
-static void give(struct klp_object *obj) { kfree(buf); }
-`;
-const FUNCS = 'static struct klp_func funcs[] = { { } };';
-const PATCH = 'static struct klp_patch patch = { .mod = THIS_MODULE, .objs = objs };';
-const objects = (fields: string) =>
-  `${FUNCS}\nstatic struct klp_object objs[] = { { .funcs = funcs, ${fields} }, { } };`;
-const init = (code = '') =>
-  `static int __init start(void) { ${code} return klp_enable_patch(&patch); }\nmodule_init(start);\n`;
-const module = (fields: string, code = '') => `${objects(fields)}\n${PATCH}\n${init(code)}`;
+import { CODE, FUNCS, init, module, objects, PATCH } from './module.ts';
 
 /** In each, SLOT is where `give` goes: post-unpatch balances, and pre-unpatch does not. */
 const FORMS = {
@@ -115,197 +103,33 @@ ${PATCH}\n${init()}`;
   expect((await lint({ 'a.c': source('0') })).errors).not.toEqual([]);
 });
 
-describe('several files', () => {
-  const main = `#include "helpers.h"
-static int take(struct klp_object *obj) { return pool_open(); }
-static void give(struct klp_object *obj) { pool_close(); }
-${module('.callbacks = { .pre_patch = take, .post_unpatch = give }')}`;
-  const header = '#ifndef H\n#define H\nint pool_open(void);\nvoid pool_close(void);\n#endif\n';
-  const helpers = (close: string) => `static void *buf;
-int pool_open(void) { buf = kmalloc(8, GFP_KERNEL); return buf ? 0 : -ENOMEM; }
-void pool_close(void) { ${close} }\n`;
-  const folder = (close: string) => ({
-    'main.c': main,
-    'helpers.h': header,
-    'helpers.c': helpers(close),
-  });
-
-  test.each([undefined, ['main.c']])('helpers are followed when linting %s', async (only) => {
-    expect((await lint(folder('kfree(buf);'), only)).all).toEqual([]);
-    expect((await lint(folder(''), only)).errors).toMatchObject([{ file: 'helpers.c', line: 2 }]);
-  });
-
-  test('patches that share helpers stay apart', async () => {
-    const files = { ...folder('kfree(buf);'), 'other.c': main.replace('pool_close();', '') };
-    const { errors, patches } = await lint(files);
-    expect(patches).toEqual(['main.c', 'other.c']);
-    expect(errors).toHaveLength(1);
-    expect((await lint(files, ['main.c', 'helpers.c'])).all).toEqual([]);
-  });
-
-  test('each folder uses its own helpers', async () => {
-    const inFolder = (name: string, files: object) =>
-      Object.entries(files).map(([path, text]) => [`${name}/${path}`, text]);
-    const files = Object.fromEntries([
-      ...inFolder('good', folder('kfree(buf);')),
-      ...inFolder('bad', folder('')),
-    ]);
-    expect((await lint(files)).errors).toMatchObject([{ file: 'bad/helpers.c' }]);
-  });
-
-  test('a helper defined twice is not guessed at', async () => {
-    const { all, errors } = await lint({ ...folder('kfree(buf);'), 'rival.c': helpers('') });
-    expect(errors).toEqual([]);
-    expect(all[0].message).toContain('helpers.c and rival.c');
-  });
-
-  test('a static name belongs to its file', async () => {
-    const files = {
-      ...folder(''),
-      'main.c': `static void *buf;\n${main.replace('pool_close();', 'kfree(buf);')}`,
-    };
-    expect((await lint(files)).errors).toMatchObject([{ file: 'helpers.c' }]);
-  });
-
-  test('an extern variable is shared', async () => {
-    const files = {
-      'main.c': `extern void *buf;\n${main.replace('pool_close();', 'kfree(buf);')}`,
-      'helpers.c': helpers('').replace('static ', ''),
-    };
-    expect((await lint(files)).all).toEqual([]);
-  });
-
-  test('an included source is part of its includer, and no patch of its own', async () => {
-    const files = {
-      'part.c': 'KPATCH_PRE_PATCH_CALLBACK(take);\n',
-      'whole.c': `${CODE}#include "part.c"\n#include "whole.c"\nKPATCH_POST_UNPATCH_CALLBACK(give);`,
-    };
-    expect(await lint(files)).toMatchObject({ all: [], patches: ['whole.c'] });
-  });
-
-  test('objects, callbacks and init in three files', async () => {
-    const files = (slot: string) => ({
-      'callbacks.c': CODE.replaceAll('static int', 'int').replace('static void give', 'void give'),
-      'objects.c': objects(`.callbacks = { .pre_patch = take, .${slot} = give }`).replace(
-        'static struct klp_object',
-        'struct klp_object',
-      ),
-      'start.c': `extern struct klp_object objs[];\n${PATCH}\n${init()}`,
-    });
-    expect(await lint(files('post_unpatch'))).toMatchObject({ all: [], patches: ['start.c'] });
-    expect((await lint(files('pre_unpatch'))).errors).not.toEqual([]);
-  });
-
-  test.each([
-    [
-      'a callback',
-      `${CODE}void gone(struct klp_object *);\n${module('.callbacks = { .pre_patch = take, .post_unpatch = gone }')}`,
-    ],
-    [
-      'a registered callback',
-      `${CODE}KPATCH_PRE_PATCH_CALLBACK(take);\nKPATCH_POST_UNPATCH_CALLBACK(gone);`,
-    ],
-    ['an included source', `#include "gone.c"\n${module('')}`],
-  ])('%s that is missing gets a warning', async (_, source) => {
-    const { all, errors } = await lint({ 'a.c': source });
-    expect(errors).toEqual([]);
-    expect(all[0].message).toContain('gone');
-  });
-
-  test('an ordinary module is no patch', async () => {
-    const source =
-      'static int start(void) { return !kmalloc(1, GFP_KERNEL); }\nmodule_init(start);';
-    expect(await lint({ 'a.c': source })).toMatchObject({ all: [], patches: [] });
-  });
-});
-
-describe('damaged source is never passed in silence', () => {
-  const whole = fill(FORMS['nested initialiser'], 'post_unpatch');
-  test.each([
-    ['a brace that is not closed', whole.replace('kfree(buf); }', 'kfree(buf);')],
-    ['a brace too many', whole.replace('kfree(buf); }', '} kfree(buf); }')],
-    ['a comment that is not closed', whole.replace('static void give', '/* static void give')],
-    ['an #if that is not closed', whole.replace('static void give', '#if 0\nstatic void give')],
-    ['objects that do not parse', whole.replace('.funcs = funcs', '@@OBJECTS@@')],
-    [
-      'an init that does not parse',
-      whole.replace('return klp_enable', '@@INIT@@; return klp_enable'),
-    ],
-    ['a function that nothing calls', `${whole}\nstatic void spare(void) { x = = 1; }`],
-    ['a file cut short', whole.slice(0, whole.indexOf('.post_unpatch'))],
-  ])('%s', async (_, source) => {
-    expect((await lint({ 'a.c': source })).all).not.toEqual([]);
-  });
-
-  test('a macro that explodes is refused', async () => {
-    const macros = Array.from({ length: 40 }, (_, n) => `#define M${n + 1} M${n} M${n}\n`).join('');
-    const { errors } = await lint({
-      'a.c': `${macros}M40\n${whole}`,
-      'b.c': fill(FORMS['kpatch macros'], 'pre_unpatch'),
-    });
-    expect(errors[0]).toMatchObject({
-      file: 'a.c',
-      line: 41,
-      message: expect.stringContaining('past the limit'),
-    });
-    expect(errors[1]).toMatchObject({ file: 'b.c' });
-  });
-
-  test('deep nesting is not followed', async () => {
-    const deep = whole.replace('kfree(buf)', `${'f('.repeat(20_000)}buf${')'.repeat(20_000)}`);
-    expect((await lint({ 'a.c': deep })).all).not.toEqual([]);
-  });
-});
-
-test('a suppression comment works, and is reported when unused', async () => {
-  const leaking = `${CODE}KPATCH_PRE_PATCH_CALLBACK(take);`;
-  const [{ rule }] = (await lint({ 'a.c': leaking })).errors;
-  const suppressed = leaking.replace(
-    'static int take',
-    `/* klpkit-disable-next-line ${rule} -- kept for good */\n$&`,
-  );
-  expect((await lint({ 'a.c': suppressed })).all).toEqual([]);
-  expect(
-    (await lint({ 'a.c': `${suppressed}\nKPATCH_POST_UNPATCH_CALLBACK(give);` })).all,
-  ).toMatchObject([{ line: 2 }]);
-});
-
-test('the way a file is saved makes no difference', async () => {
-  const source = `/* café */\n${fill(FORMS["a macro of the patch's own"], 'pre_unpatch')}`;
-  const { all } = await lint({ 'a.c': source });
-  const saved = [
-    `\ufeff${source}`,
-    source.replaceAll('\n', '\r\n'),
-    Buffer.from(source, 'latin1'),
-    Buffer.from(`\ufeff${source}`, 'utf16le'),
-  ];
-  expect(all).not.toEqual([]);
-  for (const bytes of saved) expect((await lint({ 'a.c': bytes })).all).toEqual(all);
-});
-
-const fixture = (path: string) => readFileSync(new URL(path, import.meta.url), 'utf8');
-
-test('the template gets no diagnostic', async () => {
-  const files = { 'my_livepatch.c': fixture('../../templates/c/my_livepatch.c') };
-  expect(await lint(files)).toMatchObject({ all: [], patches: ['my_livepatch.c'] });
-});
-
-test.each(
-  fixture('../fixtures/symmetry/verdicts.tsv')
-    .trim()
-    .split('\n')
-    .slice(1)
-    .map((row) => row.split('\t')),
-)('symmetry: %s is %s, for the same rules as in TypeScript', async (name, verdict) => {
-  const rulesFor = async (language: string) => {
-    const file = `patch.${language}`;
-    const { errors } = await lint(
-      { [file]: fixture(`../fixtures/symmetry/${language}/${name}.${language}`) },
-      [file],
+describe('the callbacks of a module', () => {
+  const errorsIn = async (code: string, slots: string) =>
+    (await lint({ 'a.c': code + module(`.name = "ext4", .callbacks = { ${slots} }`) })).errors.map(
+      ({ rule }) => rule,
     );
-    return errors.map(({ rule }) => rule).sort();
-  };
-  const rules = await rulesFor('c');
-  expect(rules.length > 0).toBe(verdict === 'defect');
-  expect(rules).toEqual(await rulesFor('ts'));
+
+  test('need not restore its globals when it unloads', async () => {
+    const code = `static int old;
+static int set(struct klp_object *obj) { old = ext4_limit; ext4_limit = 1; return 0; }
+static void reset(struct klp_object *obj) { if (obj->mod->state != MODULE_STATE_GOING) ext4_limit = old; }\n`;
+    expect(await errorsIn(code, '.pre_patch = set, .post_unpatch = reset')).toEqual([]);
+    expect(await errorsIn(code, '.pre_patch = set, .pre_unpatch = reset')).toEqual([
+      'global-not-restored',
+    ]);
+  });
+
+  test('must free memory when it unloads', async () => {
+    const code = CODE.replace('kfree', 'if (obj->mod->state == MODULE_STATE_LIVE) kfree');
+    expect(await errorsIn(code, '.pre_patch = take, .post_unpatch = give')).toEqual([
+      'resource-leak',
+    ]);
+  });
+
+  test('start again with the variables of its last life', async () => {
+    const code = CODE.replace('buf = kmalloc', 'if (!buf) buf = kmalloc');
+    expect(await errorsIn(code, '.pre_patch = take, .post_unpatch = give')).toEqual([
+      'double-release',
+    ]);
+  });
 });

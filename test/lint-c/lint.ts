@@ -16,14 +16,17 @@ export async function lint(files: Record<string, string | Buffer>, only?: string
       names.map((name) => join(dir, name)),
       { rules: builtinRules },
     );
-    const all = result.diagnostics.map(({ rule, severity, message, file, line, column }) => ({
-      rule,
-      severity,
-      message,
-      file: relative(dir, file),
-      line,
-      column,
-    }));
+    const all = result.diagnostics.map(
+      ({ rule, severity, message, file, line, column, notes }) => ({
+        notes: notes?.map((note) => `${note.line}: ${note.message}`),
+        rule,
+        severity,
+        message,
+        file: relative(dir, file),
+        line,
+        column,
+      }),
+    );
     return {
       all,
       errors: all.filter(({ severity }) => severity === 'error'),

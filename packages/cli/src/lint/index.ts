@@ -4,7 +4,7 @@ import { Catalog } from './catalog.ts';
 import type { FrontEnd, Program, SourceProblem, Unit } from './ir.ts';
 import { analyse } from './life/analyse.ts';
 import { suppression, syntax } from './rules/driver-rules.ts';
-import { notFollowed } from './rules/not-followed.ts';
+import { describeUnfollowed, notFollowed } from './rules/not-followed.ts';
 import { Suppressions } from './suppressions.ts';
 
 export { builtinRules } from './rules/index.ts';
@@ -62,7 +62,7 @@ class Linter {
     this.#dependencies = new Set(files);
   }
 
-  lint({ program, problems, comments, files }: Unit): void {
+  lint({ program, problems, comments, files, variant }: Unit): void {
     for (const file of files) this.#dependencies.add(file);
     const patches = program ? analyse(program, this.#catalogFor(program)) : [];
     if (patches.length > 0 || problems.length > 0)
@@ -77,7 +77,7 @@ class Linter {
         this.#patches.push({ file, name });
       for (const rule of this.#options.rules)
         if (this.#levelOf(rule) !== 'off')
-          for (const report of rule.check(patch)) this.#report(rule, report);
+          for (const report of rule.check(patch)) this.#report(rule, report, variant);
     }
   }
 
@@ -121,18 +121,22 @@ class Linter {
   }
 
   #reportProblem({ kind, message, at }: SourceProblem): void {
-    this.#report(kind === 'syntax' ? syntax : notFollowed, { location: at, message });
+    if (kind === 'syntax') this.#report(syntax, { location: at, message });
+    else this.#report(notFollowed, { location: at, ...describeUnfollowed(message) });
   }
 
   #report(
     rule: LintRule,
-    { location: { file, line, column }, message, notes, help }: LintReport,
+    { location: { file, line, column }, message, notes = [], help }: LintReport,
+    variant: Unit['variant'] = [],
   ): void {
     const severity = this.#levelOf(rule);
     if (severity === 'off') return;
     const diagnostic: Diagnostic = { rule: rule.name, severity, message, file, line, column };
-    if (notes?.length) diagnostic.notes = notes;
+    const key = JSON.stringify([rule.name, file, line, column, message]);
+    const shown = this.#diagnostics.has(key) ? notes : [...notes, ...variant];
+    if (shown.length > 0) diagnostic.notes = shown;
     if (help) diagnostic.help = help;
-    this.#diagnostics.set(JSON.stringify([rule.name, file, line, column, message]), diagnostic);
+    this.#diagnostics.set(key, diagnostic);
   }
 }

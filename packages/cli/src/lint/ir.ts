@@ -1,6 +1,6 @@
 // The form that every front end lowers source to. The analysis runs it; it never sees syntax.
 // It has no types: a front end resolves names, expands macros and drops casts.
-import type { SourceLocation } from '@klpkit/sdk';
+import type { DiagnosticNote, SourceLocation } from '@klpkit/sdk';
 import type { KernelKnowledge } from './knowledge.ts';
 
 export type Constant = number | string | boolean | null | undefined;
@@ -191,6 +191,8 @@ export interface Unit {
   program?: Program;
   problems: SourceProblem[];
   comments: Comment[];
+  /** When a patch gives several units, what sets this one apart. It is added to what only this one shows. */
+  variant?: DiagnosticNote[];
   /** Every file that was read for it. */
   files: string[];
 }

@@ -9,6 +9,8 @@ export interface LintResource extends Omit<ResourceKind, 'failure'> {
   releaseArgument?: number;
   /** One handle may be taken again while it is held: a reference count, a read lock. */
   counted?: boolean;
+  /** It ends by itself, so it need not be released. */
+  optional?: boolean;
 }
 
 export type TaskKind = 'work' | 'delayed work' | 'timer' | 'RCU callback' | 'thread';
@@ -31,6 +33,8 @@ export type Effect = { sleeps?: boolean } &
     | { does: 'write'; pointer: number; value: number }
     /** Adds `sign` times `amount` (or 1) to what `pointer` points at. Returns the sum. */
     | { does: 'add'; pointer: number; amount?: number; sign: 1 | -1; testsZero?: boolean }
+    /** `memset`. */
+    | { does: 'fill' }
     /** `strscpy` and `memcpy`. */
     | { does: 'copy'; to: number; from: number }
     /** `scnprintf`: a format of `%s` alone copies. */

@@ -16,6 +16,7 @@ import {
 
 /** Past this many outcomes, arithmetic stops telling them apart. */
 const MAX_OUTCOMES = 80;
+const MAX_NAMED_FLAGS = 20;
 const MAX_STRING_LENGTH = 65_536;
 
 const ARITHMETIC: Partial<Record<BinaryOperator, (a: number, b: number) => number>> = {
@@ -35,6 +36,9 @@ const ARITHMETIC: Partial<Record<BinaryOperator, (a: number, b: number) => numbe
 
 const INVERSES: Record<string, string> = { '+': '-', '-': '+', '*': '/', '<<': '>>', '^': '^' };
 
+/** In C, a name in capitals that no source given defines. */
+const isNamedConstant = (atom: Atom): boolean =>
+  isUnknown(atom) && atom.origin === 'data' && /^[A-Z_][A-Z\d_]*\(\)$/.test(atom.name);
 const isNullish = (atom: Atom): boolean => atom === null || atom === undefined;
 const isAllocationFlag = (atom: Atom): boolean =>
   typeof atom === 'string' && atom.startsWith('GFP_');
@@ -45,6 +49,7 @@ const loosely = (atom: Atom): Atom =>
 export class Operators {
   readonly #m: Machine;
   readonly #memory: Memory;
+  readonly #flags: Atom[] = [];
 
   constructor(machine: Machine, memory: Memory) {
     this.#m = machine;
@@ -110,6 +115,7 @@ export class Operators {
     const { unknowns, isC } = this.#m;
     if (operator === '|' && (isAllocationFlag(a) || isAllocationFlag(b)))
       return isAllocationFlag(a) ? a : b;
+    if (isC && '&|^'.includes(operator)) [a, b] = [this.#asFlag(a), this.#asFlag(b)];
     if (!isReference(a) && !isReference(b)) {
       if (operator === '+' && (typeof a === 'string' || typeof b === 'string'))
         return `${a}${b}`.slice(0, MAX_STRING_LENGTH);
@@ -131,6 +137,18 @@ export class Operators {
     if (before && before.right === b && INVERSES[before.operator] === operator) return before.left;
     const result = unknowns.derived(operator, [a, b], isPlace(a) || isPlace(b) ? 'guess' : 'data');
     return Object.assign(result, { operation: { operator, left: a, right: b } });
+  }
+
+  /** A constant from an unseen header, used as a mask, is taken to be a bit of its own. */
+  #asFlag(atom: Atom): Atom {
+    const flag = isUnknown(atom) && atom.bits?.keep === -1 ? atom.bits.of : atom;
+    const isShifted = isUnknown(flag) && /^<<\(1, [A-Z_][A-Z\d_]*\(\)\)$/.test(flag.name);
+    if (!isShifted && !isNamedConstant(flag)) return atom;
+    if (!this.#flags.includes(flag) && this.#flags.length < MAX_NAMED_FLAGS) this.#flags.push(flag);
+    if (!this.#flags.includes(flag)) return atom;
+    return (
+      (2 ** (30 - this.#flags.indexOf(flag))) ^ (flag === atom ? 0 : (atom as Unknown).bits!.flip)
+    );
   }
 
   #withConstant(operator: BinaryOperator, a: Atom, b: number): Atom {
@@ -198,6 +216,7 @@ export class Operators {
       return isOwn && a.origin === 'kernel' ? NEVER : unknowns.fact('==', a, b);
     }
     if ((a.sum?.of ?? a) === (b.sum?.of ?? b) || areElementsOfOneList(a, b)) return NEVER;
+    if (this.#m.isC && isNamedConstant(a) && isNamedConstant(b)) return NEVER;
     const bits = a.bits?.of === b ? a.bits : b.bits?.of === a ? b.bits : undefined;
     if (bits) return this.#equal(unknowns.masked(bits.of, ~bits.keep, 0), bits.flip);
     return a.id < b.id ? unknowns.fact('==', a, b) : unknowns.fact('==', b, a);

@@ -10,7 +10,7 @@ import {
 } from './frame.ts';
 import { NEVER } from './logic.ts';
 import { runLoop } from './loops.ts';
-import { NOTHING, type Scope } from './values.ts';
+import { NOTHING, type Scope, isUnknown } from './values.ts';
 
 type Of<Kind> = Extract<Statement, { kind: Kind }>;
 
@@ -136,6 +136,9 @@ function runIf(e: Evaluator, { test, consequent, alternate }: Of<'if'>, scope: S
 function runEach(e: Evaluator, each: Of<'each'>, outer: Scope): void {
   e.iterate(e.evaluate(each.collection, outer), each.at, (element) => {
     const scope = childScope(outer);
+    // Messages call the elements of a kernel list by the loop's cursor.
+    for (const { atom } of e.m.isC ? element : [])
+      if (isUnknown(atom) && atom.source) atom.name = each.variable.name;
     scope.variables.set(each.variable, e.memory.place(each.variable.name, element));
     runStatements(e, each.body, scope);
     resume(e, aimedAt('continue', each.label));

@@ -92,6 +92,7 @@ export function checkLocksReleased(m: Machine, ledger: Ledger): void {
 /** The current paths that surely hold something. */
 export function stillHeld(m: Machine, holding: Holding): Guard {
   const held = m.logic.without(m.within(holding.held), holding.handedOver);
+  if (holding.resource?.optional) return NEVER;
   const { result } = holding;
   if (held === NEVER || !isUnknown(result) || holding.resource?.failure) return held;
   // Nothing says how this acquire shows failure, so the result may have told the patch of one.

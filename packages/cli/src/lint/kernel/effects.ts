@@ -82,6 +82,7 @@ export function applyEffect(
     case 'read':
     case 'write':
     case 'add':
+    case 'fill':
     case 'copy':
     case 'format':
     case 'compare':
@@ -164,11 +165,13 @@ const asFlag = ({ m }: Interpreter, name: string, guard: Guard): Value =>
 
 function link({ e, globals }: Subsystems, does: Effect['does'], name: Atom, module: Atom): Value {
   const { m, memory } = e;
+  if (typeof name !== 'string' && m.isC) return just(m.unknowns.derived('symbol', [name], 'call'));
   if (typeof name !== 'string') return m.guess('a symbol whose name is computed');
   if (does === 'kernel-function') return just(m.external(name));
   if (does === 'parameter')
     return just(memory.object({ value: just(m.unknowns.derived(name, [])) }));
   const global = memory.global(name);
+  if (m.isC) return just(global);
   if (typeof module === 'string') globals.belongsTo(global, module);
   const link = memory.global(`&${name}`);
   link.name = name;

@@ -1,6 +1,6 @@
 import type { Interpreter } from '../analysis/interpreter.ts';
 import { type Explanation, type OnPath, type Step, callbackOf } from '../analysis/journal.ts';
-import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
+import { type Guard, NEVER } from '../analysis/logic.ts';
 import type { Machine } from '../analysis/machine.ts';
 import type { Write } from '../analysis/memory.ts';
 import {
@@ -55,6 +55,7 @@ export class Globals {
       if (isKernelsOwnWork && !this.#transient.has(place)) this.#transient.set(place, place.value);
       return;
     }
+    if (m.isC) this.#guessOwner(place);
     if (!this.#writes.has(place)) this.#writes.set(place, []);
     this.#writes.get(place)!.push({ ...m.step(at), value });
     if (!write.marked && !m.atomic) this.#checkSynchronized(place, m.step(at));
@@ -86,6 +87,13 @@ export class Globals {
   check(assumed: Guard): void {
     for (const [place, writes] of this.#writes)
       this.#checkRestored(place, writes, this.#m.within(assumed));
+  }
+
+  /** C does not say whose a global is. One that only a module's callbacks write may be that module's. */
+  #guessOwner(place: Place): void {
+    const { object } = this.#m.run;
+    if (!this.#writes.has(place) && object?.isModule) this.belongsTo(place, object.label);
+    else if (this.#ofModule.get(place) !== object?.label) this.#ofModule.delete(place);
   }
 
   #checkSynchronized(place: Place, write: Step): void {
@@ -124,7 +132,11 @@ export class Globals {
       const { guard, value, run } = write;
       const same = operators.compare('==', value, memory.original(place));
       const isUndoing = UNDOING_ROLES.has(run.role);
-      const intended = isUndoing ? ALWAYS : m.where(value, (atom) => atom === original);
+      // Whether arithmetic that was not understood comes back to the original is anyone's guess.
+      const intended = m.where(
+        value,
+        (atom) => atom === original || (isUndoing && !(isUnknown(atom) && atom.operation)),
+      );
       const restores = logic.without(
         logic.and(logic.and(same, intended), logic.or(changed, restored)),
         run.failed,

@@ -151,6 +151,12 @@ export class Kernel implements Outside, Subsystems {
     // What queued code would have released is part of that code's fault.
     const settled = pending === m.path ? m.path : logic.without(m.path, pending);
     for (const holding of ledger.holdings) {
+      // Shadow variables go by id, so an older patch that stays in force frees these too.
+      if (holding.kind === 'shadow variable')
+        holding.handedOver = logic.or(
+          holding.handedOver,
+          logic.without(this.states.hadPredecessor, this.states.replaced),
+        );
       const held = holding.task ? stillHeld(m, holding) : logic.and(settled, stillHeld(m, holding));
       if (held === NEVER) continue;
       const { group, run, escaped: doubt } = holding;

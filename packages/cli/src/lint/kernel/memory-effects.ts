@@ -13,7 +13,7 @@ import type { Effect } from '../knowledge.ts';
 
 type MemoryEffect = Extract<
   Effect,
-  { does: 'read' | 'write' | 'add' | 'copy' | 'format' | 'compare' }
+  { does: 'read' | 'write' | 'add' | 'fill' | 'copy' | 'format' | 'compare' }
 >;
 
 /** The kernel functions that read and write through pointers. */
@@ -36,6 +36,11 @@ export function applyToMemory(e: Interpreter, effect: MemoryEffect, call: Kernel
     );
     return just(m.unknowns.fresh(`${call.name}()`, 'data', 0));
   };
+  const fill = (place: Place): void => {
+    if (place.value && !place.aggregate) memory.write(place, arg(1), at);
+    for (const field of place.fields?.values() ?? [])
+      if (!place.isArray || field.key !== 'length') fill(field);
+  };
   switch (effect.does) {
     case 'read':
       return m.each(arg(effect.pointer), (pointer) => memory.read(cell(pointer)));
@@ -53,6 +58,11 @@ export function applyToMemory(e: Interpreter, effect: MemoryEffect, call: Kernel
         memory.write(place, sum, at, true);
         return effect.testsZero ? operators.unary('!', sum) : sum;
       });
+    case 'fill':
+      m.each(arg(0), (pointer) => {
+        if (isPlace(pointer) && !pointer.origin) fill(access.open(pointer, at));
+      });
+      return arg(0);
     case 'copy':
       return copy(arg(effect.to), arg(effect.from));
     case 'format': {

@@ -9,7 +9,7 @@ interface Replacement {
   object: ObjectShape;
   hook: Hook;
   label: string;
-  arity: number;
+  parameters: string[];
   /** What its last run read, if that run changed nothing. */
   idle?: Place[];
 }
@@ -34,7 +34,10 @@ export class Replacements {
         if (twin || !matters(hook.code)) continue;
         if (hook.code.length === 1) seen.set(closure, hook);
         const label = `the replacement for ${oldName ?? closure.node.name}`;
-        this.#replacements.push({ object, hook, label, arity: closure.node.parameters.length });
+        const parameters = closure.node.parameters.map(
+          ({ name }, index) => (kernel.e.m.isC && name) || `argument ${index + 1}`,
+        );
+        this.#replacements.push({ object, hook, label, parameters });
       }
     }
   }
@@ -58,13 +61,11 @@ export class Replacements {
 
   #run(replacement: Replacement): void {
     const { m, memory } = this.#kernel.e;
-    const { object, hook, label, arity } = replacement;
+    const { object, hook, label, parameters } = replacement;
     const before = { effects: m.effects, changes: memory.changed.length };
     const reads = (memory.reads = new Set<Place>());
     m.event(`${label} runs`);
-    const args = Array.from({ length: arity }, (_, index) =>
-      just(m.unknowns.fresh(`argument ${index + 1}`, 'caller')),
-    );
+    const args = parameters.map((name) => just(m.unknowns.fresh(name, 'caller')));
     const { run } = this.#kernel.runner.run(
       { role: 'replacement', label, object, ...hook },
       hook.code,

@@ -26,6 +26,12 @@ export function checkStatus({ m, operators }: Interpreter, run: Run, result: Val
     // Which boolean was meant for success is anyone's guess, and no further error should rest on it.
     const fails = typeof atom === 'boolean' ? m.logic.choose('guess') : operators.truth(just(atom));
     failed = m.logic.or(failed, m.logic.and(guard, fails));
+    // A kernel function whose result is passed on as a status is taken never to return above 0.
+    if (m.isC && isUnknown(atom) && atom.origin === 'call')
+      m.journal.tainted = m.logic.or(
+        m.journal.tainted,
+        m.within(m.logic.without(guard, m.unknowns.atMost(atom, 0))),
+      );
     if (!complaint || run.role !== 'prePatch') continue;
     for (const exit of run.returns)
       m.journal.fault({

@@ -26,10 +26,10 @@ const atomics = ['atomic', 'atomic64', 'atomic_long', 'refcount'].flatMap((type)
 export const EFFECTS: Record<string, Effect> = Object.fromEntries([
   ...each(
     `${logging.join(' ')} printk printk_once printk_ratelimited trace_printk seq_printf seq_puts seq_putc
-     seq_write strlen strnlen strstr strchr memset memzero_explicit barrier mb rmb wmb smp_mb smp_rmb
+     seq_write strlen strnlen strstr strchr memzero_explicit barrier mb rmb wmb smp_mb smp_rmb
      smp_wmb cpu_relax lockdep_assert_held lockdep_is_held ASSERT_RTNL kmemleak_not_leak wake_up
      wake_up_all wake_up_process complete complete_all init_completion INIT_LIST_HEAD hash_init
-     get_random_bytes dump_stack entry_in_folder debugfs_create_u8 debugfs_create_u32
+     get_random_bytes dump_stack kthread_bind hrtimer_init destroy_work_on_stack symbol_exists entry_in_folder debugfs_create_u8 debugfs_create_u32
      debugfs_create_u64 debugfs_create_ulong debugfs_create_bool debugfs_create_atomic_t`,
     { does: 'nothing' },
   ),
@@ -46,6 +46,8 @@ export const EFFECTS: Record<string, Effect> = Object.fromEntries([
     'kthread_should_stop signal_pending ktime_get ktime_get_ns get_random_u32 time_after  time_before',
     { does: 'poll' },
   ),
+  ...each('memset', { does: 'fill' }),
+  ...each('symbol_address kallsyms_lookup_name', { does: 'kernel-variable' }),
   ...each('container_of', { does: 'container' }),
   ...each('hash_add hash_add_rcu', { does: 'list', operation: 'add' }),
   ...each(

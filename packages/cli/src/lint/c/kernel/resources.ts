@@ -4,7 +4,12 @@ type Traits = Partial<LintResource>;
 
 const words = (text: string): string[] => text.trim().split(/\s+/);
 
-const pair = (name: string, acquire: string, release: string, traits: Traits): LintResource => ({
+export const pair = (
+  name: string,
+  acquire: string,
+  release: string,
+  traits: Traits,
+): LintResource => ({
   name,
   acquire: words(acquire),
   release: words(release),
@@ -12,14 +17,14 @@ const pair = (name: string, acquire: string, release: string, traits: Traits): L
 });
 
 const MEMORY: Traits = { handle: 'result', failure: 'null', sleeps: 'gfp' };
-const OBJECT: Traits = { handle: 'result', failure: 'null', sleeps: true };
-const OBJECT_OR_ERROR: Traits = { ...OBJECT, failure: 'error-pointer' };
+export const OBJECT: Traits = { handle: 'result', failure: 'null', sleeps: true };
+export const OBJECT_OR_ERROR: Traits = { ...OBJECT, failure: 'error-pointer' };
 const REGISTRATION: Traits = { handle: 'argument', failure: 'errno', sleeps: true };
 const SECOND_ARGUMENT: Traits = { acquireArgument: 1, releaseArgument: 1 };
 const COUNT: Traits = { handle: 'argument', counted: true };
 const SLEEPING_LOCK: Traits = { handle: 'argument', lock: true, sleeps: true };
 const SPINNING_LOCK: Traits = { handle: 'argument', lock: true, atomic: true };
-const SECTION: Traits = { handle: 'none', lock: true, atomic: true, counted: true };
+export const SECTION: Traits = { handle: 'none', lock: true, atomic: true, counted: true };
 const GLOBAL_LOCK: Traits = { ...SLEEPING_LOCK, handle: 'none' };
 const TRY: Traits = { failure: 'false', sleeps: false };
 
@@ -84,6 +89,7 @@ export const RESOURCES: LintResource[] = [
     'mempool_destroy',
     OBJECT,
   ),
+  pair('CPU mask', 'alloc_cpumask_var', 'free_cpumask_var', MEMORY),
   pair('bitmap', 'bitmap_alloc bitmap_zalloc', 'bitmap_free kfree', MEMORY),
   pair('socket buffer', 'alloc_skb', 'kfree_skb consume_skb dev_kfree_skb', MEMORY),
   pair('I/O mapping', 'ioremap ioremap_wc ioremap_cache', 'iounmap', OBJECT),
@@ -157,6 +163,13 @@ export const RESOURCES: LintResource[] = [
   ),
 
   pair('module reference', '__module_get', 'module_put', COUNT),
+  pair('task reference', 'get_task_struct', 'put_task_struct', COUNT),
+  pair(
+    'hotplug state',
+    'cpuhp_setup_state cpuhp_setup_state_nocalls',
+    'cpuhp_remove_state cpuhp_remove_state_nocalls',
+    { failure: 'errno', sleeps: true },
+  ),
   pair('module reference', 'try_module_get', 'module_put', { ...COUNT, ...TRY }),
   pair(
     'static key',
@@ -225,37 +238,6 @@ export const RESOURCES: LintResource[] = [
   pair('task lock', 'task_lock', 'task_unlock', SPINNING_LOCK),
   pair('RCU-bh read lock', 'rcu_read_lock_bh', 'rcu_read_unlock_bh', SECTION),
   pair('RCU-sched read lock', 'rcu_read_lock_sched', 'rcu_read_unlock_sched', SECTION),
-  pair(
-    'interrupts-off section',
-    'local_irq_disable local_irq_save',
-    'local_irq_enable local_irq_restore',
-    SECTION,
-  ),
-  pair('softirqs-off section', 'local_bh_disable', 'local_bh_enable', SECTION),
+
   pair('CPU pin', 'get_cpu', 'put_cpu', SECTION),
 ];
-
-/**
- * Entries at the top of /proc and debugfs. Those inside a folder go with it. An entry can be removed
- * by its name or by its handle, so it is followed only in a patch that keeps to one way.
- */
-export function fileEntries(imports: ReadonlySet<string>): LintResource[] {
-  const byName = imports.has('remove_proc_entry');
-  const proc = byName
-    ? pair('proc entry', 'proc_create', 'remove_proc_entry', { ...OBJECT, handle: 'argument' })
-    : pair('proc entry', 'proc_create', 'proc_remove', OBJECT);
-  const debugfs = pair(
-    'debugfs entry',
-    'debugfs_create_dir',
-    'debugfs_remove debugfs_remove_recursive',
-    {
-      handle: 'result',
-      sleeps: true,
-    },
-  );
-  const looksUp = imports.has('debugfs_lookup') || imports.has('debugfs_lookup_and_remove');
-  return [
-    ...(imports.has('proc_create') && !(byName && imports.has('proc_remove')) ? [proc] : []),
-    ...(imports.has('debugfs_create_dir') && !looksUp ? [debugfs] : []),
-  ];
-}

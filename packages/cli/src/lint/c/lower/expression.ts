@@ -165,9 +165,7 @@ export class ExpressionLowerer {
     const length = sized
       ? this.scope.lookUp({ ...node.token, text: sized[1]! })?.length
       : undefined;
-    // `| 0` rounds towards zero, as C's division does.
-    const quotient: Expression = { kind: 'binary', operator, left, right };
-    return length ?? { kind: 'binary', operator: '|', left: quotient, right: constant(0) };
+    return length ?? { kind: 'binary', operator, left, right };
   }
 
   private call(node: Syntax): Expression {

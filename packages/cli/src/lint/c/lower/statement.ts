@@ -32,6 +32,18 @@ function lowerBody(node: Syntax | undefined, scope: Scope): Statement[] {
   return lowerBlock(node.type === 'compound_statement' ? node.children : [node], scope.nested());
 }
 
+/** Shows the analysis which call's result goes unused, even behind a macro or a `WARN_ON`. */
+function discard(expression: Expression): Statement[] {
+  if (expression.kind === 'sequence')
+    return [{ kind: 'block', body: [...expression.statements, ...discard(expression.value)] }];
+  const isAssertion =
+    expression.kind === 'call' &&
+    expression.callee.kind === 'external' &&
+    expression.callee.name.startsWith('WARN_ON');
+  const [asserted] = isAssertion ? expression.arguments : [];
+  return asserted && asserted.kind !== 'spread' ? discard(asserted) : [run(expression)];
+}
+
 function lowerStatement(node: Syntax, scope: Scope): Lowered[] {
   const { at } = node.token;
   const expressions = expressionsIn(scope);
@@ -42,7 +54,7 @@ function lowerStatement(node: Syntax, scope: Scope): Lowered[] {
     case 'expression_statement': {
       if (!first || first.type === 'identifier') return [];
       const callee = child(first, 'function');
-      if (calleeName(callee) !== 'guard') return [run(expressions.value(first))];
+      if (calleeName(callee) !== 'guard') return discard(expressions.value(first));
       return lowerGuard([...argumentsOf(callee!), ...argumentsOf(first)], scope);
     }
     case 'declaration':

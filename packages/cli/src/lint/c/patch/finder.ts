@@ -1,7 +1,7 @@
 import { InputError } from '@klpkit/runtime';
 import type { Program, SourceProblem, Unit } from '../../ir.ts';
 import { knowledgeFor } from '../kernel/index.ts';
-import { buildEachConfiguration } from '../preprocess/configuration.ts';
+import { buildEachConfiguration, keyOf } from '../preprocess/configuration.ts';
 import { unquote } from '../source/tokens.ts';
 import type { SourceTree } from '../source/tree.ts';
 import type { Parse } from '../syntax/parser.ts';
@@ -10,6 +10,8 @@ import { linkModule, linkStructures } from './module.ts';
 
 /** Links one way of declaring a patch. Undefined if the source has none of that kind. */
 type Link = (linker: Linker) => Partial<Program> | undefined;
+
+const MAX_CONDITIONS_SHOWN = 4;
 
 /** Finds the patches in a tree. A file that is part of one is not checked again on its own. */
 export class PatchFinder {
@@ -66,10 +68,15 @@ export class PatchFinder {
   private build(path: string, link: Link): Unit[] {
     const { builds, unreached } = buildEachConfiguration((configuration) => {
       const linker = new Linker(this.tree, configuration, this.parse);
-      return { linker, parts: link(linker), setup: linker.finish() };
+      return { configuration, linker, parts: link(linker), setup: linker.finish() };
     });
     const units = new Map<string, Unit>();
-    for (const { linker, parts, setup } of builds) {
+    const outcomes = new Set(
+      builds.flatMap(({ configuration }) =>
+        configuration.decisions.map(({ at, outcome }) => keyOf(at, outcome)),
+      ),
+    );
+    for (const { configuration, linker, parts, setup } of builds) {
       if (!parts) continue;
       const sources = [...new Set(linker.files.flatMap(({ file }) => file.sources))];
       for (const source of sources) this.used.add(source.path);
@@ -93,6 +100,10 @@ export class PatchFinder {
       units.set(linker.fingerprint + JSON.stringify([parts.setup, problems]), {
         program,
         problems,
+        variant: configuration.decisions
+          .filter(({ at, outcome }) => outcomes.has(keyOf(at, !outcome)))
+          .slice(0, MAX_CONDITIONS_SHOWN)
+          .map(({ at, outcome }) => ({ ...at, message: `found with this condition ${outcome}` })),
         comments: sources.flatMap((source) => source.comments),
         files: [...new Set(sources.map((source) => this.fileOf(source.path)))],
       });

@@ -49,7 +49,7 @@ export class Configuration {
   }
 }
 
-const keyOf = ({ file, line, column }: SourceLocation, outcome: boolean): string =>
+export const keyOf = ({ file, line, column }: SourceLocation, outcome: boolean): string =>
   `${file}:${line}:${column}:${outcome}`;
 
 /**

@@ -1,0 +1,21 @@
+import { constants } from 'node:os';
+import { sdkKnowledge } from '../../sdk-knowledge.ts';
+
+const ERRNO_NAME = /^E(PROBE_DEFER|[A-Z\d]{3,})$/;
+/** Where the kernel's internal errnos start. For one that is not listed, only the sign matters. */
+const UNLISTED_ERRNO = 512;
+
+export const CONSTANTS = {
+  MODULE_STATE_LIVE: 0,
+  MODULE_STATE_COMING: 1,
+  MODULE_STATE_GOING: 2,
+  MODULE_STATE_UNFORMED: 3,
+};
+
+/** Values for the errnos among `names` that the SDK lacks. */
+export function rareErrnos(names: Iterable<string>): [string, number][] {
+  const listed = new Map(Object.entries(constants.errno));
+  return [...names]
+    .filter((name) => ERRNO_NAME.test(name) && !Object.hasOwn(sdkKnowledge.constants ?? {}, name))
+    .map((name, index) => [name, listed.get(name) ?? UNLISTED_ERRNO + index]);
+}
