@@ -10,7 +10,7 @@ import {
   only,
 } from '../analysis/values.ts';
 import type { Effect } from '../knowledge.ts';
-import type { Globals } from './globals.ts';
+import { type Globals, UNDOING_ROLES } from './globals.ts';
 import { containerOf, type Lists } from './lists.ts';
 import { applyToMemory } from './memory-effects.ts';
 import type { Resources } from './resources.ts';
@@ -66,6 +66,8 @@ export function applyEffect(
     case 'return-argument':
       return arg(effect.argument);
     case 'test':
+      if (m.isC && UNDOING_ROLES.has(m.run.role))
+        trustAssertion(e, operators.truth(arg(effect.argument)));
       return call.discarded ? NOTHING : m.boolean(operators.truth(arg(effect.argument)));
     case 'halt':
       m.path = m.logic.without(m.path, args.length > 0 ? operators.truth(arg(0)) : ALWAYS);
@@ -155,6 +157,14 @@ export function applyEffect(
     case 'parameter':
       return m.each(arg(0), (symbol) => link(kernel, effect.does, symbol, only(arg(1))));
   }
+}
+
+/** Clean-up that bails out at a `WARN_ON` about the kernel's state is taken at its word that it will not. */
+function trustAssertion({ m }: Interpreter, warns: Guard): void {
+  const { logic, journal } = m;
+  const holdsElsewhere = logic.or(warns, logic.not(m.path));
+  const surely = logic.forAll(holdsElsewhere, (choice) => logic.causes[choice] === 'input');
+  journal.tainted = logic.or(journal.tainted, logic.without(m.within(warns), surely));
 }
 
 /** The timer functions return 0 or 1, and the others a boolean. */

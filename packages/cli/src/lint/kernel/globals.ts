@@ -19,7 +19,7 @@ interface GlobalWrite extends Step {
   value: Value;
 }
 
-const UNDOING_ROLES = new Set(['preUnpatch', 'postUnpatch', 'exit']);
+export const UNDOING_ROLES = new Set(['preUnpatch', 'postUnpatch', 'exit']);
 
 /** The elements of a list are one global to the author. */
 const groupOf = (place: Place): string => `global ${nameOf(place).replace(/\[\d+\]/g, '[]')}`;

@@ -112,6 +112,11 @@ class Explorer {
         if (exit) this.#kernel.runner.run({ ...exit, role: 'exit', label: 'exit' }, exit.code, []);
       },
     );
+    if (m.isC && this.#enabled === NEVER && m.journal.tainted === NEVER) {
+      const detail =
+        'no path that was followed enables the patch, so its later callbacks were not checked';
+      m.journal.notice('not-followed', this.patch?.at ?? this.#start, '', detail);
+    }
     this.#kernel.checkBalance();
   }
 

@@ -208,6 +208,10 @@ export class Lifecycle {
     const struct =
       object.struct ?? memory.object({ name: object.isModule ? name : just(null) }, 'obj');
     mod.unset = 'unknown';
+    // The kernel fills these in.
+    for (const field of ['kobj', 'node', 'func_list'])
+      Object.assign(memory.field(struct, field), { origin: 'data' });
+    if (!object.struct) struct.unset = 'unknown';
     memory.initialize(struct, 'mod', just(object.isModule ? mod : null));
     return just(struct);
   }

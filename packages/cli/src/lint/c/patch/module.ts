@@ -1,4 +1,5 @@
 import type { Expression, Program } from '../../ir.ts';
+import { lexFile } from '../source/lexer.ts';
 import { madeAt, type Token } from '../source/tokens.ts';
 import { withoutAnnotations } from '../syntax/annotations.ts';
 import type { FileLowerer } from './file-lowerer.ts';
@@ -18,9 +19,12 @@ function entryPoint(file: Translation, macro: RegExp, plainName: string): Token 
 const initOf = (file: Translation): Token | undefined =>
   entryPoint(file, /^(module_init|\w+_initcall)$/, 'init_module');
 
+const exitIn = (file: Translation): Token | undefined =>
+  entryPoint(file, /^module_exit$/, 'cleanup_module');
+
 function exitOf(linker: Linker): Expression | undefined {
   for (const { file } of linker.files) {
-    const name = entryPoint(file, /^module_exit$/, 'cleanup_module');
+    const name = exitIn(file);
     if (name) return linker.ownFunction(name, file);
   }
   return undefined;
@@ -48,21 +52,35 @@ function variableOfType(file: Translation, tag: string): Token | undefined {
   return undefined;
 }
 
-/** How an init function would enable a patch, given the largest part of one that a file has. */
-const WAYS_TO_ENABLE = {
-  klp_patch: '{ return klp_enable_patch ( & $ ) ; }',
-  klp_object: '{ static struct klp_patch p = { . objs = $ } ; return klp_enable_patch ( & p ) ; }',
-  klp_callbacks: `{ static struct klp_func f [ ] = { { } } ;
-    static struct klp_object o [ ] = { { . funcs = f } , { } } ; static struct klp_patch p = { . objs = o } ;
-    o [ 0 ] . callbacks = $ ; return klp_enable_patch ( & p ) ; }`,
+/** How to make a `struct klp_patch *patch_` from `PART`, the largest part of one that a file has. */
+const WAYS_TO_DECLARE = {
+  klp_patch: 'struct klp_patch *patch_ = &PART;',
+  klp_object: 'struct klp_patch made_ = { .objs = PART }, *patch_ = &made_;',
+  klp_callbacks: `struct klp_func funcs_[] = { {} };
+    struct klp_object objs_[] = { { .funcs = funcs_, .callbacks = PART }, {} };
+    struct klp_patch made_ = { .objs = objs_ }, *patch_ = &made_;`,
 };
+/** Where a patch is enabled from outside its module, init runs before and exit after all the same. */
+const ENABLING = `{ DECLARATION int err_ = INIT; if (err_) return err_;
+  err_ = klp_enable_patch(patch_); if (err_) EXIT; return err_; }`;
 
 /** Livepatch structures that no init function in the source enables. They are checked as they stand. */
 export function linkStructures(linker: Linker, lowerer: FileLowerer): EntryPoints | undefined {
-  for (const [tag, source] of Object.entries(WAYS_TO_ENABLE)) {
-    const name = variableOfType(lowerer.file, tag);
+  const { file } = lowerer;
+  const callOf = (name: Token | undefined): string => (name ? `${name.text}()` : '0');
+  for (const [tag, declaration] of Object.entries(WAYS_TO_DECLARE)) {
+    const name = variableOfType(file, tag);
     if (!name) continue;
-    const body = source.split(/\s+/).map((text) => madeAt(name, text === '$' ? name.text : text));
+    const parts: Record<string, string> = {
+      INIT: callOf(initOf(file)),
+      EXIT: callOf(exitIn(file)),
+      PART: name.text,
+    };
+    const source = ENABLING.replace('DECLARATION', declaration).replace(
+      /INIT|EXIT|PART/g,
+      (word) => parts[word]!,
+    );
+    const body = lexFile('', source).runs[0]!.tokens.map(({ text }) => madeAt(name, text));
     const init = lowerer.lowerBody({ ...name, text: 'init' }, [], body);
     if ('body' in init) return { init: { kind: 'function', function: init }, exit: exitOf(linker) };
   }
