@@ -7,7 +7,7 @@ import { lintCode, lintTree, patchOf } from './harness.ts';
 const LEAK = 'function postPatch() { a = kzalloc(8); }';
 const SDK = "from 'klpkit/sdk';";
 
-async function reported(files: Record<string, string | Buffer>) {
+async function reported(files: Record<string, string | Uint8Array>) {
   const { diagnostics } = await lintTree(files);
   return diagnostics.map(({ file, line, rule }) => `${basename(file)}:${line} ${rule}`);
 }

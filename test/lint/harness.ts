@@ -33,7 +33,7 @@ export default definePatch({ name: 'p', ${['init', 'exit']
 }
 
 /** Writes the files to a fresh folder and lints them all. */
-export async function lintTree(files: Record<string, string | Buffer>, options = {}) {
+export async function lintTree(files: Record<string, string | Uint8Array>, options = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'klpkit-lint-'));
   try {
     const paths = Object.entries(files).map(([name, text]) => {

@@ -63,7 +63,7 @@ describe('functions, objects and classes', () => pairs([
   ['a subclass', 'abstract class Base { buf = null; open() { this.buf = kzalloc(8); } close() { kfree(this.buf); } } class Sub extends Base { more = 1; override close() { «super.close();» } } const one = new Sub(); function prePatch() { one.open(); return 0; } function postUnpatch() { one.close(); }'],
   ['a namespace', 'namespace Pool { export let buf = null; export function take() { buf = kzalloc(8); } } function prePatch() { Pool.take(); return 0; } function postUnpatch() { «kfree»(Pool.buf); }'],
   ['callbacks by spread', `${ALLOC} const undo = { postUnpatch: () => kfree(a) }; ${callbacks('{ postUnpatch() {}, prePatch, «...undo» } satisfies object as any')}`],
-  ['callbacks from a class', `class Hooks { buf = null; prePatch = () => { this.buf = kzalloc(8); return 0; }; postUnpatch = () => { «kfree»(this.buf); }; } ${callbacks('new Hooks()')}`],
+  ['callbacks from a class', `class Hooks { #buf = null; prePatch = () => { this.#buf = kzalloc(8); return 0; }; postUnpatch = () => this.give(); give() { «kfree»(this.#buf); } } ${callbacks('new Hooks()')}`],
   ['callbacks set later', `${ALLOC} const hooks = { prePatch }; «hooks['post' + 'Unpatch'] = () => kfree(a);» ${callbacks('Object.freeze(hooks)')}`],
   ['a wrapper of callbacks', `const traced = (f) => (...args) => { console.log(\`in \${args[0].name}\`, a); return f(...args); }; ${ALLOC} ${callbacks('{ prePatch: traced(prePatch), postUnpatch: traced(() => «kfree»(a)) }')}`],
 ]));
@@ -78,6 +78,7 @@ describe('what cannot be followed', () => cases([
   ['eval', `${ALLOC} function postUnpatch() { eval('kfree(a)'); }`, 'not-followed'],
   ['a generator', `function* all() { yield a; } ${ALLOC} function postUnpatch() { for (const t of all()) kfree(t); }`, 'not-followed'],
   ['endless recursion', 'function postPatch() { postPatch(); }', 'not-followed'],
+  ['a list that grows as it is walked', 'const list = [1]; function postPatch() { for (const item of list) list.push(item); }', 'not-followed', /keeps growing/],
   ['an endless loop', 'function postPatch() { for (;;) msleep(1); }', 'not-followed', /never returns/],
   ['an exception that nothing catches', 'function postPatch() { if (p.value) throw new Error("x"); }', 'not-followed', /oops/],
   ['a very long loop of allocations', 'const list = []; function prePatch() { for (let i = 0; i < 1e6; i++) list[i] = kzalloc(8); return 0; } function postUnpatch() { list.forEach(kfree); }', 'not-followed'],

@@ -42,6 +42,7 @@ describe('semaphores', () => cases([
   ['a bracket with no last step', `${GATE} function prePatch() { down(s); return 0; } function postPatch() { up(s); } function preUnpatch() { down(s); }`, 'resource-leak'],
   ['the second half of a bracket', `${GATE} function preUnpatch() { down(s); } function postUnpatch() { up(s); }`, 'double-acquire'],
   ['half a bracket with a flag', `${GATE} let shut = false; const open = () => { if (shut) up(s); shut = false; }; function prePatch() { down(s); shut = true; return 0; } const postPatch = open; const postUnpatch = open;`, 'held-across-transition'],
-  ['a replacement waits at the gate', `${GATE} function prePatch() { down(s); return 0; } function postUnpatch() { up(s); } function show() { down(s); up(s); }`],
+  ['a replacement waits at the gate', `${GATE} function prePatch() { down(s); return 0; } function postUnpatch() { up(s); } function show() { down(s); up(s); }`, 'held-across-transition', /stalls the disable/],
+  ['a replacement takes its turn', `${GATE} function postPatch() { down(s); } function preUnpatch() { up(s); } function show() { down(s); up(s); }`],
   ['a trylock', `${GATE} function prePatch() { return down_trylock(s) ? -EBUSY : 0; } function postUnpatch() { up(s); }`],
 ]));

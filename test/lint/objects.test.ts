@@ -51,6 +51,7 @@ describe('the declaration', () => cases([
   ['a long function name', funcs("{ oldName: 'f'.repeat(512) }"), 'name-too-long'],
   ['a long patch name', `export default definePatch({ name: '${'é'.repeat(28)}', objects: [] });`, 'name-too-long'],
   ['a misspelt callback', on(['vmlinux'], '{ post_unpatch() {} }'), 'unknown-callback', /post_unpatch/],
+  ['a public field of a class', on(['vmlinux'], 'new (class { buf = null; helper() {} })()'), 'unknown-callback', /`buf`/],
   ['a callback that is undefined', on(['vmlinux'], '{ prePatch: undefined }')],
   ['callbacks chosen by a parameter', on(['vmlinux'], `p.value ? ${FACTORY} : { prePatch() { kzalloc(8); return 0; } }`), 'resource-leak'],
 ]));

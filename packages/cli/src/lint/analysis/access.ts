@@ -31,6 +31,8 @@ export interface AccessHost {
   touch(object: Place, at: SourceLocation): void;
 }
 
+/** How many elements may be added to a list while it is iterated. */
+const MAX_GROWTH = 100;
 /** The method that makes a Map or Set an array. */
 const ELEMENTS = '@elements';
 
@@ -137,6 +139,9 @@ export class Access {
       const list = memory.objectOf(atom);
       if (!list || !(list.isArray || list.origin))
         return m.giveUp(at, 'what this iterates over is not known');
+      const lengths = memory.get(list, 'length').map((option) => option.atom);
+      const limit =
+        Math.max(0, ...lengths.filter((length) => typeof length === 'number')) + MAX_GROWTH;
       let done = NEVER;
       for (let index = 0; m.path !== NEVER; index++) {
         const length = memory.get(list, 'length');
@@ -145,6 +150,11 @@ export class Access {
         m.path = m.within(more);
         const isOpenEnded = index > 2 && length.some((option) => isUnknown(option.atom));
         if (m.path === NEVER || isOpenEnded) break;
+        if (index > limit) {
+          m.giveUp(at, 'this list keeps growing while it is iterated');
+          done = m.logic.or(done, m.path);
+          break;
+        }
         m.spend();
         visit(memory.get(list, index));
       }

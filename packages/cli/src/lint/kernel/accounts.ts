@@ -15,7 +15,14 @@ import { resourceName } from '../catalog.ts';
 import type { LintResource } from '../knowledge.ts';
 import { isOwn } from './context.ts';
 import type { Holding, Ledger } from './ledger.ts';
-import { explainRelease, isRegistration, note, runsTwice, subjectOf, verbsOf } from './wording.ts';
+import {
+  explainRelease,
+  explainSecondTake,
+  isRegistration,
+  note,
+  subjectOf,
+  verbsOf,
+} from './wording.ts';
 
 /** One lock, registration or other resource that its argument identifies. */
 export interface Account {
@@ -26,6 +33,8 @@ export interface Account {
   holdings: Holding[];
   /** Set when the patch's first act is to release it, so that it must have been held before. */
   borrowed?: Step;
+  /** Set when a replacement function can be made to wait for it. */
+  waiter?: Step;
 }
 
 const originOf = (atom: Atom): string | undefined =>
@@ -96,6 +105,8 @@ export class Accounts {
     const exhausted = m.within(this.exhausted(account));
     const waits =
       kind === 'semaphore' && !callbackOf(m.run) && m.run.role !== 'init' && m.run.role !== 'exit';
+    if (waits && m.run.role === 'replacement' && exhausted !== NEVER)
+      account.waiter = m.step(at, exhausted);
     // Another task just waits for its turn, which is the same as running later.
     if (waits) m.path = m.logic.without(m.path, exhausted);
     else if (this.#answersFor(account)) this.#reportTakenTwice(account, m.step(at, exhausted));
@@ -142,7 +153,19 @@ export class Accounts {
     const opener = holdings.findLast(
       (holding) => spansTransition(holding.run, m.run) && m.within(holding.held) !== NEVER,
     );
-    if (opener && !account.borrowed) this.#reportTransition(account, opener, m.step(at), 'held');
+    const keeper =
+      account.waiter && m.run.role === 'postUnpatch'
+        ? holdings.find(({ run }) => callbackOf(run))
+        : undefined;
+    if (keeper)
+      this.#reportTransition(
+        account,
+        keeper,
+        m.step(at),
+        `held, while ${account.waiter!.run.label} waits for it and so stalls the disable,`,
+      );
+    else if (opener && !account.borrowed)
+      this.#reportTransition(account, opener, m.step(at), 'held');
     const release = m.step(at, this.giveLatest(holdings, at));
     if (!this.#answersFor(account)) return;
     const doubtful = [...this.#ledger.locks, ...this.#ledger.holdings].filter(
@@ -238,36 +261,18 @@ export class Accounts {
 
   #reportTakenTwice(account: Account, second: Step): void {
     if (second.guard === NEVER) return;
-    const { run } = second;
     const holders = account.holdings.map((holding) => ({ ...holding }));
-    const { taken } = verbsOf(account);
     this.#m.journal.fault({
       group: account.group,
       rank: 'taken twice',
       guard: second.guard,
       doubt: this.#m.logic.any(holders.map(({ escaped }) => escaped)),
-      explain: (onPath) => {
-        const first = holders.findLast(({ held }) => onPath(held))!;
-        const who =
-          first.run === run
-            ? `both times by ${run.label}`
-            : first.run.label === run.label
-              ? runsTwice(run)
-              : `by ${first.run.label}, then by ${run.label}`;
-        const outcome = isRegistration(account.resource)
-          ? 'which leaks the first registration'
-          : 'which is a deadlock';
-        const isShared =
-          callbackOf(run) && callbackOf(first.run) && first.run.object !== run.object;
-        return {
-          kind: isShared ? 'shared-variable' : 'double-acquire',
-          location: second.at,
-          subject: subjectOf(account),
-          detail: `is ${taken} twice with no release between, ${outcome}: ${who}`,
-          callback: callbackOf(run),
-          notes: [note(first.at, `first ${taken} here`)],
-        };
-      },
+      explain: (onPath) =>
+        explainSecondTake(
+          account,
+          holders.findLast(({ held }) => onPath(held))!,
+          second,
+        ),
     });
   }
 

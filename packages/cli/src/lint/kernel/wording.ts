@@ -200,16 +200,10 @@ export function explainRelease(
     .sort((a, b) => b.time - a.time)[0];
   if (earlier) {
     const first = earlier.run;
-    const who =
-      first === run
-        ? `both times by ${run.label}`
-        : sameCode(first, run)
-          ? runsTwice(run)
-          : `by ${first.label}, then by ${run.label}`;
     return {
       ...common,
       kind: isOtherObject(first, run) ? 'shared-variable' : 'double-release',
-      detail: `is ${released} twice: ${who}`,
+      detail: `is ${released} twice: ${whoRepeats(first, run)}`,
       notes: [note(earlier.at, `first ${released} here`)],
     };
   }
@@ -236,4 +230,24 @@ export function explainRelease(
     detail: `${detail}: ${source.run.label} has not ${taken} it in this order`,
     notes,
   };
+}
+
+export function explainSecondTake(what: Described, first: Step, second: Step): Explanation {
+  const { taken } = verbsOf(what);
+  const outcome = isRegistration(what.resource)
+    ? 'which leaks the first registration'
+    : 'which is a deadlock';
+  return {
+    kind: isOtherObject(first.run, second.run) ? 'shared-variable' : 'double-acquire',
+    location: second.at,
+    subject: subjectOf(what),
+    detail: `is ${taken} twice with no release between, ${outcome}: ${whoRepeats(first.run, second.run)}`,
+    callback: callbackOf(second.run),
+    notes: [note(first.at, `first ${taken} here`)],
+  };
+}
+
+function whoRepeats(first: Run, second: Run): string {
+  if (first === second) return `both times by ${second.label}`;
+  return sameCode(first, second) ? runsTwice(second) : `by ${first.label}, then by ${second.label}`;
 }

@@ -7,6 +7,7 @@ import {
   NOTHING,
   type Place,
   type Value,
+  isClosure,
   isPlace,
   isReference,
   isUnknown,
@@ -55,6 +56,16 @@ export interface PatchShape {
 const CALLBACK_NAMES = Object.keys(CALLBACK_LABELS) as CallbackName[];
 const snakeCase = (name: string): string =>
   name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+
+/** Methods and private fields are not keys of an instance. The front end names a method `.name`. */
+function belongsToClass({ key, value }: Place): boolean {
+  const held = only(value);
+  return (
+    isReference(key) ||
+    String(key).startsWith('#') ||
+    (isClosure(held) && held.node.name.startsWith('.'))
+  );
+}
 
 /** Reads a patch's declaration out of memory: a `PatchDefinition`, or a `struct klp_patch`. */
 export class ShapeReader {
@@ -135,11 +146,14 @@ export class ShapeReader {
     }
     const known = new Set<Atom>(CALLBACK_NAMES.map((name) => this.#key(name)));
     for (const { atom } of tables) {
-      // An instance of a class has helpers and data beside its callbacks.
-      if (!isPlace(atom) || [...(atom.fields?.values() ?? [])].some(({ key }) => isReference(key)))
-        continue;
+      if (!isPlace(atom)) continue;
+      const isInstance = [...(atom.fields?.values() ?? [])].some(({ key }) => isReference(key));
       access.eachField(atom, (key, slot) => {
-        if (!known.has(key) && key !== 'post_unpatch_enabled')
+        if (
+          !known.has(key) &&
+          key !== 'post_unpatch_enabled' &&
+          !(isInstance && belongsToClass(slot))
+        )
           m.journal.notice(
             'unknown-callback',
             slot.at ?? at,
