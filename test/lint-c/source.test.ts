@@ -80,3 +80,13 @@ test('a fault of one configuration names its condition', async () => {
     { notes: expect.arrayContaining(['5: found with this condition false']) },
   ]);
 });
+
+test('options that each register a pre-patch are not tried together', async () => {
+  const registrations = ['A', 'B'].map(
+    (option) =>
+      `#if IS_${option}\nKPATCH_PRE_PATCH_CALLBACK(take);\nKPATCH_POST_UNPATCH_CALLBACK(give);\n#endif\n`,
+  );
+  const source = CODE + registrations.join('');
+  expect((await lint({ 'a.c': source })).all).toEqual([]);
+  expect((await lint({ 'a.c': source.replace('kfree(buf);', '') })).errors).toHaveLength(1);
+});

@@ -17,11 +17,10 @@ export const resourceName = (resource: LintResource): string =>
 
 /** The SDK's, a language's and the plugins' knowledge of the kernel, looked up by name. */
 export class Catalog {
-  readonly #entries = new Map<string, Entry | undefined>();
+  readonly #entries = new Map<string, Entry>();
   readonly #constants: Map<string, number | string>;
   readonly #configured = new Set<string>();
   readonly #pluginFunctions: ReadonlySet<string>;
-  readonly #infer: KernelKnowledge['inferResource'];
 
   constructor(
     language: KernelKnowledge | undefined,
@@ -32,7 +31,6 @@ export class Catalog {
       Object.entries({ ...sdkKnowledge.constants, ...language?.constants }),
     );
     this.#pluginFunctions = new Set(kernelFunctions);
-    this.#infer = language?.inferResource;
     for (const name of kernelFunctions) this.#entry(name).effect = { does: 'nothing' };
     for (const table of language ? [sdkKnowledge, language] : [sdkKnowledge]) {
       for (const resource of table.resources) this.#add(resource);
@@ -48,14 +46,6 @@ export class Catalog {
   }
 
   get(name: string): Entry | undefined {
-    if (!this.#entries.has(name)) {
-      const resource = this.#infer?.(name);
-      const acquires = resource && namesIn(resource.acquire).includes(name);
-      const entry = acquires
-        ? { acquires: resource, releases: [] }
-        : resource && { releases: [resource] };
-      this.#entries.set(name, entry);
-    }
     return this.#entries.get(name);
   }
 

@@ -74,6 +74,4 @@ export interface KernelKnowledge {
   resources: readonly LintResource[];
   effects: Readonly<Record<string, Effect>>;
   constants?: Readonly<Record<string, number | string>>;
-  /** Asked about a function that no table names, for pairs such as `register_X`/`unregister_X`. */
-  inferResource?: (name: string) => LintResource | undefined;
 }

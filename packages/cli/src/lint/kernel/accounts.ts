@@ -114,7 +114,7 @@ export class Accounts {
       const gap = holdings
         .at(-1)
         ?.releases.findLast((release) => spansTransition(release.run, m.run));
-      if (gap) this.#reportTransition(account, gap, m.step(at), 'switched off');
+      if (gap && !resource.lock) this.#reportTransition(account, gap, m.step(at), 'switched off');
       const holding = this.#ledger.take({ kind, group, resource, handle }, at);
       holdings.push(holding);
       if (isGuess(handle)) this.#ledger.lose([holding]);

@@ -162,13 +162,18 @@ export class Globals {
     const isOrder = (choice: number): boolean =>
       logic.causes[choice] === 'event' || logic.causes[choice] === 'failure';
     const left = logic.and(ends, changed);
+    // A refusal that depends on the kernel's state is no choice of order, but skips the restore too.
+    const keptOnFailure =
+      logic.and(ends, restored) === NEVER
+        ? NEVER
+        : logic.any(writes.map(({ guard, run }) => logic.and(guard, run.failed)));
     const group = groupOf(place);
     m.journal.fault({
       group,
       rank: 'leak',
       guard: logic.and(
         logic.without(left, computed),
-        logic.or(swapped, logic.exists(logic.and(ends, restored), isOrder)),
+        logic.any([swapped, keptOnFailure, logic.exists(logic.and(ends, restored), isOrder)]),
       ),
       telling: logic.any(
         writes.map(({ run, guard }) => (UNDOING_ROLES.has(run.role) ? NEVER : guard)),

@@ -29,6 +29,7 @@ import { States } from './states.ts';
 import { Tasks } from './tasks.ts';
 import { explainLeak } from './wording.ts';
 
+const TEARS_DOWN = /(^|_)(free|destroy|release|del|remove|exit)(_|$)/;
 const HANDLER_PARAMETERS = ['block', 'event', 'data'];
 
 /** The kernel as the analysis sees it: answers the patch's calls and keeps the books. */
@@ -233,7 +234,8 @@ export class Kernel implements Outside, Subsystems {
       );
     for (const value of call.args) this.ledger.loseReachable(value, 'escaped');
     for (const { atom } of call.args.flat())
-      if (isPlace(atom) && !atom.origin) this.ledger.expose(atom);
+      if (isOwn(atom) || (m.isC && isReference(atom) && TEARS_DOWN.test(call.name)))
+        this.ledger.expose(atom);
     return this.lend(call);
   }
 

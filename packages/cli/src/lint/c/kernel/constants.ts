@@ -10,6 +10,12 @@ export const CONSTANTS = {
   MODULE_STATE_COMING: 1,
   MODULE_STATE_GOING: 2,
   MODULE_STATE_UNFORMED: 3,
+  // All that matters of an allocation flag is whether it lets the caller sleep.
+  GFP_KERNEL_ACCOUNT: 'GFP_KERNEL',
+  GFP_NOFS: 'GFP_KERNEL',
+  GFP_NOIO: 'GFP_KERNEL',
+  GFP_USER: 'GFP_KERNEL',
+  GFP_HIGHUSER: 'GFP_KERNEL',
 };
 
 /** Values for the errnos among `names` that the SDK lacks. */

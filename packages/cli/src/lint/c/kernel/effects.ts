@@ -29,7 +29,7 @@ export const EFFECTS: Record<string, Effect> = Object.fromEntries([
      seq_write strlen strnlen strstr strchr memzero_explicit barrier mb rmb wmb smp_mb smp_rmb
      smp_wmb cpu_relax lockdep_assert_held lockdep_is_held ASSERT_RTNL kmemleak_not_leak wake_up
      wake_up_all wake_up_process complete complete_all init_completion INIT_LIST_HEAD hash_init
-     get_random_bytes dump_stack kthread_bind hrtimer_init destroy_work_on_stack symbol_exists entry_in_folder debugfs_create_u8 debugfs_create_u32
+     get_random_bytes dump_stack shrinker_register kthread_bind hrtimer_init destroy_work_on_stack symbol_exists entry_in_folder debugfs_create_u8 debugfs_create_u32
      debugfs_create_u64 debugfs_create_ulong debugfs_create_bool debugfs_create_atomic_t`,
     { does: 'nothing' },
   ),

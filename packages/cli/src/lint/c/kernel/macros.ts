@@ -114,6 +114,8 @@ export const KERNEL_MACROS = String.raw`
 #define kfree_rcu(p, field...) kfree(p)
 #define kvfree_rcu(p, field...) kvfree(p)
 
+#define __WORK_INITIALIZER(work, f) (INIT_WORK(&(work), f), 0)
+#define __DELAYED_WORK_INITIALIZER(work, f, flags) (INIT_DELAYED_WORK(&(work), f), 0)
 #define ATOMIC_INIT(n) (n)
 #define ATOMIC64_INIT(n) (n)
 #define ATOMIC_LONG_INIT(n) (n)

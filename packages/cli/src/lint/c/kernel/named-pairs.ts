@@ -7,6 +7,9 @@ const UNREGISTER = /^(\w+_)?(?:un|de)register(_\w+)?$/;
 const NO_PAIR = /^(klp|devm)_|(^|_)(read|write|get|set|is|can|synchronize)_\w*register|_init$/;
 /** Their first argument is a list or a parent, and the second is what is registered. */
 const INTO_FIRST_ARGUMENT = /notifier_chain|_notifier_(net|dev_net)$/;
+const SLEEPS =
+  /k(ret)?probe|ftrace_function|trace|pernet|filesystem|genl|misc|blocking_notifier|driver/;
+const CONSTRUCTOR = /(^|_)(alloc|create)(_|$)/;
 const LOCK = /(^|_)lock(?=_|$)/;
 
 /** How a patch uses the kernel: the functions that it calls, and its source. */
@@ -24,11 +27,16 @@ function firstArguments(callee: RegExp, tokens: readonly Token[]): (string | und
   );
 }
 
+/** The last name of what each call of `callee` is assigned to. */
+function resultsOf(callee: string, tokens: readonly Token[]): string[] {
+  return tokens.flatMap((token, index) =>
+    token.text === callee && tokens[index - 1]?.text === '=' ? (tokens[index - 2]?.text ?? []) : [],
+  );
+}
+
 /** A registration whose result is later given to `release` returns its handle. */
 function conventionOf(acquire: string, release: string, { tokens }: Usage): Partial<LintResource> {
-  const results = tokens.flatMap((token, index) =>
-    token.text === acquire && tokens[index - 1]?.text === '=' ? tokens[index - 2]!.text : [],
-  );
+  const results = resultsOf(acquire, tokens);
   const givenTo = (callee: RegExp): boolean =>
     firstArguments(callee, tokens).some((name) => name !== undefined && results.includes(name));
   if (givenTo(/^(IS_ERR|IS_ERR_OR_NULL|PTR_ERR)$/))
@@ -62,7 +70,24 @@ function registration(acquire: string, usage: Usage): LintResource {
     .split('_')
     .filter(Boolean)
     .join(' ');
-  return { name, acquire, release, ...conventionOf(acquire, release, usage) };
+  return {
+    name,
+    acquire,
+    release,
+    sleeps: SLEEPS.test(acquire),
+    ...conventionOf(acquire, release, usage),
+  };
+}
+
+/** `x_alloc` with `x_free`, or `x_create` with `x_destroy`, if the patch gives one's result to the other. */
+function madeObject(acquire: string, usage: Usage): LintResource[] {
+  const release = acquire.replace('alloc', 'free').replace('create', 'destroy');
+  const handles = firstArguments(new RegExp(`^${release}$`), usage.tokens);
+  const results = resultsOf(acquire, usage.tokens);
+  const convention = conventionOf(acquire, release, usage);
+  const isPair = usage.imports.has(release) && results.some((result) => handles.includes(result));
+  if (!isPair || convention.failure === 'errno') return [];
+  return [{ name: `result of \`${acquire}\``, acquire, release, ...convention }];
 }
 
 /** `x_lock` is known to be a lock only if the patch also calls `x_unlock`. */
@@ -103,6 +128,9 @@ export function namedPairs(usage: Usage, isKnown: (name: string) => boolean): Li
   return [
     ...registrations,
     ...unpaired.map((acquire) => registration(acquire, usage)),
+    ...unknown
+      .filter((name) => CONSTRUCTOR.test(name) && !isKnown(name.replace('alloc', 'free')))
+      .flatMap((name) => madeObject(name, usage)),
     ...locks.flatMap((acquire) => lock(acquire, usage)),
   ];
 }

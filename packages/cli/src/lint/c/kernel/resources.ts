@@ -113,6 +113,7 @@ export const RESOURCES: LintResource[] = [
     'unregister_sysctl_table unregister_net_sysctl_table',
     OBJECT,
   ),
+  pair('shrinker', 'shrinker_alloc', 'shrinker_free', OBJECT),
   pair('kobject', 'kobject_create_and_add', 'kobject_put', OBJECT),
   pair('network device', 'alloc_netdev alloc_etherdev', 'free_netdev', OBJECT),
   pair('device reference', 'dev_get_by_name dev_get_by_index', 'dev_put', {

@@ -14,7 +14,7 @@ export function lengthOf(
   if (shape.length) return lowerer.value(shape.length);
   if (value?.type !== 'initializer_list') return undefined;
   const indexes = lowerInitialiserList(value, shape, (node) =>
-    constant(node.type === 'number_literal' ? Number(node.text) : undefined),
+    /^(number_literal|identifier)$/.test(node.type) ? lowerer.value(node) : constant(0),
   );
   return indexes.kind === 'array' ? constant(indexes.elements.length) : undefined;
 }

@@ -3,9 +3,10 @@ import { opaqueFunction, read, run, unknown } from '../lower/build.ts';
 import { enumerators, lengthOf, lowerStorage } from '../lower/declaration.ts';
 import { type Binding, type FileScope, Scope, type Shape } from '../lower/scope.ts';
 import { declaredBy, shapeOfType } from '../lower/shapes.ts';
-import { expressionsIn, lowerBlock } from '../lower/statement.ts';
+import { lowerFunction } from '../lower/function.ts';
+import { expressionsIn } from '../lower/statement.ts';
 import { isOpener, madeAt, type Token } from '../source/tokens.ts';
-import { type Definition, functionHead } from '../syntax/outline.ts';
+import { type Definition, functionHead, type Parameter } from '../syntax/outline.ts';
 import { child, type Parse, type Syntax } from '../syntax/parser.ts';
 import { simplify } from '../syntax/simplify.ts';
 import { macroCalls, type Translation } from './translation.ts';
@@ -77,9 +78,7 @@ export class FileLowerer implements FileScope {
       this.addStatic({ kind: 'declare', variable, value, at: name.at }, []);
 
     if (kind === 'function')
-      this.module.defer(() =>
-        declare({ kind: 'function', function: this.lowerFunction(definition) }),
-      );
+      this.module.defer(() => declare({ kind: 'function', function: this.functionOf(definition) }));
     else if (kind === 'macro')
       declare({ kind: 'object', properties: [], inline: true, at: name.at });
     else if (kind === 'enumerator') this.bindEnumerators(definition, binding);
@@ -92,23 +91,11 @@ export class FileLowerer implements FileScope {
   }
 
   /** Lowers statements as the body of a function, or says at which token they fail to parse. */
-  lowerBody(
-    name: Token,
-    parameterNames: (Token | undefined)[],
-    body: Token[],
-  ): FunctionNode | Token {
+  lowerBody(name: Token, parameters: Parameter[], body: Token[]): FunctionNode | Token {
     const parsed = this.parseBody(name, body);
     if ('failedAt' in parsed) return parsed.failedAt;
-    const scope = new Scope(this);
-    const parameters = parameterNames.map((parameter) => scope.declare(parameter?.text ?? ''));
-    for (const parameter of parameters) scope.assigned.add(parameter);
     const statements = child(parsed.root.children[0]!, 'body')?.children ?? [];
-    return {
-      name: name.text,
-      at: name.at,
-      parameters,
-      body: lowerBlock(statements, scope.nested()),
-    };
+    return lowerFunction(name, parameters, statements, new Scope(this));
   }
 
   /** Warns of what the patch adds and the parser cannot read, even if nothing seems to use it. */
@@ -130,7 +117,7 @@ export class FileLowerer implements FileScope {
     return this.file.sources.some(({ whole }) => !whole);
   }
 
-  private lowerFunction({ item, name }: Definition): FunctionNode {
+  private functionOf({ item, name }: Definition): FunctionNode {
     const { parameters, body } = functionHead(item)!;
     const lowered = item.complete ? this.lowerBody(name, parameters, body) : undefined;
     return lowered && 'body' in lowered ? lowered : this.giveUpOn(name, lowered);

@@ -36,6 +36,9 @@ function objectsOf(linker: Linker, paths: string[]): PatchObject[] {
       const key = JSON.stringify([slot, callback.at]);
       return !seen.has(key) && seen.add(key);
     });
+    // No file with two callbacks of a kind builds, so the options that select them exclude each other.
+    const slots = new Set(registrations.map(({ slot, object }) => `${slot} ${object}`));
+    if (slots.size < registrations.length) linker.configuration.refused = true;
     const hasRoom = ({ callbacks }: PatchObject): boolean =>
       registrations.every(({ slot }) => !callbacks[slot]);
     const usable = objects.filter(hasRoom);

@@ -33,7 +33,7 @@ export class Linker implements Module {
 
   constructor(
     private readonly tree: SourceTree,
-    private readonly configuration: Configuration,
+    readonly configuration: Configuration,
     readonly parse: Parse,
   ) {}
 

@@ -23,7 +23,7 @@ const MAX_TRIALS = 32;
 /** One guess at the kernel's configuration. It notes each condition that it decides. */
 export class Configuration {
   readonly decisions: Decision[] = [];
-  /** An `#error` was reached, so no build has this configuration. */
+  /** No build has this configuration, as when it reaches an `#error`. */
   refused = false;
 
   constructor(

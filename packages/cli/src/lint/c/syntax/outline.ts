@@ -11,9 +11,15 @@ export interface Definition {
   item: Item;
 }
 
+export interface Parameter {
+  name: string;
+  /** A struct passed by value, of which the function gets a copy. */
+  isStruct?: boolean;
+}
+
 export interface FunctionHead {
   name: Token;
-  parameters: (Token | undefined)[];
+  parameters: Parameter[];
   /** From its opening brace. */
   body: Token[];
 }
@@ -52,8 +58,18 @@ export function functionHead({ tokens }: Item): FunctionHead | undefined {
   const name = head[start]!;
   const body = tokens.slice(brace);
   if (!SYSCALL.test(name.text))
-    return { name, parameters: args.map((arg) => declaredName(arg)?.name), body };
-  const parameters = args.filter((_, at) => at > 0 && at % 2 === 0).map(([first]) => first);
+    return {
+      name,
+      parameters: args.map((arg) => ({
+        name: declaredName(arg)?.name.text ?? '',
+        isStruct:
+          arg.length === 3 && /^(struct|union)$/.test(arg[0]!.text) && arg[2]!.kind === 'name',
+      })),
+      body,
+    };
+  const parameters = args
+    .filter((_, at) => at > 0 && at % 2 === 0)
+    .map(([first]) => ({ name: first?.text ?? '' }));
   return { name: { ...name, text: `sys_${args[0]?.[0]?.text}` }, parameters, body };
 }
 

@@ -1,0 +1,29 @@
+import type { FunctionNode, Statement } from '../../ir.ts';
+import type { Token } from '../source/tokens.ts';
+import type { Parameter } from '../syntax/outline.ts';
+import type { Syntax } from '../syntax/parser.ts';
+import { read, run } from './build.ts';
+import { zeroOf } from './initialiser.ts';
+import type { Scope } from './scope.ts';
+import { lowerBlock } from './statement.ts';
+
+export function lowerFunction(
+  { text, at }: Token,
+  declared: Parameter[],
+  body: Syntax[],
+  scope: Scope,
+): FunctionNode {
+  const copies: Statement[] = [];
+  const parameters = declared.map(({ name, isStruct }) => {
+    const variable = scope.declare(name);
+    scope.assigned.add(variable);
+    if (!isStruct) return variable;
+    const original = { name };
+    copies.push(
+      { kind: 'declare', variable, value: zeroOf({ kind: 'struct', fields: [] }, at), at },
+      run({ kind: 'assign', target: read(variable), value: read(original), at }),
+    );
+    return original;
+  });
+  return { name: text, at, parameters, body: [...copies, ...lowerBlock(body, scope.nested())] };
+}
