@@ -53,6 +53,11 @@ test.each([
     ['deadlock:2'],
   ],
   ['a lock kept', 'function postPatch() {\n rtnl_lock(); }', ['lock-held:2']],
+  [
+    'a lock kept for the next callback',
+    'function postPatch() {\n rtnl_lock(); } function preUnpatch() { rtnl_unlock(); }',
+    ['lock-held:2'],
+  ],
   ['an unlock without a lock', 'function postPatch() {\n rcu_read_unlock(); }', ['bad-release:2']],
   [
     'a wait that nobody ends',

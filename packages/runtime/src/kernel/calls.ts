@@ -79,6 +79,12 @@ export function dispatch(core: Core, symbol: FunctionSymbol, args: unknown[]): B
   return core.cpu.inFrame(symbol.name, module, invoke(fn, undefined, args), code);
 }
 
+function* callAndCollect(core: Core, symbol: FunctionSymbol, args: unknown[]): Blocking<unknown> {
+  const result = yield* dispatch(core, symbol, args);
+  handToCaller(core, core.scheduler.current.request, [args, result]);
+  return result;
+}
+
 /**
  * A call on the user's behalf. It holds a reference on the function's module, and with no arguments
  * it passes a fresh object for each parameter. With `stay`, the task remains inside afterwards.
@@ -95,11 +101,9 @@ export function* userCall(
   const args = given.length > 0 ? given : Array.from({ length }, () => freshObject(task));
   task.guessed = false;
   symbol.module.references++;
-  const result = yield* core.cpu.guard(`a call to ${symbol.name}`, function* () {
-    const returned = yield* dispatch(core, symbol, args);
-    handToCaller(core, task.request, [args, returned]);
-    return returned;
-  });
+  const result = yield* core.cpu.guard(`a call to ${symbol.name}`, () =>
+    callAndCollect(core, symbol, args),
+  );
   if (stay)
     task.frames.push({ name: symbol.name, module, code, caller: undefined, pins: symbol.module });
   else symbol.module.references--;

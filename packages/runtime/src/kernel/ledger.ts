@@ -40,6 +40,8 @@ export interface Holding extends Acquisition {
 export class Ledger {
   readonly holdings = new Set<Holding>();
   readonly locks = new Set<Holding>();
+  /** Locks that were taken from their owners after a fault. Their late unlock is no second fault. */
+  readonly brokenLocks = new Set<unknown>();
   private readonly byHandle = new Map<unknown, Holding[]>();
   private readonly lastReleased = new Map<unknown, Holding>();
   private nextId = 1;
@@ -89,7 +91,9 @@ export class Ledger {
   }
 
   writeOff(holding: Holding): void {
-    if (this.remove(holding)) this.events.emit({ type: 'leak', resource: holding.resource });
+    if (!this.remove(holding)) return;
+    if (holding.lock) this.brokenLocks.add(holding.handle);
+    this.events.emit({ type: 'leak', resource: holding.resource });
   }
 
   handOver(holding: Holding, owner: Module): void {

@@ -1,23 +1,15 @@
 // Binds a module's imports to one kernel, as insmod does, and runs its top level.
 
 import * as sdk from '@klpkit/sdk';
-import type { Blocking, KernelApi, KernelFunction, ModuleFactory } from '@klpkit/sdk';
+import type { Blocking, KernelApi, ModuleFactory } from '@klpkit/sdk';
 import type { Bundle, BundleCode } from '../bundle/format.ts';
 import type { Definition } from '../loader/definition.ts';
-import {
-  AS_CLOSURE,
-  AS_COROUTINE,
-  COROUTINE,
-  invoke,
-  type Closure,
-  type Hooks,
-} from '../loader/hooks.ts';
-import { programOf, type Program } from '../loader/program.ts';
+import { programOf } from '../loader/program.ts';
 import { show } from '../text.ts';
 import { Context } from './context.ts';
 import type { Core } from './core.ts';
 import type { Module } from './module.ts';
-import { STATE } from './state.ts';
+import { ModuleHooks, sleepable } from './module-hooks.ts';
 
 /** What `insmod` loads: a bundle, a function that makes a definition, or a definition that calls no kernel function. */
 export type ModuleSource = Bundle | ModuleFactory | Definition;
@@ -35,16 +27,6 @@ export function isCode<Code extends BundleCode>(
 /** The kernel functions that a bundle imports. */
 export function symbolsOf(code: BundleCode): string[] {
   return programOf(code).imports.filter((name) => !PURE.has(name));
-}
-
-/** A native function in which a task can sleep. `state` is what `verify` sees of it. */
-export function sleepable(
-  core: Core,
-  coroutine: (...args: unknown[]) => Blocking<unknown>,
-  state: unknown[],
-): KernelFunction {
-  const fn = (...args: unknown[]): unknown => core.scheduler.drive(coroutine(...args));
-  return Object.assign(fn, { [COROUTINE]: coroutine, [STATE]: () => state });
 }
 
 function bindApi(core: Core, module: Module): KernelApi {
@@ -68,66 +50,6 @@ function bindApi(core: Core, module: Module): KernelApi {
   });
 }
 
-function createHooks(core: Core, module: Module, program: Program): Hooks {
-  const { scheduler, cpu } = core;
-
-  function* callAt(
-    site: number,
-    fn: unknown,
-    self: unknown,
-    args: unknown[],
-    name?: string,
-  ): Blocking<unknown> {
-    scheduler.current.location = program.locate(site);
-    if (typeof fn !== 'function') throw new TypeError(`${name ?? show(fn)} is not a function`);
-    if (Object.hasOwn(fn, COROUTINE)) return yield* invoke(fn as KernelFunction, self, args);
-    return yield* cpu.call(module, fn as KernelFunction, args, self);
-  }
-
-  /** The built-in methods that call back, redone so that a task can sleep in the callback. */
-  function* callMethod(
-    site: number,
-    self: any,
-    key: PropertyKey,
-    args: unknown[],
-  ): Blocking<unknown> {
-    const fn = self[key];
-    const [first, ...rest] = args;
-    if (fn === Function.prototype.call) return yield* callAt(site, self, first, rest);
-    if (fn === Function.prototype.bind) {
-      return sleepable(core, (...more) => invoke(self, first, [...rest, ...more]), [self, ...args]);
-    }
-    if (fn !== Array.prototype.forEach) return yield* callAt(site, fn, self, args, String(key));
-    for (let index = 0, { length } = self; index < length; index++) {
-      if (index in self) yield* callAt(site, first, rest[0], [self[index], index, self]);
-    }
-    return undefined;
-  }
-
-  return {
-    api: bindApi(core, module),
-    at(site) {
-      cpu.spend(1);
-      scheduler.current.location = program.locate(site);
-    },
-    clamp: (value, lowest, highest) =>
-      typeof value === 'number' ? Math.min(Math.max(value, lowest), highest) : value,
-    enter(site, arity, self, args, variables, body) {
-      if (args[0] === AS_CLOSURE) {
-        return { module, site, arity, variables, location: program.locate(site) } satisfies Closure;
-      }
-      if (module.unloaded) {
-        scheduler.current.location = program.locate(site);
-        cpu.requireLoaded(module, 'a function');
-      }
-      if (args[0] === AS_COROUTINE) return body.apply(self, args[1] as unknown[]);
-      return scheduler.drive(cpu.inFrame('(anonymous)', module, body.apply(self, args)));
-    },
-    call: (site, fn, args) => callAt(site, fn, undefined, args),
-    method: callMethod,
-  };
-}
-
 /** A bare definition serves many loads, which must not share its arrays and objects. */
 function copyData(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(copyData);
@@ -149,7 +71,10 @@ export function evaluate(core: Core, module: Module, source: ModuleSource | Bund
       values.map((value) => (typeof value === 'string' ? value : show(value))).join(' '),
     );
   const console = { log: print, info: print, warn: print, error: print, debug: print };
-  const { definition, variables } = program.link(createHooks(core, module, program), console);
+  const { definition, variables } = program.link(
+    new ModuleHooks(core, module, program, bindApi(core, module)),
+    console,
+  );
   module.statics = variables;
   return definition;
 }

@@ -122,6 +122,7 @@ function findHolding(context: Context, kind: Kind, args: unknown[]): Holding | u
 
 function reportNotHeld(context: Context, name: string, kind: Kind, handle: unknown): void {
   const { ledger } = context.core;
+  if (ledger.brokenLocks.delete(handle)) return;
   const other = ledger.under(handle)[0];
   const label = labelOf(kind.name, kind.handle === 'result' ? undefined : handle);
   if (other?.lock) {

@@ -11,7 +11,7 @@ import type {
 import type { ManifestLink, ParameterValue } from '../bundle/manifest.ts';
 import { dispatch } from '../kernel/calls.ts';
 import type { Context } from '../kernel/context.ts';
-import { sleepable } from '../kernel/linker.ts';
+import { sleepable } from '../kernel/module-hooks.ts';
 import type { Module, Variable } from '../kernel/module.ts';
 import { parseLike } from '../kernel/parameters.ts';
 import { STATE } from '../kernel/state.ts';

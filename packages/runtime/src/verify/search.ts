@@ -42,11 +42,7 @@ function pathTo(node: Node): Node[] {
 export function faultKey({ rule, location, message }: Fault): string {
   const place = location && `${location.file}:${location.line}:${location.column}`;
   const subject =
-    rule === 'invariant'
-      ? message.split('"')[1]
-      : rule === 'global-not-restored'
-        ? message.split(' ')[1]
-        : place;
+    rule === 'invariant' ? message.split('"')[1] : rule === 'global-not-restored' ? message : place;
   return `${rule} ${subject ?? message}`;
 }
 
@@ -67,6 +63,7 @@ export class Search {
   private queue: { from: Node; move: Move }[][] = [];
   /** Globals left changed, waiting for another order to show that they can be restored. */
   private readonly leftovers = new Map<string, { original: Original; nodes: Node[] }>();
+  private readonly endings = new Map<string, Set<string>>();
   private readonly deadline: number;
   private readonly stage: Stage;
   private readonly cast: Cast;
@@ -235,10 +232,14 @@ export class Search {
     }
   }
 
+  private doom(node: Node): void {
+    let start = node;
+    while (start.move.teardown && start.parent) start = start.parent;
+    start.doomed = true;
+  }
+
   private record(node: Node, fault: Fault): void {
-    let doomed = node;
-    while (doomed.move.teardown && doomed.parent) doomed = doomed.parent;
-    doomed.doomed = true;
+    this.doom(node);
     const path = pathTo(node);
     const script = path.flatMap(({ lines }) => lines);
     const known = this.findings.get(faultKey(fault));
@@ -263,7 +264,12 @@ export class Search {
           depth: parent.depth + 1,
         };
         const [fault] = this.reach(node).faults();
-        if (fault) this.record(node, fault);
+        if (!fault) continue;
+        // A global that drifts ends at many values. Two tell apart the two ways of going wrong.
+        const reported = this.endings.get(key) ?? new Set();
+        if (reported.size < 2) this.endings.set(key, reported.add(fault.message));
+        if (reported.has(fault.message)) this.record(node, fault);
+        else this.doom(node);
       }
     }
   }
