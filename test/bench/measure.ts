@@ -1,0 +1,50 @@
+import { spawnSync } from 'node:child_process';
+
+// Loading extra certificates triples Node's start, which would flatter every ratio.
+const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
+
+const REPORT_MEMORY =
+  'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+
+/** A Node process: its arguments, and the exit statuses that mean it did its work. */
+export interface Job {
+  args: string[];
+  cwd: string;
+  statuses?: number[];
+  /** Text that its output must have. */
+  prints?: string;
+}
+
+function run({ args, cwd, statuses = [0], prints = '' }: Job): { time: number; stderr: string } {
+  const start = performance.now();
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, {
+    cwd,
+    env,
+    encoding: 'utf8',
+    maxBuffer: 2 ** 30,
+  });
+  const time = performance.now() - start;
+  if (!statuses.includes(status ?? -1) || !stdout.includes(prints)) {
+    throw new Error(
+      `node ${args.join(' ')} ended with ${status}:\n${stdout.slice(-2000)}${stderr.slice(-2000)}`,
+    );
+  }
+  return { time, stderr };
+}
+
+/** Median milliseconds of each job, after a warm-up. They take turns, so that noise hits all alike. */
+export function medians<const Jobs extends Job[]>(
+  rounds: number,
+  ...jobs: Jobs
+): { [K in keyof Jobs]: number } {
+  for (const job of jobs) run(job);
+  const times = Array.from({ length: rounds }, () => jobs.map((job) => run(job).time));
+  const median = (index: number) =>
+    times.map((round) => round[index]).sort((a, b) => a - b)[rounds >> 1];
+  return jobs.map((_, index) => median(index)) as { [K in keyof Jobs]: number };
+}
+
+export function peakMegabytes(job: Job): number {
+  const { stderr } = run({ ...job, args: ['--import', REPORT_MEMORY, ...job.args] });
+  return Number(stderr.trim().split('\n').at(-1)) / 1024;
+}
