@@ -7,6 +7,7 @@ import { DeferredQueue } from './deferred.ts';
 import { EventStream } from './events.ts';
 import { Failures } from './failures.ts';
 import { Faults } from './faults.ts';
+import type { Entry } from './files.ts';
 import { Ledger } from './ledger.ts';
 import type { Module, Variable } from './module.ts';
 import { Modules } from './modules.ts';
@@ -35,6 +36,8 @@ export class Core {
   readonly catalog: Catalog;
   /** Set while a module is only being described: whatever it links to exists, and does nothing. */
   lenient = false;
+  /** The root of /sys and /proc, made on first use. */
+  files: Entry | undefined;
   /** Set while nobody will read the log. */
   quiet = false;
   /** Told before a livepatch reads or writes a global. */

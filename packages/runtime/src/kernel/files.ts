@@ -16,13 +16,16 @@ interface File {
 }
 
 /** A folder makes its entries when it is opened. */
-type Entry = File | (() => Map<string, Entry>);
+export type Entry = File | (() => Map<string, Entry>);
 
 const folder =
   (entries: () => Iterable<readonly [string, Entry]>): Entry =>
   () =>
     new Map(entries());
-const fixed = (entries: Record<string, Entry>): Entry => folder(() => Object.entries(entries));
+const fixed = (entries: Record<string, Entry>): Entry => {
+  let map: Map<string, Entry> | undefined;
+  return () => (map ??= new Map(Object.entries(entries)));
+};
 const text = (read: () => string | number): File => ({ read: () => String(read()) });
 const flag = (read: () => boolean): File => text(() => Number(read()));
 
@@ -162,7 +165,7 @@ function root(core: Core): Entry {
 }
 
 function lookUp(core: Core, path: string): Entry | number {
-  let entry = root(core);
+  let entry = (core.files ??= root(core));
   for (const part of path.split('/').filter(Boolean)) {
     if (typeof entry !== 'function') return -ENOTDIR;
     const entries = entry();

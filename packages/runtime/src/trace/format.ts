@@ -6,30 +6,37 @@ import { checked, parseJson, wholeNumber } from '../schema.ts';
 /** A scenario with no `format` field has this version. */
 const TRACE_FORMAT = 1;
 
-/** Like `v.record`, which drops keys such as `constructor`. */
-function dictionary<Value extends v.GenericSchema>(
-  value: Value,
-): v.GenericSchema<Record<string, v.InferOutput<Value>>> {
-  const isDictionary = (input: unknown): boolean =>
+/** Like `v.record`, which drops keys such as `constructor`, and copies each of a long trace's tables. */
+function table<Value>(
+  what: string,
+  isValue: (value: unknown) => boolean,
+): v.GenericSchema<Record<string, Value>> {
+  const isTable = (input: unknown): boolean =>
     typeof input === 'object' &&
     input !== null &&
     !Array.isArray(input) &&
-    Object.values(input).every((entry) => v.is(value, entry));
-  return v.custom(isDictionary, `must be an object whose values are of type ${value.expects}`);
+    Object.values(input).every(isValue);
+  return v.custom(isTable, `must be an object of ${what}`);
 }
 
-const stepSchema = v.looseObject({
+const isNumber = (value: unknown): boolean => typeof value === 'number';
+const isTextList = (value: unknown): boolean =>
+  Array.isArray(value) && value.every((item) => typeof item === 'string');
+
+const stepSchema = v.object({
   do: v.string(),
   result: v.optional(v.number()),
-  log: v.optional(v.array(v.string())),
-  modules: v.optional(dictionary(v.number())),
-  sysfs: v.optional(dictionary(v.nullable(v.number()))),
-  tasks: v.optional(dictionary(v.number())),
+  log: v.optional(v.custom<string[]>(isTextList, 'must be a list of lines')),
+  modules: v.optional(table<number>('numbers', isNumber)),
+  sysfs: v.optional(
+    table<number | null>('numbers and nulls', (value) => value === null || isNumber(value)),
+  ),
+  tasks: v.optional(table<number>('numbers', isNumber)),
 });
 
 const scenarioSchema = v.looseObject({
   name: v.string(),
-  symbols: dictionary(v.array(v.string())),
+  symbols: table<string[]>('lists of names', isTextList),
   tasks: v.array(v.string()),
   patches: v.array(
     v.looseObject({

@@ -1,5 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
-import { ENOENT } from '@klpkit/sdk';
+import { ENOENT, type ModuleFactory } from '@klpkit/sdk';
 import { InputError, type InputPlace } from '../input-error.ts';
 import { readTree } from '../kernel/files.ts';
 import { CORE, createKernel, type Kernel } from '../kernel/kernel.ts';
@@ -9,6 +8,7 @@ import { RIG, rigModule, rigPatch } from './rig.ts';
 
 const SYSFS = '/sys/kernel/livepatch';
 const DEPENDS_ON_TIMING = /klp_try_switch_task|signaling remaining tasks/;
+const CHANGES_SYSFS = new Set(['module', 'object', 'transition']);
 const STATE_FIELDS = ['modules', 'sysfs', 'tasks'] as const;
 const STEP =
   /^(insmod \S+( init=-?\d+)?|(rmmod|force|leave) \S+|enabled \S+ [01]|ftrace [01]|pre_patch \S+ \S+ -?\d+|(enter|call) \S+ \S+:\S+,\d+)$/;
@@ -25,23 +25,37 @@ export interface Difference {
   actual: unknown;
 }
 
+/** Observations are numbers, or lists and tables of plain values. */
+function isSame(a: unknown, b: unknown): boolean {
+  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return a === b;
+  const keys = Object.keys(a) as (keyof object)[];
+  return keys.length === Object.keys(b).length && keys.every((key) => a[key] === b[key]);
+}
+
 class Player {
   private readonly kernel: Kernel;
   private readonly scenario: Scenario;
+  private readonly sources = new Map<string, ModuleFactory>();
   private readonly prePatchResults = new Map<string, number>();
   private log: string[] = [];
+  /** Reading sysfs is most of a step's cost, so it is read again only after a change. */
+  private sysfs: Observation['sysfs'] | undefined;
 
   constructor(scenario: Scenario, profile: Profile | undefined) {
-    const targets = Object.entries(scenario.symbols).map(([name, symbols]) =>
-      rigModule(name, symbols),
-    );
-    const patches = scenario.patches.map((patch) =>
-      rigPatch(patch, (object) => this.prePatchResults.get(`${patch.name} ${object}`) ?? 0),
-    );
+    const { vmlinux = [], ...modules } = scenario.symbols;
+    for (const [name, symbols] of Object.entries(modules))
+      this.sources.set(name, rigModule(name, symbols));
+    for (const patch of scenario.patches) {
+      const resultFor = (object: string): number =>
+        this.prePatchResults.get(`${patch.name} ${object}`) ?? 0;
+      this.sources.set(patch.name, rigPatch(patch, resultFor));
+    }
     this.scenario = scenario;
-    this.kernel = createKernel({ profile, modules: [...targets, ...patches] });
+    this.kernel = createKernel({ profile });
+    this.kernel[CORE].modules.extendVmlinux(rigModule('vmlinux', vmlinux));
     for (const task of scenario.tasks) this.kernel.task(task);
     this.kernel.subscribe((event) => {
+      if (CHANGES_SYSFS.has(event.type)) this.sysfs = undefined;
       if (event.type !== 'log') return;
       if (event.text.startsWith(RIG)) this.log.push(event.text.slice(RIG.length));
       else if (event.text.startsWith('livepatch: ') && !DEPENDS_ON_TIMING.test(event.text))
@@ -53,19 +67,23 @@ class Player {
     const { kernel } = this;
     this.log = [];
     const result = this.act(step);
-    const sysfs = [...readTree(kernel[CORE], SYSFS)].map(([path, text]) => [
-      path,
-      text === null ? null : Number(text),
-    ]);
+    this.sysfs ??= this.readSysfs();
     return {
       result,
       log: this.log,
       modules: Object.fromEntries(kernel.lsmod().map(({ name, references }) => [name, references])),
-      sysfs: Object.fromEntries(sysfs),
+      sysfs: this.sysfs,
       tasks: Object.fromEntries(
         this.scenario.tasks.map((name) => [name, kernel.task(name).patchState]),
       ),
     };
+  }
+
+  private readSysfs(): Observation['sysfs'] {
+    const sysfs: Observation['sysfs'] = {};
+    for (const [path, text] of readTree(this.kernel[CORE], SYSFS))
+      sysfs[path] = text === null ? null : Number(text);
+    return sysfs;
   }
 
   private act(step: string): number {
@@ -75,7 +93,7 @@ class Player {
     const [verb, name = '', argument = '', value] = words;
     switch (verb) {
       case 'insmod': {
-        const source = kernel[CORE].catalog.find(name);
+        const source = this.sources.get(name);
         if (!source) throw new InputError(`the scenario has no module or patch ${name}`);
         return kernel.insmod(source, argument ? { init: argument.slice('init='.length) } : {});
       }
@@ -143,7 +161,7 @@ export function replayScenario(
           place,
         );
       Object.assign(expected, { [field]: value });
-      if (!isDeepStrictEqual(value, actual[field]))
+      if (!isSame(value, actual[field]))
         return { step: number, do: step.do, field, expected: value, actual: actual[field] };
     }
   }
@@ -155,7 +173,7 @@ export function recordScenario(scenario: Scenario, place: InputPlace, profile?: 
   const steps: Step[] = [];
   let before: Observation | undefined;
   for (const [step, now] of observe(scenario, place, profile)) {
-    const changed = STATE_FIELDS.filter((field) => !isDeepStrictEqual(now[field], before?.[field]));
+    const changed = STATE_FIELDS.filter((field) => !isSame(now[field], before?.[field]));
     steps.push({
       do: step.do,
       result: now.result,
