@@ -5,6 +5,8 @@ export function moduleName(name: string): string {
 
 /** Control characters as `\x1b`, the way /dev/kmsg shows them, so that text cannot drive a terminal. */
 export function printable(text: string): string {
+  // Nearly all text is plain ASCII, which is quicker to recognise than to search.
+  if (!/[^ -~]/.test(text)) return text;
   return text.replace(
     /[^\P{Cc}\t]/gu,
     (c) => `\\x${c.charCodeAt(0).toString(16).padStart(2, '0')}`,

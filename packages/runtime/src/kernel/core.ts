@@ -76,7 +76,8 @@ export class Core {
 
   log(level: LogLevel, text: string): void {
     if (this.quiet) return;
-    for (const line of text.replace(/\n$/, '').split('\n')) {
+    const body = text.endsWith('\n') ? text.slice(0, -1) : text;
+    for (const line of body.includes('\n') ? body.split('\n') : [body]) {
       this.events.emit({ type: 'log', level, text: printable(line) });
     }
   }

@@ -31,6 +31,7 @@ export function sprintf(format: unknown, args: unknown[]): string {
     (whole, flags: string, width: string, precision: string | undefined, conversion: string) => {
       if (conversion === '%') return '%';
       if (next >= args.length) return whole;
+      if (whole.length === 2) return convert(conversion, args[next++], flags);
       const full = convert(conversion, args[next++], flags);
       const text = conversion === 's' && precision ? full.slice(0, Number(precision)) : full;
       if (flags.includes('-')) return text.padEnd(Number(width));

@@ -1,19 +1,10 @@
-import { ENOENT, type ModuleFactory } from '@klpkit/sdk';
 import { InputError, type InputPlace } from '../input-error.ts';
-import { readTree } from '../kernel/files.ts';
-import { CORE, createKernel, type Kernel } from '../kernel/kernel.ts';
 import type { Profile } from '../livepatch/livepatch.ts';
 import type { Scenario, Step } from './format.ts';
-import { RIG, rigModule, rigPatch } from './rig.ts';
+import { Player, type Observation, type Rows } from './player.ts';
 
-const SYSFS = '/sys/kernel/livepatch';
-const DEPENDS_ON_TIMING = /klp_try_switch_task|signaling remaining tasks/;
-const CHANGES_SYSFS = new Set(['module', 'object', 'transition']);
-const STATE_FIELDS = ['modules', 'sysfs', 'tasks'] as const;
-const STEP =
-  /^(insmod \S+( init=-?\d+)?|(rmmod|force|leave) \S+|enabled \S+ [01]|ftrace [01]|pre_patch \S+ \S+ -?\d+|(enter|call) \S+ \S+:\S+,\d+)$/;
-
-type Observation = Required<Pick<Step, 'result' | 'log' | (typeof STATE_FIELDS)[number]>>;
+/** A step leaves these out when it did not change them. */
+const TABLES = ['modules', 'sysfs', 'tasks'] as const;
 
 /** The first place where the simulator and a trace disagree. */
 export interface Difference {
@@ -25,104 +16,11 @@ export interface Difference {
   actual: unknown;
 }
 
-/** Observations are numbers, or lists and tables of plain values. */
-function isSame(a: unknown, b: unknown): boolean {
-  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return a === b;
-  const keys = Object.keys(a) as (keyof object)[];
-  return keys.length === Object.keys(b).length && keys.every((key) => a[key] === b[key]);
-}
-
-class Player {
-  private readonly kernel: Kernel;
-  private readonly scenario: Scenario;
-  private readonly sources = new Map<string, ModuleFactory>();
-  private readonly prePatchResults = new Map<string, number>();
-  private log: string[] = [];
-  /** Reading sysfs is most of a step's cost, so it is read again only after a change. */
-  private sysfs: Observation['sysfs'] | undefined;
-
-  constructor(scenario: Scenario, profile: Profile | undefined) {
-    const { vmlinux = [], ...modules } = scenario.symbols;
-    for (const [name, symbols] of Object.entries(modules))
-      this.sources.set(name, rigModule(name, symbols));
-    for (const patch of scenario.patches) {
-      const resultFor = (object: string): number =>
-        this.prePatchResults.get(`${patch.name} ${object}`) ?? 0;
-      this.sources.set(patch.name, rigPatch(patch, resultFor));
-    }
-    this.scenario = scenario;
-    this.kernel = createKernel({ profile });
-    this.kernel[CORE].modules.extendVmlinux(rigModule('vmlinux', vmlinux));
-    for (const task of scenario.tasks) this.kernel.task(task);
-    this.kernel.subscribe((event) => {
-      if (CHANGES_SYSFS.has(event.type)) this.sysfs = undefined;
-      if (event.type !== 'log') return;
-      if (event.text.startsWith(RIG)) this.log.push(event.text.slice(RIG.length));
-      else if (event.text.startsWith('livepatch: ') && !DEPENDS_ON_TIMING.test(event.text))
-        this.log.push(event.text);
-    });
-  }
-
-  play(step: string): Observation {
-    const { kernel } = this;
-    this.log = [];
-    const result = this.act(step);
-    this.sysfs ??= this.readSysfs();
-    return {
-      result,
-      log: this.log,
-      modules: Object.fromEntries(kernel.lsmod().map(({ name, references }) => [name, references])),
-      sysfs: this.sysfs,
-      tasks: Object.fromEntries(
-        this.scenario.tasks.map((name) => [name, kernel.task(name).patchState]),
-      ),
-    };
-  }
-
-  private readSysfs(): Observation['sysfs'] {
-    const sysfs: Observation['sysfs'] = {};
-    for (const [path, text] of readTree(this.kernel[CORE], SYSFS))
-      sysfs[path] = text === null ? null : Number(text);
-    return sysfs;
-  }
-
-  private act(step: string): number {
-    const { kernel } = this;
-    const words = step.trim().split(/\s+/);
-    if (!STEP.test(words.join(' '))) throw new InputError('it is not a step that a trace can have');
-    const [verb, name = '', argument = '', value] = words;
-    switch (verb) {
-      case 'insmod': {
-        const source = this.sources.get(name);
-        if (!source) throw new InputError(`the scenario has no module or patch ${name}`);
-        return kernel.insmod(source, argument ? { init: argument.slice('init='.length) } : {});
-      }
-      case 'rmmod':
-        return kernel.rmmod(name);
-      case 'enabled':
-        return kernel.write(`${SYSFS}/${name}/enabled`, argument);
-      case 'force':
-        return kernel.write(`${SYSFS}/${name}/force`, 1);
-      case 'ftrace':
-        return kernel.write('/proc/sys/kernel/ftrace_enabled', name);
-      case 'pre_patch':
-        this.prePatchResults.set(`${name} ${argument}`, Number(value));
-        return 0;
-      default:
-        return this.moveTask(verb!, name, argument);
-    }
-  }
-
-  private moveTask(verb: string, name: string, symbol: string): number {
-    if (!this.scenario.tasks.includes(name))
-      throw new InputError(`the scenario has no task ${name}`);
-    const task = this.kernel.task(name);
-    if (verb === 'leave') return task.leave();
-    if (!this.kernel[CORE].modules.named(symbol.split(':')[0]!)) return -ENOENT;
-    if (verb === 'enter') return task.enter(symbol, name, symbol);
-    task.call(symbol, name, symbol);
-    return 0;
-  }
+function hasRows(table: Record<string, unknown>, rows: Rows): boolean {
+  return (
+    Object.keys(table).length === rows.length &&
+    rows.every(([name, value]) => table[name] === value)
+  );
 }
 
 function* observe(
@@ -148,39 +46,49 @@ export function replayScenario(
   place: InputPlace,
   profile?: Profile,
 ): Difference | undefined {
-  const expected: Partial<Observation> = {};
+  const tables: Record<string, Record<string, unknown>> = {};
   let number = 0;
-  for (const [step, actual] of observe(scenario, place, profile)) {
-    number++;
-    for (const field of ['result', 'log', ...STATE_FIELDS] as const) {
-      const carriesOver = field !== 'result' && field !== 'log';
-      const value = step[field] ?? (carriesOver ? expected[field] : undefined);
-      if (value === undefined)
-        throw new InputError(
-          `step ${number} has no "${field}" to compare; --record fills it in`,
-          place,
-        );
-      Object.assign(expected, { [field]: value });
-      if (!isSame(value, actual[field]))
-        return { step: number, do: step.do, field, expected: value, actual: actual[field] };
+  let sysfs: Rows | undefined;
+  const missing = (field: string): never => {
+    throw new InputError(
+      `step ${number} has no "${field}" to compare; --record fills it in`,
+      place,
+    );
+  };
+  for (const [step, seen] of observe(scenario, place, profile)) {
+    const at = { step: ++number, do: step.do };
+    const { result = missing('result'), log = missing('log') } = step;
+    if (result !== seen.result)
+      return { ...at, field: 'result', expected: result, actual: seen.result };
+    if (log.length !== seen.log.length || log.some((line, index) => line !== seen.log[index])) {
+      return { ...at, field: 'log', expected: log, actual: seen.log };
     }
+    for (const field of TABLES) {
+      // Neither side has changed since they last matched.
+      if (!step[field] && seen[field] === sysfs) continue;
+      const expected = step[field] ?? tables[field] ?? missing(field);
+      tables[field] = expected;
+      if (!hasRows(expected, seen[field]))
+        return { ...at, field, expected, actual: Object.fromEntries(seen[field]) };
+    }
+    sysfs = seen.sysfs;
   }
   return undefined;
 }
 
 /** The scenario with the simulator's observations in place of any that it had. */
 export function recordScenario(scenario: Scenario, place: InputPlace, profile?: Profile): Scenario {
+  const tables: Pick<Step, (typeof TABLES)[number]> = {};
   const steps: Step[] = [];
-  let before: Observation | undefined;
-  for (const [step, now] of observe(scenario, place, profile)) {
-    const changed = STATE_FIELDS.filter((field) => !isSame(now[field], before?.[field]));
-    steps.push({
-      do: step.do,
-      result: now.result,
-      log: now.log,
-      ...Object.fromEntries(changed.map((field) => [field, now[field]])),
-    });
-    before = now;
+  for (const [step, seen] of observe(scenario, place, profile)) {
+    const changed = TABLES.filter(
+      (field) => !tables[field] || !hasRows(tables[field], seen[field]),
+    );
+    const news = Object.fromEntries(
+      changed.map((field) => [field, Object.fromEntries(seen[field])]),
+    );
+    Object.assign(tables, news);
+    steps.push({ do: step.do, result: seen.result, log: seen.log, ...news });
   }
   return { ...scenario, kernel: 'klpkit', steps };
 }
