@@ -165,6 +165,11 @@ test.each([
     `${PANIC} function prePatch() { const old = panic.value; panic.value = 9; const p = kzalloc(1); if (!p) return -ENOMEM; kfree(p); panic.value = old; return 0; }`,
     ['global-not-restored'],
   ],
+  [
+    'a repair in two steps',
+    `${PANIC} function prePatch() { panic.value = 10; return 0; } function postPatch() { panic.value = 15; }`,
+    [],
+  ],
   ['a global that a replacement toggles', `${PANIC} function show() { panic.value ^= 1; }`, []],
   [
     'a leak behind a parameter',
@@ -262,6 +267,43 @@ describe('targets', () => {
   ])('%s is refused by the kernel itself', async (name, symbols) => {
     const { errors } = verifyAndReplay(await bundleOf(source('vmlinux', name)), { symbols });
     expect(errors).toMatchObject([{ rule: 'load-refused', line: 2 }]);
+  });
+});
+
+describe('a bracket that unregisters first', () => {
+  const bracket = (
+    block,
+    kind,
+    last = 'on',
+  ) => `const block = ${block}; const off = () => { unregister_${kind}(block()); return 0; }, on = () => { register_${kind}(block()); };
+    const prePatch = off; const postPatch = on; const preUnpatch = off; const postUnpatch = ${last};`;
+  const driver = (api) => {
+    const nb = { notifier_call: () => 0 };
+    return { name: 'vmlinux', variables: { nb }, init: () => api.register_module_notifier(nb) };
+  };
+
+  test.each([
+    ["the kernel's own block", bracket('() => kernel_var("nb").value', 'module_notifier'), []],
+    [
+      'a block that the kernel is taken to have',
+      bracket('() => kernel_var("ops").value', 'pernet_subsys'),
+      [],
+    ],
+    [
+      'a block that is not put back',
+      bracket('() => kernel_var("nb").value', 'module_notifier', '() => {}'),
+      ['leak'],
+    ],
+    [
+      "the patch's own code",
+      `const nb = { notifier_call: () => 0 }; ${bracket('() => nb', 'module_notifier')}`,
+      ['bad-release', 'leak'],
+    ],
+  ])('on %s', async (_, code, rules) => {
+    expect(verifyAndReplay(await patchOf(code), { modules: [driver] })).toMatchObject({
+      rules,
+      complete: true,
+    });
   });
 });
 

@@ -22,6 +22,8 @@ export interface Acquisition {
   succession: Succession;
   /** A second value that a release may name it by. */
   alias?: unknown;
+  /** For a loan, the module whose registration it is. */
+  lender?: Module;
   lock?: boolean | undefined;
   atomic?: boolean | undefined;
 }

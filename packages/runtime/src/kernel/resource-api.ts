@@ -4,6 +4,7 @@ import { ENOMEM, type ApiFunction, type Blocking, type ResourceKind } from '@klp
 import type { Context } from './context.ts';
 import { isFresh } from './fresh.ts';
 import type { Holding, Succession } from './ledger.ts';
+import { borrow, borrowUnknown, endLoan } from './loans.ts';
 import type { Task } from './task.ts';
 
 export type Kind = ResourceKind & { name: string };
@@ -33,6 +34,10 @@ export function labelOf(kind: string, handle: unknown): string {
 
 function handleIn(kind: Kind, args: unknown[]): unknown {
   return kind.handle === 'none' ? kind.name : (args[0] ?? kind.name);
+}
+
+function isRegistration({ handle, failure, lock }: Kind): boolean {
+  return handle === 'argument' && failure === 'errno' && !lock;
 }
 
 function maySleep({ sleeps }: Kind, args: unknown[]): boolean {
@@ -86,8 +91,9 @@ export function acquiring(
   const exclusive = lock && !(atomic && kind.handle === 'none');
   return function* (context, args) {
     if (maySleep(kind, args)) context.mightSleep(name);
-    if (failure !== 'never' && context.fails(name)) return FAILURES[failure];
     const argument = handleIn(kind, args);
+    const lender = endLoan(context, argument);
+    if (failure !== 'never' && !lender && context.fails(name)) return FAILURES[failure];
     if (exclusive) yield* takeTurn(context, kind, argument);
     const result = body ? yield* body(context, args) : defaultResult(kind);
     if (!succeeded(kind, result)) return result;
@@ -100,7 +106,7 @@ export function acquiring(
       label: kind.handle === 'result' ? `${kind.name} by ${name}` : labelOf(kind.name, argument),
       handle,
       alias: kind.handle === undefined ? argument : undefined,
-      owner: context.caller,
+      owner: lender ?? context.caller,
       succession: successionOf(handle, kind.handle === 'result'),
       lock,
       atomic,
@@ -153,9 +159,11 @@ export function releasing(
       ? undefined
       : kinds.map((each) => findHolding(context, each, args)).find(Boolean);
     if (!holding && isFresh(args[0])) return undefined;
+    if (!holding && isRegistration(kind) && borrowUnknown(context, kind.name, args[0])) return 0;
     if (!holding && !isNull) return reportNotHeld(context, name, kind, handleIn(kind, args));
     const result = body && (yield* body(context, args));
     if (holding) context.core.ledger.release(holding);
+    if (holding && isRegistration(kind)) borrow(context, kind.name, holding.handle, holding.owner);
     return result;
   };
 }

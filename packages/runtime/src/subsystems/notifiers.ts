@@ -15,6 +15,7 @@ import {
 } from '@klpkit/sdk';
 import type { Core } from '../kernel/core.ts';
 import type { Module } from '../kernel/module.ts';
+import { STATE } from '../kernel/state.ts';
 
 type Chain = 'netdevice' | 'module' | 'inetaddr' | 'reboot';
 
@@ -29,6 +30,11 @@ const MODULE_EVENTS = {
   COMING: MODULE_STATE_COMING,
   GOING: MODULE_STATE_GOING,
 };
+
+/** A block that a patch puts back is still the code of the module that first registered it. */
+function firstOwners(): { of: Map<NotifierBlock, KernelContext>; [STATE]: () => unknown[] } {
+  return { of: new Map(), [STATE]: () => [] };
+}
 
 function subscribers(): Subscriber[] {
   return [];
@@ -78,7 +84,9 @@ function chainApi(chain: Chain): Record<string, ApiFunction> {
       if (typeof block?.notifier_call !== 'function')
         kernel.oops('oops', 'a notifier block needs a notifier_call');
       if (isRegistered(kernel, block)) return -EEXIST;
-      const subscriber = { chain, block, owner: kernel };
+      const owners = kernel.state(firstOwners).of;
+      if (!owners.get(block)?.loaded) owners.set(block, kernel);
+      const subscriber = { chain, block, owner: owners.get(block)! };
       kernel.state(subscribers).push(subscriber);
       yield* replay(subscriber, NETDEV_REGISTER);
       return 0;

@@ -52,6 +52,8 @@ export class GlobalHistory {
 export class GlobalWatch {
   private readonly originals = new Map<Variable, Map<string, unknown>>();
   private readonly changed = new Set<string>();
+  /** Left changed by an earlier load, so that their present values are no originals. */
+  private readonly spoilt = new Set<string>();
   private readonly history: GlobalHistory;
   private readonly core: Core;
 
@@ -69,11 +71,12 @@ export class GlobalWatch {
     };
   }
 
-  /** Once no patch is loaded: what was left changed. The next load starts from the present values. */
+  /** Once no patch is loaded: what was left changed. */
   takeLeftovers(): Original[] {
     if (this.originals.size === 0 || this.core.modules.all().some(({ livepatch }) => livepatch))
       return [];
     const leftovers = this.look(false);
+    for (const { reference } of leftovers) this.spoilt.add(reference);
     this.originals.clear();
     this.changed.clear();
     return leftovers;
@@ -84,6 +87,7 @@ export class GlobalWatch {
     for (const [variable, originals] of this.originals) {
       const now = currentLeaves(variable);
       for (const [reference, value] of originals) {
+        if (this.spoilt.has(reference)) continue;
         const current = now.get(reference);
         if (variable.module.unloaded) {
           this.changed.delete(reference);
