@@ -60,7 +60,7 @@ describe('registrations', () => cases([
   ['the wrong chain', `${REGISTER} function postUnpatch() { unregister_reboot_notifier(nb); }`, 'resource-leak unmatched-release'],
   ['registered late and unregistered last', `function postPatch() { if (register_netdevice_notifier(nb)) pr_err('x'); } function postUnpatch() { ${UNREGISTER} }`, 'double-acquire', /registered twice/],
   ['a late registration with a flag', `let on = false; function postPatch() { on = register_netdevice_notifier(nb) === 0; } function preUnpatch() { if (on) ${UNREGISTER} }`],
-  ['a late registration that is not checked', `function postPatch() { register_netdevice_notifier(nb); } function preUnpatch() { ${UNREGISTER} }`, 'unchecked-failure'],
+  ['a late registration that is not checked', `function postPatch() { register_netdevice_notifier(nb); } function preUnpatch() { ${UNREGISTER} }`, 'unmatched-release'],
   ['a pre-patch that ignores failure', `function prePatch() { register_netdevice_notifier(nb); return 0; } function postUnpatch() { ${UNREGISTER} }`, 'unmatched-release', /without being held/],
   ['tested with < 0', `function prePatch() { const rc = register_netdevice_notifier(nb); if (rc < 0) return rc; return 0; } function postUnpatch() { ${UNREGISTER} }`],
   ['a clean-up that undoes too much', `function postUnpatch() { ${UNREGISTER} kfree(a); } function prePatch() { a = kzalloc(8); if (!a) { postUnpatch(); return -ENOMEM; } const rc = register_netdevice_notifier(nb); if (rc) kfree(a); return rc; }`, 'unmatched-release'],

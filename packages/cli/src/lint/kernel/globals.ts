@@ -49,7 +49,15 @@ export class Globals {
     const m = this.#m;
     const { place, value, at } = write;
     if (!place.origin) return;
-    const isKernelsOwnWork = m.run.role === 'replacement' || m.run.role === 'handler';
+    // A replacement that sets a global to a constant may be switching something on for a callback to undo.
+    const isSetting =
+      !m.isC &&
+      place.origin === 'kernel' &&
+      typeof only(value) === 'number' &&
+      !this.#transient.has(place);
+    const isKernelsOwnWork =
+      m.run.role === 'handler' || (m.run.role === 'replacement' && !isSetting);
+    if (m.run.role === 'replacement' && isSetting) m.effects++;
     if (isKernelsOwnWork || (place.origin !== 'kernel' && place.origin !== 'call')) {
       this.#ledger.loseReachable(value, place.origin === 'guess' ? 'escaped' : 'handedOver');
       if (isKernelsOwnWork && !this.#transient.has(place)) this.#transient.set(place, place.value);
@@ -58,7 +66,8 @@ export class Globals {
     if (m.isC) this.#guessOwner(place);
     if (!this.#writes.has(place)) this.#writes.set(place, []);
     this.#writes.get(place)!.push({ ...m.step(at), value });
-    if (!write.marked && !m.atomic) this.#checkSynchronized(place, m.step(at));
+    if (!write.marked && !m.atomic && m.run.role !== 'replacement')
+      this.#checkSynchronized(place, m.step(at));
   }
 
   /** A replacement changes globals as the original would. That is not the patch's to undo. */
@@ -86,7 +95,8 @@ export class Globals {
   /** Compares each global with what the patch found there. `assumed` narrows the paths that count. */
   check(assumed: Guard): void {
     for (const [place, writes] of this.#writes)
-      this.#checkRestored(place, writes, this.#m.within(assumed));
+      if (writes.some(({ run }) => run.role !== 'replacement'))
+        this.#checkRestored(place, writes, this.#m.within(assumed));
   }
 
   /** C does not say whose a global is. One that only a module's callbacks write may be that module's. */

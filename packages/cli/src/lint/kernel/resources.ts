@@ -199,8 +199,8 @@ export class Resources {
   #mayFail({ failure = 'never' }: LintResource, { name, at, discarded }: KernelCall): Guard {
     const m = this.#m;
     if (failure === 'never') return NEVER;
-    const cannotRefuse = m.run.role !== 'prePatch' && m.run.role !== 'init';
-    if (discarded && failure === 'errno' && (cannotRefuse || m.isC)) {
+    // Linux's own code drops the result of many registrations, which cannot fail in practice.
+    if (discarded && failure === 'errno' && m.isC) {
       if (!m.inKernelCode)
         m.journal.notice(
           'unchecked-failure',
