@@ -88,6 +88,8 @@ try {
     bundle('packages/cli/src/main.ts', 'cli.js', {
       ...cached,
       external: ['esbuild', 'ts-morph'],
+      // Its ES module build declares a `require` of its own, and fills that with import().
+      alias: { 'web-tree-sitter': resolve('web-tree-sitter') },
       plugins: [asciiHelp],
     }),
     bundle(resolve('ts-morph'), 'ts-morph.js', {

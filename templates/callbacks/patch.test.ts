@@ -2,7 +2,7 @@ import { compile, createKernel } from 'klpkit/runtime';
 import { ENOMEM } from 'klpkit/sdk';
 import { expect, test } from 'vitest';
 
-const patch = await compile('patch.ts');
+const patch = await compile(new URL('./patch.ts', import.meta.url));
 const { name } = patch.manifest;
 
 test('replaces /proc/cmdline, and leaves nothing behind', () => {
@@ -12,7 +12,7 @@ test('replaces /proc/cmdline, and leaves nothing behind', () => {
   expect(kernel.read('/proc/cmdline')).toBe('this has been live patched');
 
   kernel.disable(name);
-  expect(kernel.dmesg()).toContain('post-unpatch of vmlinux, after 1 reads');
+  expect(kernel.dmesg()).toContain('post-unpatch of vmlinux');
   expect(kernel.rmmod(name)).toBe(0);
   expect(kernel.faults).toEqual([]);
 });

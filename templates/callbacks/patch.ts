@@ -12,12 +12,11 @@ import {
   type Allocation,
 } from 'klpkit/sdk';
 
-let stats: Allocation<{ reads: number }> | null = null;
+let banner: Allocation<{ text: string }> | null = null;
 const announcement = DECLARE_DELAYED_WORK(() => pr_info('patched for a minute\n'));
 
 function patchedCmdlineShow(file: object): number {
-  if (stats) stats.reads++;
-  seq_printf(file, 'this has been live patched\n');
+  seq_printf(file, '%s\n', banner?.text);
   return 0;
 }
 
@@ -31,8 +30,10 @@ export default definePatch({
         // Take what the new functions need. If this fails, no other callback runs.
         prePatch(obj) {
           pr_info('pre-patch of %s\n', obj.name);
-          stats = kzalloc(8);
-          return stats ? 0 : -ENOMEM;
+          banner = kzalloc(64);
+          if (!banner) return -ENOMEM;
+          banner.text = 'this has been live patched';
+          return 0;
         },
         // Every task now runs the new functions. A reversed disable runs this again.
         postPatch(obj) {
@@ -46,9 +47,9 @@ export default definePatch({
         },
         // Undo pre-patch. No task runs the new functions any more.
         postUnpatch(obj) {
-          pr_info('post-unpatch of %s, after %d reads\n', obj.name, stats?.reads);
-          kfree(stats);
-          stats = null;
+          pr_info('post-unpatch of %s\n', obj.name);
+          kfree(banner);
+          banner = null;
         },
       },
     },

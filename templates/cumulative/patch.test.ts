@@ -1,8 +1,8 @@
 import { compile, createKernel } from 'klpkit/runtime';
 import { expect, test } from 'vitest';
 
-const patch = await compile('patch.ts');
-const next = await compile('next.ts');
+const patch = await compile(new URL('./patch.ts', import.meta.url));
+const next = await compile(new URL('./next.ts', import.meta.url));
 
 test('the next version takes over, and restores the original value', () => {
   const kernel = createKernel();

@@ -1,30 +1,30 @@
 import { compile, createKernel } from 'klpkit/runtime';
 import { expect, test } from 'vitest';
 
-const patch = await compile('patch.ts');
-const LIMIT = '/proc/sys/net/ipv4/tcp_challenge_ack_limit';
+const patch = await compile(new URL('./patch.ts', import.meta.url));
+const LOG_LEVEL = '/proc/sys/kernel/printk';
 
-test("raises the limit, then restores the administrator's value", () => {
+test("raises the log level, then restores the administrator's value", () => {
   const kernel = createKernel();
-  kernel.write(LIMIT, 250);
+  kernel.write(LOG_LEVEL, 3);
 
   expect(kernel.insmod(patch)).toBe(0);
-  expect(kernel.read(LIMIT)).toBe('1000');
+  expect(kernel.read(LOG_LEVEL)).toBe('7');
 
   kernel.disable(patch.manifest.name);
-  expect(kernel.read(LIMIT)).toBe('250');
+  expect(kernel.read(LOG_LEVEL)).toBe('3');
   expect(kernel.faults).toEqual([]);
 });
 
-test('leaves the limit alone while a task runs the old function', () => {
+test('leaves the log level alone while a task runs the old function', () => {
   const kernel = createKernel();
-  const sender = kernel.task('sender');
-  sender.enter('tcp_send_challenge_ack');
+  const reader = kernel.task('reader');
+  reader.enter('cmdline_proc_show');
 
   kernel.insmod(patch);
-  expect(kernel.read(LIMIT)).toBe('100');
+  expect(kernel.read(LOG_LEVEL)).toBe('4');
 
-  sender.leave();
+  reader.leave();
   kernel.wait();
-  expect(kernel.read(LIMIT)).toBe('1000');
+  expect(kernel.read(LOG_LEVEL)).toBe('7');
 });

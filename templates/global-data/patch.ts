@@ -1,14 +1,12 @@
-import { definePatch, kernel_var, READ_ONCE, WRITE_ONCE } from 'klpkit/sdk';
+import { definePatch, kernel_var, pr_info, READ_ONCE, seq_printf, WRITE_ONCE } from 'klpkit/sdk';
 
-const limit = kernel_var('sysctl_tcp_challenge_ack_limit');
-const sent = kernel_var('challenge_count');
-let originalLimit = 0;
+const logLevel = kernel_var('console_loglevel');
+let originalLevel = 0;
 
-function patchedSendChallengeAck(): boolean {
-  const count = READ_ONCE(sent);
-  if (count >= READ_ONCE(limit)) return false;
-  WRITE_ONCE(sent, count + 1);
-  return true;
+function patchedCmdlineShow(file: object): number {
+  pr_info('/proc/cmdline was read\n');
+  seq_printf(file, 'this has been live patched\n');
+  return 0;
 }
 
 export default definePatch({
@@ -16,15 +14,15 @@ export default definePatch({
   objects: [
     {
       name: 'vmlinux',
-      funcs: [{ oldName: 'tcp_send_challenge_ack', newFunc: patchedSendChallengeAck }],
+      funcs: [{ oldName: 'cmdline_proc_show', newFunc: patchedCmdlineShow }],
       callbacks: {
         postPatch() {
-          originalLimit = READ_ONCE(limit);
-          WRITE_ONCE(limit, 1000);
+          originalLevel = READ_ONCE(logLevel);
+          WRITE_ONCE(logLevel, 7);
         },
         // Not post-unpatch: a reversed disable runs post-patch again, and that would save our value.
         preUnpatch() {
-          WRITE_ONCE(limit, originalLimit);
+          WRITE_ONCE(logLevel, originalLevel);
         },
       },
     },

@@ -1,7 +1,7 @@
 import { compile, createKernel } from 'klpkit/runtime';
 import { expect, test } from 'vitest';
 
-const patch = await compile('patch.ts');
+const patch = await compile(new URL('./patch.ts', import.meta.url));
 
 test('replaces /proc/cmdline while it is enabled', () => {
   const kernel = createKernel();

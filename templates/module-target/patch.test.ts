@@ -2,8 +2,8 @@ import { compile, createKernel } from 'klpkit/runtime';
 import { EINVAL } from 'klpkit/sdk';
 import { expect, test } from 'vitest';
 
-const patch = await compile('patch.ts');
-const modules = [await compile('driver.ts')];
+const patch = await compile(new URL('./patch.ts', import.meta.url));
+const modules = [await compile(new URL('./driver.ts', import.meta.url))];
 const oversized = { length: 9000 };
 
 test('fixes the module when it is loaded already', () => {

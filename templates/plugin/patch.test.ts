@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import widgets from './plugin.ts';
 
 const plugins = [widgets];
-const patch = await compile('patch.ts', { plugins });
+const patch = await compile(new URL('./patch.ts', import.meta.url), { plugins });
 
 test('holds a widget while it is enabled', () => {
   const kernel = createKernel({ plugins });

@@ -1,7 +1,7 @@
 import { compile, createKernel } from 'klpkit/runtime';
 import { expect, test } from 'vitest';
 
-const patch = await compile('patch.ts');
+const patch = await compile(new URL('./patch.ts', import.meta.url));
 
 test('gives each file one shadow variable, and frees them all', () => {
   const kernel = createKernel();

@@ -1,4 +1,4 @@
-import yargs from 'yargs';
+import yargs, { type FallbackCompletionFunction } from 'yargs';
 import { withCommands } from './commands/index.ts';
 import { EXIT } from './exit.ts';
 import { packageJson } from './package.ts';
@@ -7,17 +7,31 @@ const COMPLETING = '--get-yargs-completions';
 /** No real argument can hold a NUL. */
 const OPERAND = '\0';
 
-/** yargs drops `-`, and whatever follows `--`, from a command's operands. A mark gets them through. */
+/** Named as yargs names its own. */
+function usageError(message: string): Error {
+  return Object.assign(new Error(message), { name: 'YError' });
+}
+
+/** yargs drops `-`, `help` and whatever follows `--` from the operands. A mark gets them through. */
 function markOperands(args: string[]): string[] {
   const end = args.includes('--') ? args.indexOf('--') : args.length;
-  const before = args.slice(0, end).map((arg) => (arg === '-' ? OPERAND + arg : arg));
-  return [...before, ...args.slice(end + 1).map((arg) => OPERAND + arg)];
+  return args.flatMap((arg, index) => {
+    if (arg === '') throw usageError(`argument ${index + 1} is empty`);
+    if (index === end) return [];
+    return index > end || arg === '-' || (arg === 'help' && index > 0) ? OPERAND + arg : arg;
+  });
 }
 
 function unmark(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(unmark);
   return typeof value === 'string' ? value.replaceAll(OPERAND, '') : value;
 }
+
+/** Offers flags only after a dash, so that the shell otherwise completes file names. */
+const complete: FallbackCompletionFunction = (current, _flags, defaults, done) =>
+  defaults((_error, words = []) =>
+    done(words.filter((word) => current.startsWith('-') || !word.startsWith('-'))),
+  );
 
 async function fail(error: unknown): Promise<void> {
   process.exitCode = (await import('./failure.ts')).explainFailure(error);
@@ -52,11 +66,12 @@ export async function main(args: string[]): Promise<void> {
         'parse-numbers': false,
         'parse-positional-numbers': false,
         'dot-notation': false,
+        'boolean-negation': false,
       })
       .middleware((flags) => {
         for (const [key, value] of Object.entries(flags)) flags[key] = unmark(value);
       }, true)
-      .completion('completion', 'Print a completion script for bash or zsh')
+      .completion('completion', 'Print a completion script for bash or zsh', complete)
       .version(packageJson.version)
       .alias({ help: 'h', version: 'V' })
       .demandCommand(1, 'name a command')
@@ -66,7 +81,7 @@ export async function main(args: string[]): Promise<void> {
       .wrap(Math.min(100, process.stdout.columns || 100))
       .exitProcess(false)
       .fail((message: string | null, error: unknown) => {
-        throw message === null ? error : Object.assign(new Error(message), { name: 'YError' });
+        throw message === null ? error : usageError(message);
       })
       .parseAsync();
   } catch (error) {

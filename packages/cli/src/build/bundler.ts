@@ -5,7 +5,7 @@ import type { Plugin } from '@klpkit/sdk';
 import { portablePath } from '../io/paths.ts';
 import { displayPath } from '../io/terminal.ts';
 import { CompileError } from './compile-error.ts';
-import { diagnosticsOf } from './esbuild.ts';
+import { diagnosticsOf, UNFOLLOWED_IMPORTS } from './esbuild.ts';
 import { sourcePlugins } from './sources.ts';
 
 /** The wrappers around CommonJS files hold paths, which `relocate` does not rewrite. */
@@ -58,11 +58,7 @@ export async function bundleSources(
     tsconfigRaw: {},
     logLevel: 'silent',
     logLimit: 0,
-    logOverride: {
-      'unsupported-dynamic-import': 'error',
-      'unsupported-require-call': 'error',
-      'indirect-require': 'error',
-    },
+    logOverride: Object.fromEntries([...UNFOLLOWED_IMPORTS.keys()].map((id) => [id, 'error'])),
     plugins: sourcePlugins(plugins, read),
   }).catch((failure: unknown) => {
     throw new CompileError(diagnosticsOf(failure, folder, entries[0]!));

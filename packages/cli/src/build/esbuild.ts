@@ -7,6 +7,16 @@ import type { BuildFailure, Loader, Location, Message } from 'esbuild';
 
 export const SDK = 'klpkit/sdk';
 
+export const NO_IMPORT = 'a patch cannot use import(); use an import statement';
+export const NO_REQUIRE = 'a patch cannot use require(); use an import statement';
+
+/** esbuild's remarks on imports that it cannot follow, which are errors in a patch. */
+export const UNFOLLOWED_IMPORTS = new Map([
+  ['unsupported-dynamic-import', NO_IMPORT],
+  ['unsupported-require-call', NO_REQUIRE],
+  ['indirect-require', NO_REQUIRE],
+]);
+
 export function loaderOf(file: string): Loader {
   const extension = extname(file);
   if (extension === '.json') return 'json';
@@ -28,10 +38,13 @@ export function diagnosticsOf(
   const { errors = [] } = failure as Partial<BuildFailure>;
   const thrown = errors.find(({ detail }) => detail instanceof InputError);
   if (thrown) throw thrown.detail;
-  const convert = ({ text, location, notes, pluginName, detail }: Message): Diagnostic => ({
+  const convert = ({ id, text, location, notes, pluginName, detail }: Message): Diagnostic => ({
     rule: 'build',
     severity: 'error',
-    message: pluginName && pluginName !== 'klpkit' ? `[${pluginName}] ${text}` : text,
+    message:
+      pluginName && pluginName !== 'klpkit'
+        ? `[${pluginName}] ${text}`
+        : (UNFOLLOWED_IMPORTS.get(id) ?? text),
     ...(location && !detail
       ? locationOf(location, folder)
       : { file: fallbackFile, line: 1, column: 1 }),

@@ -10,7 +10,7 @@ import { blaming } from '../config/host.ts';
 import { isFile } from '../io/paths.ts';
 import { readText } from '../io/read.ts';
 import { displayPath } from '../io/terminal.ts';
-import { loaderOf, SDK } from './esbuild.ts';
+import { loaderOf, NO_IMPORT, NO_REQUIRE, SDK } from './esbuild.ts';
 
 const ENDINGS = ['', '.ts', '.mts', '.js', '.mjs', '.json', '/index.ts', '/index.js'];
 
@@ -18,8 +18,8 @@ function objectionTo({ path, kind }: OnResolveArgs): string | undefined {
   if (kind === 'entry-point') return undefined;
   if (isBuiltin(path) || path.startsWith('node:'))
     return `"${path}" is a Node built-in, and a patch runs in the kernel; use '${SDK}'`;
-  if (kind === 'dynamic-import') return 'a patch cannot use import(); use an import statement';
-  if (kind !== 'import-statement') return 'a patch cannot use require(); use an import statement';
+  if (kind === 'dynamic-import') return NO_IMPORT;
+  if (kind !== 'import-statement') return NO_REQUIRE;
   if (path !== SDK && /^klpkit($|\/)/.test(path))
     return `a patch cannot import "${path}"; use '${SDK}'`;
   return undefined;

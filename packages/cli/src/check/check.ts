@@ -5,7 +5,6 @@ import type { Diagnostic } from '@klpkit/sdk';
 import { Projects, type Project } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
 import { discover } from '../io/discover.ts';
-import { count } from '../io/terminal.ts';
 import { lintFiles, type LintResult } from '../lint/index.ts';
 import { hasErrors, reporterFor, type PrintReport } from '../report/index.ts';
 import { groupByProject } from './files.ts';
@@ -76,10 +75,9 @@ export class Check {
 
   /** Finding nothing is no pass: the path is probably wrong. */
   nothingFound(looksLike: string): InputError {
-    const files = [...this.groups.values()].flat().length;
     const why =
-      files > 0
-        ? `none of ${count(files, 'file')} has ${looksLike}`
+      this.groups.size > 0
+        ? `no source file has ${looksLike}`
         : 'there is no source file, or all are ignored';
     return new InputError(`no patch found in ${pathsOf(this.#flags).join(', ')}: ${why}`);
   }

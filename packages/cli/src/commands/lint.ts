@@ -7,8 +7,10 @@ import { EXIT, type ExitStatus } from '../exit.ts';
 import { C_EXTENSIONS, SCRIPT_EXTENSIONS } from '../io/discover.ts';
 import { isFile } from '../io/paths.ts';
 import { readText } from '../io/read.ts';
-import { count, printableLines } from '../io/terminal.ts';
+import { count, displayPath, printableLines } from '../io/terminal.ts';
 import { packagePath } from '../package.ts';
+
+const SOURCE_FILE = /\.([cm]?[jt]s|tsx|[ch]|patch|diff)$/i;
 
 async function explain(name: string, flags: CheckFlags): Promise<ExitStatus> {
   const project = await new Projects(flags.config).of(pathsOf(flags)[0]);
@@ -25,7 +27,14 @@ async function lintAll(check: Check): Promise<ExitStatus> {
   if (patches === 0 && check.diagnostics.length === 0)
     throw check.nothingFound('a definePatch(), a struct klp_patch or a livepatch callback');
   const verdict = check.diagnostics.length === 0 ? ': no problems' : '';
-  const status = check.report([`Checked ${count(patches, 'patch', 'patches')}${verdict}.`]);
+  const skipped = [...check.groups.values()]
+    .flat()
+    .filter((file) => !SOURCE_FILE.test(file))
+    .map((file) => `Skipped ${displayPath(file)}: it is not TypeScript, C or a diff.`);
+  const status = check.report([
+    ...skipped,
+    `Checked ${count(patches, 'patch', 'patches')}${verdict}.`,
+  ]);
   if (patches === 0 && status === EXIT.ok) throw check.nothingFound('a patch that could be read');
   return status;
 }

@@ -45,7 +45,7 @@ export class Projects {
   }
 
   /** The project of a file or folder: the nearest config above it, else above the working folder. */
-  of(path: string = '.'): Promise<Project> {
+  async of(path: string = '.'): Promise<Project> {
     const folder = statOf(path)?.isDirectory() ? resolve(path) : dirname(resolve(path));
     const file = this.#chosen ?? this.#configAbove(folder) ?? this.#configAbove(resolve('.'));
     if (!this.#loaded.has(file)) this.#loaded.set(file, this.#load(file));

@@ -17,6 +17,7 @@ export function readBytes(file: string, maxBytes: number = MAX_FILE_BYTES): Buff
   try {
     if (file === STANDARD_INPUT) return readFileSync(0);
     const stats = statSync(file);
+    if (stats.isDirectory()) throw new Error('it is a folder');
     if (stats.isCharacterDevice() || stats.isBlockDevice()) throw new Error('it is a device');
     if (stats.size > maxBytes)
       throw new Error(`it is over the limit of ${maxBytes / MEBIBYTE} MiB`);
