@@ -72,7 +72,7 @@ export class Projects {
     this.dependencies.add(resolve(path));
     const file = displayPath(path);
     const origin = { file, text: readText(file) };
-    const value = file.endsWith('.json')
+    const value = /\.json$/i.test(file)
       ? parseJsonConfig(origin)
       : (await this.#evaluate(resolve(file), origin, 'the config')).value;
     const config = checkConfig(value, origin);
