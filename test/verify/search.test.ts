@@ -170,6 +170,7 @@ test.each([
     `${PANIC} function prePatch() { panic.value = 10; return 0; } function postPatch() { panic.value = 15; }`,
     [],
   ],
+  ['a global that a replacement counts in', `${PANIC} function show() { panic.value++; }`, []],
   ['a global that a replacement toggles', `${PANIC} function show() { panic.value ^= 1; }`, []],
   [
     'a leak behind a parameter',

@@ -2,6 +2,8 @@
 
 import {
   defineModule,
+  HZ,
+  type KernelVar,
   NETIF_F_FRAGLIST,
   NETIF_F_HW_CSUM,
   NETIF_F_SG,
@@ -12,7 +14,7 @@ import {
 } from '@klpkit/sdk';
 
 function vmlinux(api: KernelApi): ModuleDefinition {
-  const returnsZero = (): number => 0;
+  const global = (name: string): KernelVar<number> => api.kernel_var(name);
   const showing =
     (text: string) =>
     (file: object): number => {
@@ -25,20 +27,34 @@ function vmlinux(api: KernelApi): ModuleDefinition {
       cmdline_proc_show: showing('BOOT_IMAGE=/vmlinuz root=/dev/vda1 ro'),
       meminfo_proc_show: showing('MemTotal:        2097152 kB'),
       version_proc_show: showing('Linux version 6.12.0 (klpkit)'),
-      /** Sends while the count is within the limit, so anyone can measure how many others were sent. */
+      /** Exactly the limit is sent each second, so an attacker can count what others were sent. */
       tcp_send_challenge_ack(): boolean {
-        const sent = api.kernel_var('challenge_count');
-        return ++sent.value <= api.kernel_var('sysctl_tcp_challenge_ack_limit').value;
+        const second = Math.floor(api.get_jiffies_64() / HZ);
+        const [since, sent] = [global('challenge_timestamp'), global('challenge_count')];
+        if (since.value !== second) [since.value, sent.value] = [second, 0];
+        return ++sent.value <= global('sysctl_tcp_challenge_ack_limit').value;
       },
-      start_kernel: { kind: 'init', body: returnsZero },
-      entry_SYSCALL_64: { kind: 'asm', body: returnsZero },
+      /** Scrambles the clock, so that runs repeat. */
+      get_random_u32_below: (ceiling: number) =>
+        (Math.imul(api.get_jiffies_64() + 1, 0x9e3779b1) >>> 8) % ceiling,
+      start_kernel: { kind: 'init', body: () => 0 },
+      entry_SYSCALL_64: {
+        kind: 'asm',
+        body: () =>
+          global('x86_spec_ctrl_base').value && global('mds_user_clear').value
+            ? 'mitigated'
+            : 'vulnerable',
+      },
     },
     variables: {
       console_loglevel: 4,
       panic_timeout: 0,
       panic_on_oops: 0,
       sysctl_tcp_challenge_ack_limit: 100,
+      challenge_timestamp: -1,
       challenge_count: 0,
+      x86_spec_ctrl_base: 0,
+      mds_user_clear: 0,
     },
     sysctls: {
       'kernel.printk': 'console_loglevel',
@@ -58,16 +74,16 @@ function virtioNet(api: KernelApi): ModuleDefinition {
   return defineModule({
     name,
     functions: {
-      virtnet_probe(): number {
-        const features = NETIF_F_SG | NETIF_F_HW_CSUM | NETIF_F_FRAGLIST;
-        const device = {
+      /** The driver cannot handle the chained buffers that it says it takes. */
+      virtnet_probe: () =>
+        api.kernel_func('virtnet_register', name)(NETIF_F_SG | NETIF_F_HW_CSUM | NETIF_F_FRAGLIST),
+      virtnet_register: (features: number) =>
+        api.register_netdev({
           name: `eth${api.for_each_netdev().length}`,
           driver: name,
           features,
           hw_features: features,
-        };
-        return api.register_netdev(device);
-      },
+        }),
       virtnet_open: () => 0,
       virtnet_close: () => 0,
       start_xmit: () => 0,

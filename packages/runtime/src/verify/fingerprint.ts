@@ -32,6 +32,13 @@ export function isOverPiled(core: Core): boolean {
   return [...piles.values()].filter(({ size }) => size > 1).length > 1;
 }
 
+/** How many times calls and deferred code may change the kernel's globals in one script. */
+export const MAX_BUMPS = 3;
+
+export function globalsOf(core: Core): string {
+  return new StateWalk().add(core.modules.all().map((module) => module.globals())).text;
+}
+
 /** State that was never made and state that has been emptied are the same. */
 function isEmpty(value: unknown): boolean {
   if (value instanceof Map || value instanceof Set) return value.size === 0;

@@ -15,6 +15,8 @@ export interface Move {
   lines: string[];
   /** Part of the plain way out: finish the transition, disable, unload. */
   teardown?: boolean;
+  /** A call or deferred code, which may count in a global without end. */
+  runsCode?: boolean | undefined;
   /** The kernel may refuse it only with good reason. */
   loads?: 'module' | Bundle;
   /** A call of a replacement, and the move to try as well if it turns out to sleep. */
@@ -174,8 +176,9 @@ export function movesFrom(core: Core, cast: Cast): Move[] {
     ...cast.bundles.flatMap((bundle) => patchMoves(core, cast, bundle)),
     ...(transition ? transitionMoves(transition, stalled, cast) : []),
     ...cast.targets.flatMap((name) => moduleMoves(core, name)),
-    ...callers.flatMap((caller) => callMoves(core, caller, cast)),
-    ...timeMoves(core),
+    ...[...callers.flatMap((caller) => callMoves(core, caller, cast)), ...timeMoves(core)].map(
+      (move) => ({ ...move, runsCode: true }),
+    ),
   ];
   // A task that stalled an earlier transition must not stall the next one unasked.
   const leftover = [...scheduler.tasks]
@@ -212,6 +215,7 @@ export function failingVariants(move: Move, points: readonly FailurePoint[], cor
       label: `${move.label} (${describeFailure(point)})`,
       lines: [`fail ${point.name}${point.nth > 1 ? ` ${point.nth}` : ''}`, ...move.lines],
       call: move.call && { ...move.call, inBackground: undefined },
+      runsCode: move.runsCode,
       failures,
     }));
 }

@@ -5,7 +5,7 @@ import { HINT } from '../kernel/core.ts';
 import type { Fault } from '../kernel/events.ts';
 import { HUNG_AFTER } from '../kernel/scheduler.ts';
 import { commandLine } from '../script/parse.ts';
-import { fingerprintOf, isOverPiled } from './fingerprint.ts';
+import { fingerprintOf, globalsOf, isOverPiled, MAX_BUMPS } from './fingerprint.ts';
 import { GlobalHistory, keyOf, type Original } from './globals.ts';
 import { failingVariants, movesFrom, type Cast, type Move } from './moves.ts';
 import { Run, type Stage } from './run.ts';
@@ -22,6 +22,8 @@ interface Node {
   /** The move's lines, with `!` before those that were refused. */
   lines: string[];
   depth: number;
+  /** How many of its moves were running code that changed a global. */
+  bumps?: number;
   /** The plain way out of it ends in a fault. */
   doomed?: boolean;
 }
@@ -141,10 +143,12 @@ export class Search {
     const run = this.reach(from);
     const { core } = run;
     const before = { time: core.scheduler.clock.now, events: core.events.history.length };
+    const globals = move.runsCode ? globalsOf(core) : undefined;
     const points = core.failures.record();
     core.quiet = !move.loads;
     const lines = move.lines.map((line) => (run.play(line) ? line : `! ${line}`));
-    const node: Node = { parent: from, move, lines, depth };
+    const bumps = (from.bumps ?? 0) + Number(globals !== undefined && globals !== globalsOf(core));
+    const node: Node = { parent: from, move, lines, depth, bumps };
     const faults = run.faults();
     for (const name of core.catalog.standIns) this.standIns.add(name);
 
@@ -203,7 +207,7 @@ export class Search {
       if (!this.leftovers.has(key)) this.leftovers.set(key, { original, nodes: [] });
       this.leftovers.get(key)!.nodes.push(node);
     }
-    if (isOverPiled(core)) return;
+    if (isOverPiled(core) || (node.bumps ?? 0) > MAX_BUMPS) return;
     const { fingerprint, unreadable } = fingerprintOf(core, session.objects, this.fieldCeilings);
     for (const what of unreadable)
       this.incomplete.add(`the patch keeps state in ${what}, which cannot be read`);

@@ -9,7 +9,7 @@ import { DRIFT } from '../loader/counters.ts';
 import { programOf } from '../loader/program.ts';
 import { commandLine } from '../script/parse.ts';
 import { diagnosticOf, locateWords } from './diagnostics.ts';
-import { PILE } from './fingerprint.ts';
+import { MAX_BUMPS, PILE } from './fingerprint.ts';
 import { fileOf } from './moves.ts';
 import { Stage } from './run.ts';
 import { AFTERMATH, Search } from './search.ts';
@@ -75,6 +75,7 @@ function boundsOf(
     'one task stalling a transition, and one caller asleep in a replacement',
     'one failing call in a command, and a second in the code that handles it',
     `resources alive from up to ${PILE.other} runs of one line (${PILE.memory} for memory and other handles), for one line at a time`,
+    `up to ${MAX_BUMPS} calls or deferred runs that change a kernel global`,
     `an up-and-down count to ${DRIFT} steps past the numbers that its code mentions`,
     `a life ends at its first fault, or ${AFTERMATH} commands after it is bound for one`,
     `at most ${maxDepth} commands, ${maxStates} states and ${timeLimit} s`,
