@@ -24,6 +24,7 @@ export { builtinKernelPlugins } from './subsystems/index.ts';
 export { didYouMean, messageOf, moduleName, printable } from './text.ts';
 export { parseTraces } from './trace/format.ts';
 export { recordScenario, replayScenario, type Difference } from './trace/replay.ts';
+export { namesOf } from './script/names.ts';
 export { lifeScript } from './script/life.ts';
 export type { UpgradeSummary, VerifyOptions, VerifyReport } from './verify/types.ts';
 export { verify } from './verify/verify.ts';

@@ -30,6 +30,10 @@ export function positive(name: string, describe: string): Flag<number> {
   return { ...word(describe), coerce };
 }
 
+export const htmlFlag = {
+  html: word('Also write a timeline, as one HTML page'),
+};
+
 export const configFlag = {
   config: word('Use this config file, and look for no other'),
 };

@@ -7,6 +7,7 @@ import {
   choice,
   configFlag,
   formatFlag,
+  htmlFlag,
   kernelFlags,
   positive,
   profileFlag,
@@ -79,7 +80,11 @@ export function withCommands(cli: Argv): Argv {
         command
           .positional('patch', { type: 'string', describe: 'Source or a .klp bundle' })
           .positional('parameters', { type: 'string', array: true, describe: 'Each is NAME=VALUE' })
-          .options({ script: word('A script to run; - is standard input'), ...kernelFlags })
+          .options({
+            script: word('A script to run; - is standard input'),
+            ...htmlFlag,
+            ...kernelFlags,
+          })
           .example('$0 run patch.ts', 'Load, use, disable and unload it')
           .example('$0 run dist/my_fix.klp limit=5', 'With a module parameter')
           .example('$0 run --script steps.txt', 'insmod, rmmod, dmesg and the rest'),
@@ -99,12 +104,23 @@ export function withCommands(cli: Argv): Argv {
             'time-limit': positive('time-limit', 'Seconds for each search (default 60)'),
             'max-warnings': checkFlags['max-warnings'],
             ...formatFlag,
+            ...htmlFlag,
             ...kernelFlags,
           })
           .example('$0 verify patch.ts', 'Every life of one patch')
           .example('$0 verify --upgrade v1.ts v2.ts', 'With upgrades, downgrades and stacking')
           .example('$0 verify --max-warnings 0', 'In CI: an unfinished search fails too'),
       async (flags) => exitWith((await import('./verify.ts')).verify(flags)),
+    )
+    .command(
+      'shell',
+      'Type commands at a simulated kernel',
+      (command) =>
+        command
+          .options(kernelFlags)
+          .example('$0 shell', 'Then "help" lists the commands')
+          .example('$0 shell --module driver.ts', 'With a module of your own'),
+      async (flags) => exitWith((await import('./shell.ts')).shell(flags)),
     )
     .command(
       'inspect <bundle>',

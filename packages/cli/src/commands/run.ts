@@ -10,16 +10,18 @@ import {
 import type { Diagnostic } from '@klpkit/sdk';
 import { EXIT, type ExitStatus } from '../exit.ts';
 import { readText } from '../io/read.ts';
-import { print, printError } from '../io/terminal.ts';
+import { count, print, printError } from '../io/terminal.ts';
 import { printDiagnostics } from '../report/index.ts';
 import { faultDiagnostic, stallNote } from '../simulate/faults.ts';
 import { failureOf, play } from '../simulate/play.ts';
 import { setUpSimulation, type KernelFlags, type Simulation } from '../simulate/setup.ts';
+import type { Recording } from '../timeline/model.ts';
 
 export interface RunFlags extends KernelFlags {
   patch?: string | undefined;
   parameters?: string[] | undefined;
   script?: string | undefined;
+  html?: string | undefined;
 }
 
 interface Plan {
@@ -61,6 +63,7 @@ export async function run(flags: RunFlags): Promise<ExitStatus> {
   const kernel = createKernel(options);
   const streamsLog = !commands.some(({ words }) => words[0] === 'dmesg');
   const faults = new Map<string, Diagnostic>();
+  const played: Recording['commands'] = [];
   let line = 1;
   let failed = false;
 
@@ -78,6 +81,7 @@ export async function run(flags: RunFlags): Promise<ExitStatus> {
       {
         before({ text, place }) {
           line = place.line ?? 1;
+          played.push({ before: kernel.events.length, text });
           if (echo) print(`$ ${text}`);
         },
         after(command, outcome) {
@@ -93,5 +97,19 @@ export async function run(flags: RunFlags): Promise<ExitStatus> {
   }
   const stall = stallNote(kernel);
   if (stall) printError(stall);
+  if (flags.html !== undefined) {
+    const { writePage } = await import('../timeline/page.ts');
+    const verdict = `${count(faults.size, 'fault')}${failed ? '; a command failed' : ''}`;
+    const section = {
+      diagnostics: [...faults.values()],
+      recording: { events: kernel.events, commands: played },
+    };
+    await writePage(flags.html, {
+      title: `klpkit run: ${file}`,
+      summary: stall ? [verdict, stall] : [verdict],
+      sections: [section],
+      sources: bundles.sources,
+    });
+  }
   return failed || kernel.faults.length > 0 ? EXIT.failed : EXIT.ok;
 }

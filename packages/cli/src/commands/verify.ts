@@ -18,12 +18,14 @@ import { displayPath } from '../io/terminal.ts';
 import { reporterFor } from '../report/index.ts';
 import { progressMeter, summarise } from '../report/search.ts';
 import { setUpSimulation, type KernelFlags } from '../simulate/setup.ts';
+import type { Section } from '../timeline/page.ts';
 
 export interface VerifyFlags
   extends KernelFlags, Pick<VerifyOptions, 'force' | 'maxDepth' | 'maxStates' | 'timeLimit'> {
   paths?: string[] | undefined;
   upgrade?: boolean | undefined;
   format: string;
+  html?: string | undefined;
   maxWarnings?: number | undefined;
 }
 
@@ -73,6 +75,7 @@ export async function verify(flags: VerifyFlags): Promise<ExitStatus> {
   const diagnostics: Diagnostic[] = [];
   const reports: VerifyReport[] = [];
   const sources = new Map<string, string>();
+  const sections: Section[] = [];
   const groups = flags.upgrade ? [[...files]] : [...files].map((file) => [file]);
   for (const group of groups) {
     const { bundles, options, project } = await setUpSimulation(flags, group.at(-1), projects);
@@ -82,6 +85,7 @@ export async function verify(flags: VerifyFlags): Promise<ExitStatus> {
     } catch (error) {
       if (!(error instanceof CompileError)) throw error;
       diagnostics.push(...error.diagnostics);
+      sections.push({ diagnostics: error.diagnostics });
       continue;
     }
     const { force, maxDepth, maxStates, timeLimit } = flags;
@@ -97,16 +101,27 @@ export async function verify(flags: VerifyFlags): Promise<ExitStatus> {
     });
     meter.clear();
     reports.push(report);
+    if (flags.html !== undefined)
+      sections.push(
+        ...(await import('../timeline/findings.ts')).sectionsOf(report, patches, options),
+      );
     diagnostics.push(...report.diagnostics.map((diagnostic) => withKernelFlags(diagnostic, flags)));
     for (const [path, text] of bundles.sources) sources.set(path, text);
   }
 
   const complete = reports.length === groups.length && reports.every((report) => report.complete);
   const searches = reports.map((report) => ({ ...report, diagnostics: undefined }));
-  const status = print(
-    { diagnostics, complete, searches, summary: summarise(reports) },
-    { sources },
-  );
+  const summary = summarise(reports);
+  const status = print({ diagnostics, complete, searches, summary }, { sources });
+  if (flags.html !== undefined) {
+    const { writePage } = await import('../timeline/page.ts');
+    await writePage(flags.html, {
+      title: `klpkit verify: ${paths.join(' ')}`,
+      summary,
+      sections,
+      sources,
+    });
+  }
   const warnings = diagnostics.filter(({ severity }) => severity === 'warning').length;
   return warnings > (flags.maxWarnings ?? Infinity) ? EXIT.failed : status;
 }

@@ -51,6 +51,13 @@ export class Registry {
     this.addResources(plugins);
   }
 
+  /** The functions that a resource kind says can fail. */
+  fallible(): string[] {
+    return [...this.kinds.values()]
+      .filter(({ failure = 'never' }) => failure !== 'never')
+      .flatMap(({ acquire }) => acquire);
+  }
+
   private claim(plugin: string, what: string): void {
     const earlier = this.claims.get(what);
     if (earlier !== undefined) {

@@ -15,6 +15,7 @@ export function lifeScript(
   bundle: Bundle,
   options: KernelOptions,
   parameters: readonly string[] = [],
+  withStandIns: boolean = false,
 ): string {
   const kernel = createKernel(options);
   const core = kernel[CORE];
@@ -29,6 +30,8 @@ export function lifeScript(
     return kernel.wait() === 0;
   };
 
+  const file = bundle.file ?? name;
+  if (withStandIns) play(commandLine('stand-in', file));
   const loaded: string[] = [];
   for (const target of targetsOf(bundle.manifest).filter((each) => !core.modules.named(each))) {
     if (!core.catalog.find(target))
@@ -51,7 +54,7 @@ export function lifeScript(
     return play(enabledLine(name, false));
   };
   const lived =
-    play(commandLine('insmod', bundle.file ?? name, ...parameters)) &&
+    play(commandLine('insmod', file, ...parameters)) &&
     play('sleep 1') &&
     (kind === 'module' || use());
   if (lived) for (const module of [name, ...loaded]) play(commandLine('rmmod', module));
