@@ -15,6 +15,8 @@ export default defineConfig({
     exclude: ['**/node_modules/**', 'test/fixtures/**'],
     // Loading ts-morph again for each file would take most of the run.
     isolate: false,
+    // Most tests wait for a child process, so no core needs to be kept for the main thread.
+    maxWorkers: '100%',
     testTimeout: 120_000,
     hookTimeout: 180_000,
   },

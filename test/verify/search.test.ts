@@ -18,6 +18,11 @@ test.each([
     [],
   ],
   [
+    'a count behind a pointer',
+    'let s = null; function postPatch() { s = kzalloc(8); } function show() { if (s) s.reads++; } function preUnpatch() { pr_info("%d", s?.reads ?? 0); kfree(s); s = null; }',
+    [],
+  ],
+  [
     'a count that guards the first round',
     'let n = 0, p = null; function postPatch() { if (n++ === 0) p = kzalloc(1); } function postUnpatch() { kfree(p); }',
     [],

@@ -15,8 +15,8 @@ import { discover, SCRIPT_EXTENSIONS } from '../io/discover.ts';
 import { isFile } from '../io/paths.ts';
 import { readText } from '../io/read.ts';
 import { displayPath } from '../io/terminal.ts';
-import { reporterFor } from '../report/index.ts';
-import { progressMeter, summarise } from '../report/search.ts';
+import { hasErrors, reporterFor } from '../report/index.ts';
+import { describeBounds, describeSearch, progressMeter } from '../report/search.ts';
 import { setUpSimulation, type KernelFlags } from '../simulate/setup.ts';
 import type { Section } from '../timeline/page.ts';
 
@@ -111,13 +111,17 @@ export async function verify(flags: VerifyFlags): Promise<ExitStatus> {
 
   const complete = reports.length === groups.length && reports.every((report) => report.complete);
   const searches = reports.map((report) => ({ ...report, diagnostics: undefined }));
-  const summary = summarise(reports);
+  const verdicts = reports.flatMap(describeSearch);
+  const bounds = describeBounds(reports);
+  // The bounds qualify a pass. Under an error they would only push it off the screen.
+  const summary = hasErrors(diagnostics) ? verdicts : [...verdicts, ...bounds];
   const status = print({ diagnostics, complete, searches, summary }, { sources });
   if (flags.html !== undefined) {
     const { writePage } = await import('../timeline/page.ts');
     await writePage(flags.html, {
       title: `klpkit verify: ${paths.join(' ')}`,
-      summary,
+      summary: verdicts,
+      smallPrint: bounds,
       sections,
       sources,
     });

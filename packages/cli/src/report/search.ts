@@ -16,7 +16,7 @@ function describeUpgrade({ from, to, adds, keeps, reverts }: UpgradeSummary): st
   ];
 }
 
-function describeSearch(report: VerifyReport): string[] {
+export function describeSearch(report: VerifyReport): string[] {
   const { patches, diagnostics, complete, states, moves, depth, standIns, notExercised } = report;
   const failed = diagnostics.some(({ severity }) => severity === 'error');
   const verdict = failed ? 'FAILED' : complete ? 'passed' : 'no fault so far';
@@ -31,13 +31,11 @@ function describeSearch(report: VerifyReport): string[] {
   ];
 }
 
-export function summarise(reports: readonly VerifyReport[]): string[] {
-  const bounds = new Set(reports.flatMap((report) => report.bounds));
-  const explored =
-    bounds.size > 0
-      ? ['Explored, within these bounds:', ...[...bounds].map((bound) => `  ${bound}`)]
-      : [];
-  return [...reports.flatMap(describeSearch), ...explored];
+export function describeBounds(reports: readonly VerifyReport[]): string[] {
+  const bounds = [...new Set(reports.flatMap((report) => report.bounds))];
+  return bounds.length > 0
+    ? ['Explored, within these bounds:', ...bounds.map((bound) => `  ${bound}`)]
+    : [];
 }
 
 /** One line that is rewritten on a terminal, and a line now and then in a log. */

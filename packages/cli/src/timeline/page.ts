@@ -20,6 +20,8 @@ export interface Section {
 export interface Page {
   title: string;
   summary: readonly string[];
+  /** Folded away under its first line. */
+  smallPrint?: readonly string[];
   sections: readonly Section[];
   /** Source text, by `displayPath`. */
   sources: ReadonlyMap<string, string>;
@@ -52,7 +54,7 @@ ${recording && [renderTimeline(timelineOf(recording), sources), renderLog(record
 /** Writes one page that needs nothing else, and can load or run nothing. */
 export function writePage(
   file: string,
-  { title, summary, sections, sources }: Page,
+  { title, summary, smallPrint = [], sections, sources }: Page,
 ): Promise<void> {
   const listing = new SourceListing(sources);
   const body = sections.map((section) => renderSection(section, listing));
@@ -62,6 +64,7 @@ export function writePage(
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'sha256-${styleHash}'">
 <title>${title}</title><style>${new Html(STYLE)}</style></head>
 <body><h1>${title}</h1><p class="summary">${summary.join('\n')}</p>
+${smallPrint.length > 0 && markup`<details><summary>${smallPrint[0]}</summary><p class="summary">${smallPrint.slice(1).join('\n')}</p></details>`}
 ${body}
 ${listing.render()}</body></html>
 `;

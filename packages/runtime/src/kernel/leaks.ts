@@ -43,7 +43,7 @@ function reportLeak(core: Core, holding: Holding): void {
   const danger = succession === 'none' ? ", and points into the module's code" : '';
   core.faults.report(
     'leak',
-    `leak: ${label} from ${resource.during} is still held when ${owner.name} is unloaded${danger}${story}`,
+    `${label} from ${resource.during} leaks when ${owner.name} is unloaded${danger}${story}`,
     { location: resource.location, stack: [], module: owner.name, help: adviceFor(holding) },
   );
 }

@@ -152,9 +152,13 @@ export class Counters {
       case 'CallExpression':
         return this.prints.has(parent.callee);
       case 'ParenthesizedExpression':
+      case 'ChainExpression':
       case 'TemplateLiteral':
       case 'BinaryExpression':
         return this.isDiscarded(parent);
+      case 'LogicalExpression':
+        // Only `??` does not choose by the count's value.
+        return parent.operator === '??' && this.isDiscarded(parent);
       case 'ArrowFunctionExpression':
       case 'ReturnStatement': {
         let owner: AnyNode = parent;

@@ -75,10 +75,15 @@ export function diagnosticOf(
       ...manifest.objects.map(({ name }) => name),
     ]),
   );
+  // With one patch, repeating its name adds nothing.
+  const only = stage.bundles.length === 1 ? ` ${stage.bundles[0]!.manifest.name}` : undefined;
+  const order = finding.order.map((label) =>
+    only ? label.replace(new RegExp(`(?<=^\\w+)${only}\\b`), '') : label,
+  );
   return {
     rule,
     severity: 'error',
-    message: finding.order.length > 0 ? `${message} (order: ${finding.order.join(', ')})` : message,
+    message: order.length > 0 ? `${message}. Order of events: ${order.join(', ')}.` : message,
     ...(location ??
       locateWords(
         stage.bundles,
