@@ -7,17 +7,23 @@ const symmetry = (name) => readFileSync(fixture('symmetry/ts', `${name}.ts`), 'u
 const source = (code, options) => withImports(patchSource(code, options));
 
 test.each([
-  ['post-patch-freed-late', 'leak', 6],
-  ['global-saved-twice', 'global-not-restored', 12],
-  ['rcu-callback-outlives', 'leak', 6],
-])('the script for %s replays to the same fault', (name, rule, line) => {
+  ['post-patch-freed-late', 'leak', 6, ['reverse the disable']],
+  ['global-saved-twice', 'global-not-restored', 12, ['left at 0', 'left at 15']],
+  ['rcu-callback-outlives', 'leak', 6, ['RCU callback']],
+])('the script for %s replays to the same fault', (name, rule, line, causes) => {
   const folder = workspace({ 'my patch.ts': symmetry(name) });
   const { status, stdout } = folder.klpkit('verify', 'my patch.ts', '--format', 'json');
   const report = JSON.parse(stdout);
   expect(status).toBe(1);
   expect(report).toMatchObject({
     complete: true,
-    diagnostics: [{ rule, severity: 'error', file: 'my patch.ts', line }],
+    diagnostics: causes.map((cause) => ({
+      rule,
+      severity: 'error',
+      file: 'my patch.ts',
+      line,
+      message: expect.stringContaining(cause),
+    })),
   });
   const replay = folder.script(report.diagnostics[0].script);
   expect(replay.status).toBe(1);
