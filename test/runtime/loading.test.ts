@@ -64,6 +64,21 @@ describe('linking', () => {
     expect(faultsOf(kernel)).toEqual(['unloaded-code:2']);
   });
 
+  test.each([
+    [
+      'import { kfree as drop } from "klpkit/sdk"; function unused() { kmalloc(1); } function show() { drop(null); }',
+    ],
+    ['import * as k from "klpkit/sdk"; function show() { k.kfree(null); }'],
+  ])('the manifest lists the symbols that are used: %s', async (code) => {
+    const source = `${code} import { definePatch as define } from 'klpkit/sdk';
+      export default define({ name: 'a', objects: [{ name: 'b', funcs: [{ oldName: 'c', newFunc: show }] }] });`;
+    expect((await bundleOf(source)).manifest.symbols).toEqual(['kfree']);
+  });
+
+  test('a top level that never ends is refused at its line', async () => {
+    await expect(patchOf('\nfor (;;);')).rejects.toThrow(/fix\.ts:2:.*soft lockup/);
+  });
+
   test('the SDK says what to do when a patch is imported directly', () => {
     expect(() => kzalloc(1)).toThrow('compile()');
   });

@@ -5,11 +5,12 @@ import { InputError } from '../input-error.ts';
 import { CALLBACKS } from '../livepatch/callback-names.ts';
 import { PROFILES, type Profile } from '../livepatch/livepatch.ts';
 import { isPatch } from '../loader/definition.ts';
+import { briefly, plainFactory } from '../loader/plain.ts';
 import { builtinKernelPlugins } from '../subsystems/index.ts';
 import { moduleName } from '../text.ts';
 import { Catalog, type SymbolTable } from './catalog.ts';
 import { Core } from './core.ts';
-import { isCode, symbolsOf, type ModuleSource } from './linker.ts';
+import { isCode, kernelSymbols, symbolsOf, type ModuleSource } from './linker.ts';
 import { Module, VMLINUX } from './module.ts';
 import { Registry } from './registry.ts';
 
@@ -61,7 +62,14 @@ function describe(source: ModuleSource | BundleCode, registry: Registry): Manife
 
 /** Completes compiled code with its manifest. Throws `InputError` if it defines no valid module. */
 export function createBundle(code: BundleCode, plugins?: readonly KernelPlugin[]): Bundle {
-  return { ...code, manifest: describe(code, registryOf(plugins)) };
+  const registry = registryOf(plugins);
+  try {
+    const { factory, imports } = plainFactory(code.code);
+    const manifest = briefly(() => describe(factory, registry));
+    return { ...code, manifest: { ...manifest, symbols: kernelSymbols(imports) } };
+  } catch {
+    return { ...code, manifest: describe(code, registry) };
+  }
 }
 
 const names = new WeakMap<ModuleSource, string>();

@@ -24,9 +24,13 @@ export function isCode<Code extends BundleCode>(
   return typeof source === 'object' && 'sourceMap' in source;
 }
 
+export function kernelSymbols(imports: readonly string[]): string[] {
+  return imports.filter((name) => !PURE.has(name));
+}
+
 /** The kernel functions that a bundle imports. */
 export function symbolsOf(code: BundleCode): string[] {
-  return programOf(code).imports.filter((name) => !PURE.has(name));
+  return kernelSymbols(programOf(code).imports);
 }
 
 function bindApi(core: Core, module: Module): KernelApi {
