@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { parseTraces, recordScenario, replayScenario } from '../../packages/runtime/src/index.ts';
 
 const folder = new URL('../fixtures/traces/', import.meta.url);
-const load = (file) => parseTraces(readFileSync(new URL(file, folder), 'utf8'), file);
+const load = (file) => [...parseTraces(readFileSync(new URL(file, folder), 'utf8'), file)];
 
 describe.each(readdirSync(folder).filter((file) => file.endsWith('.jsonl')))('%s', (file) => {
   test.each(load(file).map((trace) => [trace.scenario.name, trace]))(
@@ -45,7 +45,7 @@ test('a step with nothing to compare is an error, not a match', () => {
 });
 
 test('a newer trace format is refused', () => {
-  expect(() => parseTraces('{"format":2}', 't.jsonl')).toThrow(
+  expect(() => [...parseTraces('{"format":2}', 't.jsonl')]).toThrow(
     't.jsonl:1: this klpkit reads trace format 1, not 2',
   );
 });

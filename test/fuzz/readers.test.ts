@@ -147,6 +147,6 @@ test('traces', () => {
   scenario.steps = scenario.steps.map((step) => ({ do: step.do }));
   const inputs = fc.oneof(damaged(JSON.stringify(scenario)), misshapen(scenario));
   fuzz(inputs, (text) =>
-    parseTraces(text, 't').map((trace) => recordScenario(trace.scenario, trace.place)),
+    [...parseTraces(text, 't')].map((trace) => recordScenario(trace.scenario, trace.place)),
   );
 });

@@ -36,16 +36,24 @@ function explain({ field, expected, actual }: Difference): string[] {
   );
 }
 
+function* tracesIn(files: readonly string[]): ReturnType<typeof parseTraces> {
+  for (const file of files) yield* parseTraces(readText(file), file);
+}
+
 export function replay({ files, record, profile }: ReplayFlags): ExitStatus {
-  const traces = files.flatMap((file) => parseTraces(readText(file), file));
   if (record) {
-    const recorded = traces.map(({ scenario, place }) => recordScenario(scenario, place, profile));
-    for (const scenario of recorded) process.stdout.write(toJson(scenario, 0));
+    // All first, so that a bad scenario leaves no half-written trace.
+    const lines = Array.from(tracesIn(files), ({ scenario, place }) =>
+      toJson(recordScenario(scenario, place, profile), 0),
+    );
+    for (const line of lines) process.stdout.write(line);
     return EXIT.ok;
   }
-  let matched = 0;
-  for (const { scenario, place } of traces) {
+  let [scenarios, matched, steps] = [0, 0, 0];
+  for (const { scenario, place } of tracesIn(files)) {
     const difference = replayScenario(scenario, place, profile);
+    scenarios++;
+    steps += scenario.steps.length;
     if (!difference) {
       matched++;
       continue;
@@ -54,7 +62,6 @@ export function replay({ files, record, profile }: ReplayFlags): ExitStatus {
     print(`${place.file}:${place.line}: scenario "${scenario.name}" differs at ${step}`);
     explain(difference).forEach(print);
   }
-  const steps = traces.reduce((sum, { scenario }) => sum + scenario.steps.length, 0);
-  print(`${matched} of ${count(traces.length, 'scenario')} match (${count(steps, 'step')}).`);
-  return matched === traces.length ? EXIT.ok : EXIT.failed;
+  print(`${matched} of ${count(scenarios, 'scenario')} match (${count(steps, 'step')}).`);
+  return matched === scenarios ? EXIT.ok : EXIT.failed;
 }

@@ -29,6 +29,8 @@ const fixed = (entries: Record<string, Entry>): Entry => {
 const text = (read: () => string | number): File => ({ read: () => String(read()) });
 const flag = (read: () => boolean): File => text(() => Number(read()));
 
+const EMPTY = fixed({});
+
 function writeFlag(set: (value: boolean) => number): File {
   return {
     write(value) {
@@ -52,7 +54,7 @@ function patchFolder({ livepatch }: Core, patch: Patch): Entry {
     object.name,
     folder(() => [
       ['patched', flag(() => object.patched)],
-      ...object.funcs.map((func) => [funcKey(func), fixed({})] as const),
+      ...object.funcs.map((func) => [funcKey(func), EMPTY] as const),
     ]),
   ]);
   return folder(() => [

@@ -60,13 +60,14 @@ const scenarioSchema = v.looseObject({
 export type Step = v.InferOutput<typeof stepSchema>;
 export type Scenario = v.InferOutput<typeof scenarioSchema>;
 
-/** Reads a trace file: one scenario a line. */
-export function parseTraces(
+/** Reads a trace file, one scenario a line. It yields as it goes, so a long trace is never all in memory. */
+export function* parseTraces(
   text: string,
   file: string,
-): { scenario: Scenario; place: InputPlace }[] {
-  const traces = text.split('\n').flatMap((line, index) => {
-    if (line.trim() === '') return [];
+): Generator<{ scenario: Scenario; place: InputPlace }> {
+  if (text.trim() === '') throw new InputError('there is no scenario in it', { file });
+  for (const [index, line] of text.split('\n').entries()) {
+    if (line.trim() === '') continue;
     const place = { file, line: index + 1 };
     const data = parseJson(line, 'not a scenario', place);
     const format = (data as { format?: unknown } | null)?.format ?? TRACE_FORMAT;
@@ -78,8 +79,6 @@ export function parseTraces(
     }
     checked(scenarioSchema, data, 'not a scenario', place);
     // The original, so that recording keeps the author's keys in their order.
-    return [{ scenario: data as Scenario, place }];
-  });
-  if (traces.length === 0) throw new InputError('there is no scenario in it', { file });
-  return traces;
+    yield { scenario: data as Scenario, place };
+  }
 }
