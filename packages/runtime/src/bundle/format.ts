@@ -4,7 +4,7 @@ import { InputError } from '../input-error.ts';
 import { checked, parseJson } from '../schema.ts';
 import { manifestSchema, type Manifest } from './manifest.ts';
 
-export const BUNDLE_FORMAT = 1;
+const BUNDLE_FORMAT = 1;
 const MAGIC = 'klpkit-bundle ';
 
 /** The parts of a version 3 source map that a bundle keeps. */

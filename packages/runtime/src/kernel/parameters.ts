@@ -7,7 +7,7 @@ export function parseBoolean(text: string): boolean | undefined {
 }
 
 /** Reads a decimal, `0x` or octal integer. */
-export function parseInteger(text: string): number | undefined {
+function parseInteger(text: string): number | undefined {
   const [, sign, digits] = /^([+-]?)(0x[\da-f]+|0[0-7]*|[1-9]\d*)$/i.exec(text) ?? [];
   if (digits === undefined) return undefined;
   const magnitude = Number(/^0\d/.test(digits) ? `0o${digits}` : digits);

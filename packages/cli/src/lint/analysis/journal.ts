@@ -72,8 +72,7 @@ export interface Fault {
   explain: (onPath: OnPath) => Explanation;
 }
 
-export const isCallback = (role: Role): role is CallbackName =>
-  Object.hasOwn(CALLBACK_LABELS, role);
+const isCallback = (role: Role): role is CallbackName => Object.hasOwn(CALLBACK_LABELS, role);
 export const callbackOf = ({ role }: Run): CallbackName | undefined =>
   isCallback(role) ? role : undefined;
 
