@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { workspace } from '../helpers/cli.ts';
 import { lint } from './lint.ts';
 import { CODE, FUNCS, init, module, objects, PATCH } from './module.ts';
 
@@ -133,3 +134,26 @@ static void reset(struct klp_object *obj) { if (obj->mod->state != MODULE_STATE_
     ]);
   });
 });
+
+test.each(['.callbacks = { .pre_patch = take }', '.callbacks.pre_patch = take'])(
+  'callbacks on a system state are not passed in silence: %s',
+  (field) => {
+    const folder = workspace({
+      'm.c': `static void *buf;
+static int take(struct klp_patch *p, struct klp_state *s) { buf = kzalloc(8, GFP_KERNEL); return 0; }
+static struct klp_object objs[] = { { } };
+static struct klp_state states[] = { { .id = 1, ${field} }, { } };
+static struct klp_patch patch = { .mod = THIS_MODULE, .objs = objs, .states = states };
+static int start(void) { return klp_enable_patch(&patch); }
+module_init(start);
+`,
+    });
+    const { diagnostics } = JSON.parse(folder.klpkit('lint', '--format', 'json').stdout);
+    expect(diagnostics).toContainEqual(
+      expect.objectContaining({
+        rule: 'not-followed',
+        message: expect.stringContaining('callbacks of a system state'),
+      }),
+    );
+  },
+);

@@ -81,6 +81,7 @@ export class ShapeReader {
     const patch = this.#object(declaration, at, 'the patch') ?? this.#e.memory.place('');
     const stateList = only(this.#get(patch, 'states'));
     const states = isUnknown(stateList) ? undefined : this.#list(patch, 'states', at, ['id']);
+    for (const state of states ?? []) this.#refuseStateCallbacks(state, at);
     return {
       name: this.#text(patch, 'name'),
       at,
@@ -96,6 +97,12 @@ export class ShapeReader {
       init: this.#hook(patch, 'init', at),
       exit: this.#hook(patch, 'exit', at),
     };
+  }
+
+  /** Some kernels put callbacks on `struct klp_state`, and run them in orders of their own. */
+  #refuseStateCallbacks(state: Place, outer: SourceLocation): void {
+    const field = state.fields?.get('callbacks');
+    if (field) this.#e.m.giveUp(field.at ?? outer, 'callbacks of a system state are not checked');
   }
 
   #readObject(object: Place, outer: SourceLocation): ObjectShape {
