@@ -90,6 +90,38 @@ importers:
 
   packages/cli:
     dependencies:
+      '@klpkit/input':
+        specifier: workspace:*
+        version: link:../input
+      '@klpkit/kernel-api':
+        specifier: workspace:*
+        version: link:../kernel-api
+      '@klpkit/lint':
+        specifier: workspace:*
+        version: link:../lint
+      '@klpkit/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      '@klpkit/sdk':
+        specifier: workspace:*
+        version: link:../sdk
+
+  packages/input: {}
+
+  packages/kernel-api:
+    dependencies:
+      '@klpkit/sdk':
+        specifier: workspace:*
+        version: link:../sdk
+
+  packages/lint:
+    dependencies:
+      '@klpkit/input':
+        specifier: workspace:*
+        version: link:../input
+      '@klpkit/kernel-api':
+        specifier: workspace:*
+        version: link:../kernel-api
       '@klpkit/runtime':
         specifier: workspace:*
         version: link:../runtime
@@ -99,6 +131,12 @@ importers:
 
   packages/runtime:
     dependencies:
+      '@klpkit/input':
+        specifier: workspace:*
+        version: link:../input
+      '@klpkit/kernel-api':
+        specifier: workspace:*
+        version: link:../kernel-api
       '@klpkit/sdk':
         specifier: workspace:*
         version: link:../sdk

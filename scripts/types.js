@@ -8,7 +8,11 @@ import { dirname, join, posix } from 'node:path';
 import { promisify } from 'node:util';
 
 const require = createRequire(import.meta.url);
-const PACKAGES = { '@klpkit/sdk': 'sdk/src/index', '@klpkit/runtime': 'runtime/src/index' };
+const PACKAGES = {
+  '@klpkit/input': 'input/src/index',
+  '@klpkit/sdk': 'sdk/src/index',
+  '@klpkit/runtime': 'runtime/src/index',
+};
 const ENTRIES = ['sdk/src/index', 'cli/src/runtime'];
 const EVERYTHING = '*';
 

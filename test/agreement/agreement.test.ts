@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compile } from '../../packages/cli/src/build/compile.ts';
-import { builtinRules, lintFiles } from '../../packages/cli/src/lint/index.ts';
+import { builtinRules, lintFiles } from '../../packages/lint/src/index.ts';
 import { verify } from '../../packages/runtime/src/index.ts';
 import { workspace } from '../helpers/cli.ts';
 import { patchSources } from './generate.ts';

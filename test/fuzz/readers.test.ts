@@ -4,11 +4,11 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { InputError } from '../../packages/input/src/index.ts';
 import {
   COMMANDS,
   createKernel,
   encodeBundle,
-  InputError,
   parseBundle,
   parseSymbols,
   parseTraces,

@@ -1,8 +1,8 @@
-import { InputError } from '../../packages/runtime/src/index.ts';
+import { InputError } from '../../packages/input/src/index.ts';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { readDiff } from '../../packages/cli/src/lint/c/source/diff.ts';
-import { patchedFiles } from '../../packages/cli/src/lint/c/source/patched-files.ts';
+import { readDiff } from '../../packages/lint/src/c/source/diff.ts';
+import { patchedFiles } from '../../packages/lint/src/c/source/patched-files.ts';
 import { added, fileDiff, hunk, lint } from './lint.ts';
 
 const TAKE = `static void *buf;

@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
-import { builtinRules, lintFiles } from '../../packages/cli/src/lint/index.ts';
+import { builtinRules, lintFiles } from '../../packages/lint/src/index.ts';
 
 /** Writes the files to a new folder and lints `only`, or else every source and diff among them. */
 export async function lint(files: Record<string, string | Buffer>, only?: string[]) {

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { LintRule } from 'klpkit/sdk';
 import { describe, expect, test } from 'vitest';
-import { builtinRules } from '../../packages/cli/src/lint/index.ts';
+import { builtinRules } from '../../packages/lint/src/index.ts';
 import { lintCode, lintTree, patchOf } from './harness.ts';
 
 const LEAK = 'function postPatch() { a = kzalloc(8); }';

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import * as sdk from 'klpkit/sdk';
 import { expect, test } from 'vitest';
-import { builtinRules, lintFiles } from '../../packages/cli/src/lint/index.ts';
+import { builtinRules, lintFiles } from '../../packages/lint/src/index.ts';
 
 const IMPORTS = `import { ${Object.keys(sdk).join(', ')} } from 'klpkit/sdk';`;
 const COMMON = `let a = null, b = null; const nb = { notifier_call: () => 0 }; const mx = DEFINE_MUTEX('mx'), sl = DEFINE_SPINLOCK('sl'); const g = kernel_var('console_loglevel'), p = module_param('p', 0);`;

@@ -1,6 +1,6 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { builtinRules } from '../../packages/cli/src/lint/index.ts';
+import { builtinRules } from '../../packages/lint/src/index.ts';
 import { lintTree } from './harness.ts';
 
 const folder = new URL('../../docs/rules/', import.meta.url);

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { builtinRules, lintFiles } from '../../packages/cli/src/lint/index.ts';
+import { builtinRules, lintFiles } from '../../packages/lint/src/index.ts';
 
 const folder = fileURLToPath(new URL('../fixtures/symmetry/', import.meta.url));
 const verdicts = readFileSync(`${folder}verdicts.tsv`, 'utf8')

@@ -2,7 +2,7 @@ import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { copyFileSync, cpSync, existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { readText } from '../../packages/cli/src/io/read.ts';
+import { readText } from '../../packages/input/src/read.ts';
 import { type Kernel, run } from './host.ts';
 
 /** What the guest shows after a command, once the kernel has settled. */

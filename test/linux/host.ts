@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { accessSync, constants, existsSync, readdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { InputError } from '@klpkit/runtime';
+import { InputError } from '@klpkit/input';
 
 export interface Kernel {
   release: string;

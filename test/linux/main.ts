@@ -2,7 +2,7 @@ import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { isDeepStrictEqual, parseArgs } from 'node:util';
-import { InputError } from '@klpkit/runtime';
+import { InputError } from '@klpkit/input';
 import { Guest } from './guest.ts';
 import { findKernel } from './host.ts';
 import { record } from './record.ts';

@@ -1,6 +1,6 @@
-import { InputError } from '@klpkit/runtime';
+import { InputError } from '@klpkit/input';
 import * as v from 'valibot';
-import { readText } from '../../packages/cli/src/io/read.ts';
+import { readText } from '../../packages/input/src/read.ts';
 
 export const CALLBACKS = ['pre_patch', 'post_patch', 'pre_unpatch', 'post_unpatch'] as const;
 export const PATCH_NAMES = ['lp_x', 'lp_y', 'lp_z'] as const;

@@ -1,4 +1,4 @@
-import { InputError, messageOf } from '@klpkit/runtime';
+import { InputError, messageOf } from '@klpkit/input';
 import { CompileError } from './build/compile-error.ts';
 import { EXIT, type ExitStatus } from './exit.ts';
 import { displayPath, printError } from './io/terminal.ts';

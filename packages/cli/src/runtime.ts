@@ -1,8 +1,8 @@
 // The public surface of 'klpkit/runtime'.
 
+export { InputError } from '@klpkit/input';
 export {
   createKernel,
-  InputError,
   parseBundle,
   parseSymbols,
   verify,

@@ -1,6 +1,5 @@
 export { encodeBundle, parseBundle, type Bundle, type BundleCode } from './bundle/format.ts';
 export type { Manifest } from './bundle/manifest.ts';
-export { InputError, type InputPlace } from './input-error.ts';
 export { createBundle, type KernelOptions } from './kernel/boot.ts';
 export type { SymbolTable } from './kernel/catalog.ts';
 export { dmesgLine, type Fault, type KernelEvent, type StackFrame } from './kernel/events.ts';
@@ -21,7 +20,6 @@ export {
   type Outcome,
 } from './script/session.ts';
 export { builtinKernelPlugins } from './subsystems/index.ts';
-export { didYouMean, messageOf, moduleName, printable } from './text.ts';
 export { parseTraces } from './trace/format.ts';
 export { recordScenario, replayScenario, type Difference } from './trace/replay.ts';
 export { namesOf } from './script/names.ts';

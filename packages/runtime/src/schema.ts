@@ -1,5 +1,5 @@
+import { InputError, type InputPlace } from '@klpkit/input';
 import * as v from 'valibot';
-import { InputError, type InputPlace } from './input-error.ts';
 
 /** Checks data from outside. The error names the field that is wrong. */
 export function checked<Schema extends v.GenericSchema>(

@@ -7,6 +7,8 @@ export * from './module.ts';
 export * from './patch.ts';
 export type * from './plugin/diagnostic.ts';
 export type * from './plugin/lint.ts';
+export type * from './plugin/effect.ts';
+export type * from './plugin/record.ts';
 export type * from './plugin/resource.ts';
 export type * from './plugin/kernel.ts';
 export type * from './plugin/build.ts';

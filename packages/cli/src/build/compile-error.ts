@@ -1,4 +1,4 @@
-import { InputError } from '@klpkit/runtime';
+import { InputError } from '@klpkit/input';
 import type { Diagnostic } from '@klpkit/sdk';
 import { displayPath } from '../io/terminal.ts';
 

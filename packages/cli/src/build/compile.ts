@@ -1,13 +1,7 @@
 import { fileURLToPath } from 'node:url';
-import {
-  createBundle,
-  InputError,
-  parseBundle,
-  type Bundle,
-  type BundleCode,
-} from '@klpkit/runtime';
+import { InputError, decodeText, readBytes } from '@klpkit/input';
+import { createBundle, parseBundle, type Bundle, type BundleCode } from '@klpkit/runtime';
 import type { Diagnostic, Plugin } from '@klpkit/sdk';
-import { decodeText, readBytes } from '../io/read.ts';
 import { CompileError } from './compile-error.ts';
 
 /** Options of `compile`. */

@@ -1,7 +1,7 @@
 // What compiling a patch and compiling a config have in common.
 
 import { extname, resolve } from 'node:path';
-import { InputError } from '@klpkit/runtime';
+import { InputError } from '@klpkit/input';
 import type { Diagnostic, SourceLocation } from '@klpkit/sdk';
 import type { BuildFailure, Loader, Location, Message } from 'esbuild';
 

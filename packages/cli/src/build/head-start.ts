@@ -3,8 +3,8 @@
 
 import { availableParallelism } from 'node:os';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
+import { readText } from '@klpkit/input';
 import type { Plugin } from '@klpkit/sdk';
-import { readText } from '../io/read.ts';
 import { packagePath } from '../package.ts';
 import { compileEntries, type Compiled } from './entries.ts';
 

@@ -3,12 +3,11 @@
 import { realpathSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { resolve } from 'node:path';
-import { InputError } from '@klpkit/runtime';
+import { InputError, readText } from '@klpkit/input';
 import type { Plugin } from '@klpkit/sdk';
 import type { OnResolveArgs, Plugin as EsbuildPlugin, PluginBuild } from 'esbuild';
 import { blaming } from '../config/host.ts';
 import { isFile } from '../io/paths.ts';
-import { readText } from '../io/read.ts';
 import { displayPath } from '../io/terminal.ts';
 import { loaderOf, NO_IMPORT, NO_REQUIRE, SDK } from './esbuild.ts';
 

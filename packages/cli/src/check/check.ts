@@ -1,11 +1,11 @@
 // The part that `lint` and `build` share.
 
-import { InputError } from '@klpkit/runtime';
+import { InputError } from '@klpkit/input';
 import type { Diagnostic } from '@klpkit/sdk';
 import { Projects, type Project } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
 import { discover } from '../io/discover.ts';
-import { lintFiles, type LintResult } from '../lint/index.ts';
+import { lintFiles, type LintResult } from '@klpkit/lint';
 import { hasErrors, reporterFor, type PrintReport } from '../report/index.ts';
 import { groupByProject } from './files.ts';
 import { rulesOf } from './rules.ts';
@@ -29,9 +29,9 @@ export class Check {
   readonly groups: Map<Project, string[]>;
   /** Every file that the pass has read, for `--watch`. */
   readonly read: Set<string>;
-  readonly #flags: CheckFlags;
-  readonly #print: PrintReport;
-  readonly #rules = new Map<string, string>();
+  private readonly flags: CheckFlags;
+  private readonly print: PrintReport;
+  private readonly rules = new Map<string, string>();
 
   private constructor(
     flags: CheckFlags,
@@ -39,8 +39,8 @@ export class Check {
     groups: Check['groups'],
     read: Set<string>,
   ) {
-    this.#flags = flags;
-    this.#print = print;
+    this.flags = flags;
+    this.print = print;
     this.groups = groups;
     this.read = read;
   }
@@ -57,7 +57,7 @@ export class Check {
   async lint(project: Project, files: string[]): Promise<LintResult['patches']> {
     const { config, plugins } = project;
     const rules = [...rulesOf(project).values()];
-    for (const { name, description } of rules) this.#rules.set(name, description);
+    for (const { name, description } of rules) this.rules.set(name, description);
     const { diagnostics, patches, dependencies } = await lintFiles(files, {
       rules,
       levels: config.rules,
@@ -70,7 +70,7 @@ export class Check {
   }
 
   get failed(): boolean {
-    return hasErrors(this.diagnostics) || this.#excess() !== undefined;
+    return hasErrors(this.diagnostics) || this.excess() !== undefined;
   }
 
   /** Finding nothing is no pass: the path is probably wrong. */
@@ -79,21 +79,21 @@ export class Check {
       this.groups.size > 0
         ? `no source file has ${looksLike}`
         : 'there is no source file, or all are ignored';
-    return new InputError(`no patch found in ${pathsOf(this.#flags).join(', ')}: ${why}`);
+    return new InputError(`no patch found in ${pathsOf(this.flags).join(', ')}: ${why}`);
   }
 
   report(summary: string[]): ExitStatus {
-    const excess = this.#excess();
+    const excess = this.excess();
     const report = {
       diagnostics: this.diagnostics,
       summary: excess ? [excess, ...summary] : summary,
     };
-    this.#print(report, { rules: this.#rules });
+    this.print(report, { rules: this.rules });
     return this.failed ? EXIT.failed : EXIT.ok;
   }
 
-  #excess(): string | undefined {
-    const { maxWarnings = Infinity } = this.#flags;
+  private excess(): string | undefined {
+    const { maxWarnings = Infinity } = this.flags;
     const warnings = this.diagnostics.filter(({ severity }) => severity === 'warning').length;
     return warnings > maxWarnings
       ? `Too many warnings: --max-warnings is ${maxWarnings}.`

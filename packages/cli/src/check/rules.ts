@@ -1,9 +1,9 @@
-import { InputError, didYouMean } from '@klpkit/runtime';
+import { InputError, didYouMean } from '@klpkit/input';
 import type { LintReport, PluginRule } from '@klpkit/sdk';
 import { blaming, collect } from '../config/host.ts';
 import type { Project } from '../config/project.ts';
 import { placeOf } from '../config/schema.ts';
-import { builtinRules } from '../lint/index.ts';
+import { builtinRules } from '@klpkit/lint';
 
 function wellFormed(report: LintReport): LintReport {
   const places = [report?.location, ...(report?.notes ?? [])];

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { InputError } from '@klpkit/runtime';
+import { InputError, readText } from '@klpkit/input';
 import type { BuiltBundle, Diagnostic, SourceLocation } from '@klpkit/sdk';
 import { compileEntries } from '../build/entries.ts';
 import { headStart, type HeadStart } from '../build/head-start.ts';
@@ -9,7 +9,6 @@ import { blaming } from '../config/host.ts';
 import type { Project } from '../config/project.ts';
 import type { ExitStatus } from '../exit.ts';
 import { C_EXTENSIONS, SCRIPT_EXTENSIONS } from '../io/discover.ts';
-import { readText } from '../io/read.ts';
 import { count, displayPath } from '../io/terminal.ts';
 import { writeAtomically } from '../io/write.ts';
 

@@ -1,6 +1,6 @@
+import { readBytes } from '@klpkit/input';
 import { parseBundle, spellCallback, type Manifest } from '@klpkit/runtime';
 import { EXIT, type ExitStatus } from '../exit.ts';
-import { readBytes } from '../io/read.ts';
 import { print, toJson } from '../io/terminal.ts';
 
 const LABEL_WIDTH = 12;

@@ -1,3 +1,4 @@
+import { readText } from '@klpkit/input';
 import { pathsOf, type Check, type CheckFlags } from '../check/check.ts';
 import { rulesOf } from '../check/rules.ts';
 import { runCheck } from '../check/watch.ts';
@@ -6,7 +7,6 @@ import { Projects } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
 import { C_EXTENSIONS, SCRIPT_EXTENSIONS } from '../io/discover.ts';
 import { isFile } from '../io/paths.ts';
-import { readText } from '../io/read.ts';
 import { count, displayPath, printableLines } from '../io/terminal.ts';
 import { packagePath } from '../package.ts';
 

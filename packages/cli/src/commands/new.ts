@@ -1,5 +1,5 @@
 import { basename, resolve } from 'node:path';
-import { InputError, printable } from '@klpkit/runtime';
+import { InputError, printable } from '@klpkit/input';
 import type { Template } from '@klpkit/sdk';
 import { choose } from '../config/host.ts';
 import { Projects } from '../config/project.ts';

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { readText } from '@klpkit/input';
 import {
   parseTraces,
   recordScenario,
@@ -7,7 +8,6 @@ import {
   type Profile,
 } from '@klpkit/runtime';
 import { EXIT, type ExitStatus } from '../exit.ts';
-import { readText } from '../io/read.ts';
 import { count, print, toJson } from '../io/terminal.ts';
 
 interface ReplayFlags {

@@ -1,15 +1,8 @@
 import { dirname } from 'node:path';
-import {
-  createKernel,
-  dmesgLine,
-  InputError,
-  lifeScript,
-  parseScript,
-  type Command,
-} from '@klpkit/runtime';
+import { InputError, readText } from '@klpkit/input';
+import { createKernel, dmesgLine, lifeScript, parseScript, type Command } from '@klpkit/runtime';
 import type { Diagnostic } from '@klpkit/sdk';
 import { EXIT, type ExitStatus } from '../exit.ts';
-import { readText } from '../io/read.ts';
 import { count, print, printError } from '../io/terminal.ts';
 import { printDiagnostics } from '../report/index.ts';
 import { faultDiagnostic, stallNote } from '../simulate/faults.ts';

@@ -1,12 +1,6 @@
 import { createInterface } from 'node:readline';
-import {
-  createKernel,
-  dmesgLine,
-  parseCommand,
-  printable,
-  Session,
-  type Kernel,
-} from '@klpkit/runtime';
+import { printable } from '@klpkit/input';
+import { createKernel, dmesgLine, parseCommand, Session, type Kernel } from '@klpkit/runtime';
 import type { Diagnostic } from '@klpkit/sdk';
 import picocolors from 'picocolors';
 import { EXIT, type ExitStatus } from '../exit.ts';
@@ -31,56 +25,56 @@ class Interpreter {
   readonly kernel: Kernel;
   /** The worst that has happened. */
   status: ExitStatus = EXIT.ok;
-  readonly #simulation: Simulation;
-  readonly #session: Session;
-  readonly #faults: Diagnostic[] = [];
-  #line = 0;
+  private readonly simulation: Simulation;
+  private readonly session: Session;
+  private readonly faults: Diagnostic[] = [];
+  private line = 0;
 
   constructor(simulation: Simulation) {
     const { dim } = picocolors.createColors(takesColor(process.stdout));
-    this.#simulation = simulation;
+    this.simulation = simulation;
     this.kernel = createKernel(simulation.options);
-    this.#session = new Session(this.kernel);
+    this.session = new Session(this.kernel);
     this.kernel.subscribe((event) => {
       if (event.type === 'log') process.stdout.write(`${dim(printable(dmesgLine(event)))}\n`);
       if (event.type === 'fault')
-        this.#faults.push(
-          faultDiagnostic(event.fault, { file: '<stdin>', line: this.#line, column: 1 }),
+        this.faults.push(
+          faultDiagnostic(event.fault, { file: '<stdin>', line: this.line, column: 1 }),
         );
     });
   }
 
   async interpret(text: string): Promise<void> {
     const [name, argument] = text.trim().split(/\s+/);
-    this.#line++;
+    this.line++;
     try {
       if (name === 'help') help(argument).forEach(print);
       else if (name === 'clock') print(`${(this.kernel.now / 1000).toFixed(3)} s`);
-      else await this.#run(text);
+      else await this.run(text);
     } catch (error) {
-      this.#worsen(explainFailure(error));
+      this.worsen(explainFailure(error));
     }
   }
 
-  async #run(text: string): Promise<void> {
+  private async run(text: string): Promise<void> {
     const command = parseCommand(
       text,
-      process.stdin.isTTY ? {} : { file: '<stdin>', line: this.#line },
+      process.stdin.isTTY ? {} : { file: '<stdin>', line: this.line },
     );
     if (!command) return;
     // Compiled anew each time, so that insmod loads what was last saved.
-    const fresh = new Bundles(this.#simulation.project.plugins);
-    const outcome = this.#session.run(command, await fresh.openFor(command, '.'));
-    const { bundles } = this.#simulation;
+    const fresh = new Bundles(this.simulation.project.plugins);
+    const outcome = this.session.run(command, await fresh.openFor(command, '.'));
+    const { bundles } = this.simulation;
     for (const [path, source] of fresh.sources) bundles.sources.set(path, source);
 
     outcome.output.forEach(print);
     if (outcome.failed || outcome.refusal) printError(failureOf(command, outcome));
-    if (outcome.failed || this.#faults.length > 0) this.#worsen(EXIT.failed);
-    printDiagnostics(this.#faults.splice(0), bundles);
+    if (outcome.failed || this.faults.length > 0) this.worsen(EXIT.failed);
+    printDiagnostics(this.faults.splice(0), bundles);
   }
 
-  #worsen(status: ExitStatus): void {
+  private worsen(status: ExitStatus): void {
     if (status > this.status) this.status = status;
   }
 }

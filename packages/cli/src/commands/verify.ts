@@ -1,6 +1,6 @@
+import { InputError, readText } from '@klpkit/input';
 import {
   commandLine,
-  InputError,
   verify as search,
   type Bundle,
   type VerifyOptions,
@@ -13,7 +13,6 @@ import { Projects } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
 import { discover, SCRIPT_EXTENSIONS } from '../io/discover.ts';
 import { isFile } from '../io/paths.ts';
-import { readText } from '../io/read.ts';
 import { displayPath } from '../io/terminal.ts';
 import { hasErrors, reporterFor } from '../report/index.ts';
 import { describeBounds, describeSearch, progressMeter } from '../report/search.ts';

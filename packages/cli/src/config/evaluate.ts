@@ -5,11 +5,10 @@ import { createRequire, isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { compileFunction } from 'node:vm';
-import { InputError, messageOf } from '@klpkit/runtime';
+import { InputError, messageOf, readText } from '@klpkit/input';
 import * as sdk from '@klpkit/sdk';
 import type { Plugin as EsbuildPlugin } from 'esbuild';
 import { diagnosticsOf, loaderOf, SDK } from '../build/esbuild.ts';
-import { readText } from '../io/read.ts';
 import { displayPath } from '../io/terminal.ts';
 
 export interface Evaluated {

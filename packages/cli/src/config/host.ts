@@ -1,4 +1,4 @@
-import { didYouMean, InputError, messageOf } from '@klpkit/runtime';
+import { didYouMean, InputError, messageOf } from '@klpkit/input';
 import type { Plugin } from '@klpkit/sdk';
 
 /** Something that a plugin adds, with the plugin's name. */

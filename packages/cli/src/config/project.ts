@@ -1,8 +1,7 @@
 import { dirname, join, resolve } from 'node:path';
-import { InputError, messageOf } from '@klpkit/runtime';
+import { InputError, messageOf, readText } from '@klpkit/input';
 import type { Config, Plugin } from '@klpkit/sdk';
 import { isFile, statOf } from '../io/paths.ts';
-import { readText } from '../io/read.ts';
 import { displayPath } from '../io/terminal.ts';
 import { evaluate } from './evaluate.ts';
 import { checkConfig, checkPlugin, type Origin } from './schema.ts';
@@ -34,26 +33,26 @@ function parseJsonConfig({ file, text }: Origin): unknown {
 export class Projects {
   /** The files that configs and plugins were read from, or might appear as. */
   readonly dependencies: Set<string>;
-  readonly #chosen: string | undefined;
-  readonly #nearest = new Map<string, string | undefined>();
-  readonly #loaded = new Map<string | undefined, Promise<Project>>();
+  private readonly chosen: string | undefined;
+  private readonly nearest = new Map<string, string | undefined>();
+  private readonly loaded = new Map<string | undefined, Promise<Project>>();
 
   /** `chosen` is the file that `--config` names. */
   constructor(chosen?: string, dependencies: Set<string> = new Set()) {
-    this.#chosen = chosen;
+    this.chosen = chosen;
     this.dependencies = dependencies;
   }
 
   /** The project of a file or folder: the nearest config above it, else above the working folder. */
   async of(path: string = '.'): Promise<Project> {
     const folder = statOf(path)?.isDirectory() ? resolve(path) : dirname(resolve(path));
-    const file = this.#chosen ?? this.#configAbove(folder) ?? this.#configAbove(resolve('.'));
-    if (!this.#loaded.has(file)) this.#loaded.set(file, this.#load(file));
-    return this.#loaded.get(file)!;
+    const file = this.chosen ?? this.configAbove(folder) ?? this.configAbove(resolve('.'));
+    if (!this.loaded.has(file)) this.loaded.set(file, this.load(file));
+    return this.loaded.get(file)!;
   }
 
-  #configAbove(folder: string): string | undefined {
-    if (this.#nearest.has(folder)) return this.#nearest.get(folder);
+  private configAbove(folder: string): string | undefined {
+    if (this.nearest.has(folder)) return this.nearest.get(folder);
     const candidates = CONFIG_NAMES.map((name) => join(folder, name));
     for (const candidate of candidates) this.dependencies.add(candidate);
     const [first, second] = candidates.filter(isFile);
@@ -62,11 +61,11 @@ export class Projects {
       throw new InputError(`${displayPath(second)} is a config too; keep one of them`, { file });
     }
     const parent = dirname(folder);
-    this.#nearest.set(folder, first ?? (parent === folder ? undefined : this.#configAbove(parent)));
-    return this.#nearest.get(folder);
+    this.nearest.set(folder, first ?? (parent === folder ? undefined : this.configAbove(parent)));
+    return this.nearest.get(folder);
   }
 
-  async #load(path: string | undefined): Promise<Project> {
+  private async load(path: string | undefined): Promise<Project> {
     if (path === undefined)
       return { origin: undefined, root: resolve('.'), config: {}, plugins: [] };
     this.dependencies.add(resolve(path));
@@ -74,12 +73,12 @@ export class Projects {
     const origin = { file, text: readText(file) };
     const value = /\.json$/i.test(file)
       ? parseJsonConfig(origin)
-      : (await this.#evaluate(resolve(file), origin, 'the config')).value;
+      : (await this.evaluate(resolve(file), origin, 'the config')).value;
     const config = checkConfig(value, origin);
 
     const plugins: Plugin[] = [];
     for (const [index, entry] of (config.plugins ?? []).entries()) {
-      const plugin = await this.#plugin(entry, index, origin);
+      const plugin = await this.plugin(entry, index, origin);
       if (plugins.some(({ name }) => name === plugin.name))
         throw new InputError(`two plugins are named "${plugin.name}"`, { file });
       plugins.push(plugin);
@@ -89,15 +88,15 @@ export class Projects {
     return { origin, root: dirname(resolve(file)), config, plugins };
   }
 
-  async #plugin(entry: Plugin | string, index: number, config: Origin): Promise<Plugin> {
+  private async plugin(entry: Plugin | string, index: number, config: Origin): Promise<Plugin> {
     if (typeof entry !== 'string') return checkPlugin(entry, `plugins.${index}`, config);
     const beside = resolve(dirname(config.file), entry);
     const what = `plugin "${entry}"`;
-    const { value, origin } = await this.#evaluate(isFile(beside) ? beside : entry, config, what);
+    const { value, origin } = await this.evaluate(isFile(beside) ? beside : entry, config, what);
     return checkPlugin(value, entry, origin);
   }
 
-  async #evaluate(
+  private async evaluate(
     specifier: string,
     from: Origin,
     what: string,

@@ -1,4 +1,5 @@
-import { didYouMean, InputError, PROFILES, type InputPlace } from '@klpkit/runtime';
+import { didYouMean, InputError, type InputPlace } from '@klpkit/input';
+import { PROFILES } from '@klpkit/runtime';
 import type { Config, Plugin } from '@klpkit/sdk';
 import * as v from 'valibot';
 

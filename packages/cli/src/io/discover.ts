@@ -1,9 +1,8 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { InputError } from '@klpkit/runtime';
+import { InputError, systemReason } from '@klpkit/input';
 import { globSync, isDynamicPattern } from 'tinyglobby';
 import { statOf } from './paths.ts';
-import { systemReason } from './read.ts';
 import { displayPath } from './terminal.ts';
 
 export const SCRIPT_EXTENSIONS = ['ts', 'mts', 'js', 'mjs'];

@@ -1,5 +1,5 @@
 import { isAbsolute, relative, resolve, sep } from 'node:path';
-import { printable } from '@klpkit/runtime';
+import { printable } from '@klpkit/input';
 
 export function takesColor(stream: NodeJS.WriteStream): boolean {
   const { NO_COLOR, TERM } = process.env;

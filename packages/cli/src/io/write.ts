@@ -1,9 +1,8 @@
 import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { InputError } from '@klpkit/runtime';
+import { InputError, systemReason } from '@klpkit/input';
 import { statOf } from './paths.ts';
-import { systemReason } from './read.ts';
 import { displayPath } from './terminal.ts';
 
 export interface OutputFile {

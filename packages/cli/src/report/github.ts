@@ -1,4 +1,4 @@
-import { printable } from '@klpkit/runtime';
+import { printable } from '@klpkit/input';
 import type { Diagnostic, Reporter } from '@klpkit/sdk';
 import { printableLines } from '../io/terminal.ts';
 

@@ -1,9 +1,8 @@
-import { InputError } from '@klpkit/runtime';
+import { InputError, readText } from '@klpkit/input';
 import type { Diagnostic, Plugin, Report, SourceLocation } from '@klpkit/sdk';
 import { blaming, choose, collect } from '../config/host.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
 import { isFile } from '../io/paths.ts';
-import { readText } from '../io/read.ts';
 import { displayPath, takesColor } from '../io/terminal.ts';
 import { packageJson } from '../package.ts';
 import { github } from './github.ts';

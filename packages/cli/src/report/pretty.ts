@@ -1,4 +1,4 @@
-import { printable } from '@klpkit/runtime';
+import { printable } from '@klpkit/input';
 import type { Diagnostic, ReportContext, Reporter, SourceLocation } from '@klpkit/sdk';
 import picocolors from 'picocolors';
 import { count } from '../io/terminal.ts';

@@ -1,11 +1,7 @@
 // What `verify` tells a person about its searches.
 
-import {
-  printable,
-  type UpgradeSummary,
-  type VerifyOptions,
-  type VerifyReport,
-} from '@klpkit/runtime';
+import { printable } from '@klpkit/input';
+import { type UpgradeSummary, type VerifyOptions, type VerifyReport } from '@klpkit/runtime';
 import { count, printError } from '../io/terminal.ts';
 
 function describeUpgrade({ from, to, adds, keeps, reverts }: UpgradeSummary): string[] {

@@ -2,12 +2,11 @@ import { isUtf8 } from 'node:buffer';
 import { closeSync, lstatSync, openSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { InputError } from '@klpkit/runtime';
+import { InputError, readBytes } from '@klpkit/input';
 import type { Template } from '@klpkit/sdk';
 import { globSync } from 'tinyglobby';
 import type { Contribution } from '../config/host.ts';
 import { statOf } from '../io/paths.ts';
-import { readBytes } from '../io/read.ts';
 import { makeFolder, uninterrupted, writing } from '../io/write.ts';
 import { packSelf } from './self-pack.ts';
 

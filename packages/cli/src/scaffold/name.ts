@@ -1,4 +1,4 @@
-import { InputError } from '@klpkit/runtime';
+import { InputError } from '@klpkit/input';
 
 /** Linux keeps a module's name in 56 bytes, with its terminator. */
 const MAX_LENGTH = 55;

@@ -2,9 +2,9 @@
 // on any machine, in CI too, whether this one runs from a checkout, a global install or npx.
 
 import { gzipSync } from 'node:zlib';
+import { readBytes } from '@klpkit/input';
 import { createTar } from 'nanotar';
 import { globSync } from 'tinyglobby';
-import { readBytes } from '../io/read.ts';
 import { toJson } from '../io/terminal.ts';
 import { packageJson, packagePath } from '../package.ts';
 

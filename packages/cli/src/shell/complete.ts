@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
-import { COMMANDS, namesOf, printable, type Kernel } from '@klpkit/runtime';
+import { printable } from '@klpkit/input';
+import { COMMANDS, namesOf, type Kernel } from '@klpkit/runtime';
 import { statOf } from '../io/paths.ts';
 import { SHELL_COMMANDS } from './help.ts';
 

@@ -1,4 +1,5 @@
-import { COMMANDS, didYouMean, InputError } from '@klpkit/runtime';
+import { didYouMean, InputError } from '@klpkit/input';
+import { COMMANDS } from '@klpkit/runtime';
 
 /** The commands that the shell has and scripts do not. */
 export const SHELL_COMMANDS = new Map([

@@ -3,7 +3,7 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { readText } from '../io/read.ts';
+import { readText } from '@klpkit/input';
 import { makeFolder } from '../io/write.ts';
 
 export const HISTORY_SIZE = 500;

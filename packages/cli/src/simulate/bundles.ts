@@ -1,5 +1,6 @@
 import { join, resolve } from 'node:path';
-import { fileOf, InputError, type Bundle, type Command } from '@klpkit/runtime';
+import { InputError } from '@klpkit/input';
+import { fileOf, type Bundle, type Command } from '@klpkit/runtime';
 import type { Plugin } from '@klpkit/sdk';
 import { compile } from '../build/compile.ts';
 import { statOf } from '../io/paths.ts';
@@ -9,24 +10,24 @@ import { displayPath } from '../io/terminal.ts';
 export class Bundles {
   /** The source inside them, by the path that faults give, for code frames. */
   readonly sources = new Map<string, string>();
-  readonly #plugins: readonly Plugin[];
-  readonly #opened = new Map<string, Bundle>();
+  private readonly plugins: readonly Plugin[];
+  private readonly opened = new Map<string, Bundle>();
 
   constructor(plugins: readonly Plugin[] = []) {
-    this.#plugins = plugins;
+    this.plugins = plugins;
   }
 
   async open(file: string): Promise<Bundle> {
-    const known = this.#opened.get(resolve(file));
+    const known = this.opened.get(resolve(file));
     if (known) return known;
-    let bundle = await compile(file, { plugins: this.#plugins });
+    let bundle = await compile(file, { plugins: this.plugins });
     // A .klp does not say where its source was, and two of them may each have a patch.ts.
     const clashes = sourcesOf(bundle).some(
       ([path, text]) => (this.sources.get(path) ?? text) !== text,
     );
     if (clashes && bundle.sourceRoot === undefined) bundle = { ...bundle, sourceRoot: file };
     for (const [path, text] of sourcesOf(bundle)) this.sources.set(path, text);
-    this.#opened.set(resolve(file), bundle);
+    this.opened.set(resolve(file), bundle);
     return bundle;
   }
 

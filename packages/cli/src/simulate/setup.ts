@@ -1,13 +1,7 @@
 import { resolve } from 'node:path';
-import {
-  InputError,
-  parseSymbols,
-  type Bundle,
-  type KernelOptions,
-  type Profile,
-} from '@klpkit/runtime';
+import { InputError, readText } from '@klpkit/input';
+import { parseSymbols, type Bundle, type KernelOptions, type Profile } from '@klpkit/runtime';
 import { Projects, type Project } from '../config/project.ts';
-import { readText } from '../io/read.ts';
 import { displayPath } from '../io/terminal.ts';
 import { Bundles } from './bundles.ts';
 

@@ -61,20 +61,20 @@ class Builder {
   readonly spans: Span[] = [];
   readonly lanes = new Map<string, Lane>();
   readonly overflow = new Set<Lane['group']>();
-  readonly #open = new Map<string, Span>();
-  readonly #leaked: ReadonlySet<number>;
+  private readonly open = new Map<string, Span>();
+  private readonly leaked: ReadonlySet<number>;
 
   constructor(leaked: ReadonlySet<number>) {
-    this.#leaked = leaked;
-    this.#begin('module vmlinux', this.#lane('object', 'vmlinux'), 'present', { from: -1 });
+    this.leaked = leaked;
+    this.begin('module vmlinux', this.lane('object', 'vmlinux'), 'present', { from: -1 });
   }
 
   add(event: KernelEvent): void {
-    const row = this.#describe(event);
+    const row = this.describe(event);
     if (row) this.rows.push({ kind: event.type, time: event.time, ...row });
   }
 
-  #lane(group: Lane['group'], name: string): Lane | undefined {
+  private lane(group: Lane['group'], name: string): Lane | undefined {
     const key = `${group} ${name}`;
     if (!this.lanes.has(key)) {
       const taken = [...this.lanes.values()].filter((lane) => lane.group === group).length;
@@ -84,52 +84,56 @@ class Builder {
     return this.lanes.get(key);
   }
 
-  #chip(group: Lane['group'], name: string, label: string): Row['chip'] {
-    const lane = this.#lane(group, name);
+  private chip(group: Lane['group'], name: string, label: string): Row['chip'] {
+    const lane = this.lane(group, name);
     return lane && { lane, label };
   }
 
-  #begin(key: string, lane: Lane | undefined, style: LineStyle, more: Partial<Span> = {}): void {
-    if (!lane || this.#open.has(key)) return;
+  private begin(
+    key: string,
+    lane: Lane | undefined,
+    style: LineStyle,
+    more: Partial<Span> = {},
+  ): void {
+    if (!lane || this.open.has(key)) return;
     const span = { lane, style, from: this.rows.length, to: Infinity, ...more };
-    this.#open.set(key, span);
+    this.open.set(key, span);
     this.spans.push(span);
   }
 
-  #end(key: string): void {
-    const span = this.#open.get(key);
+  private end(key: string): void {
+    const span = this.open.get(key);
     if (span) span.to = this.rows.length;
-    this.#open.delete(key);
+    this.open.delete(key);
   }
 
-  #freeResourceLane(): Lane | undefined {
-    const busy = new Set([...this.#open.values()].map(({ lane }) => lane));
+  private freeResourceLane(): Lane | undefined {
+    const busy = new Set([...this.open.values()].map(({ lane }) => lane));
     const free = [...this.lanes.values()].find(
       (lane) => lane.group === 'resource' && !busy.has(lane),
     );
-    return free ?? this.#lane('resource', String(this.lanes.size));
+    return free ?? this.lane('resource', String(this.lanes.size));
   }
 
-  #describe(event: KernelEvent): Omit<Row, 'kind' | 'time'> | undefined {
+  private describe(event: KernelEvent): Omit<Row, 'kind' | 'time'> | undefined {
     switch (event.type) {
       case 'module': {
         const { name, state } = event;
-        if (state === 'COMING')
-          this.#begin(`module ${name}`, this.#lane('object', name), 'present');
-        if (state === 'GONE') this.#end(`module ${name}`);
+        if (state === 'COMING') this.begin(`module ${name}`, this.lane('object', name), 'present');
+        if (state === 'GONE') this.end(`module ${name}`);
         const shown = state === 'COMING' || state === 'GONE';
         return shown
           ? {
               text: `${name} ${MODULE_STATES[state]}`,
-              chip: this.#chip('object', name, state === 'GONE' ? 'gone' : 'load'),
+              chip: this.chip('object', name, state === 'GONE' ? 'gone' : 'load'),
             }
           : undefined;
       }
       case 'object': {
         const { patch, object, patched } = event;
         if (patched)
-          this.#begin(`object ${patch} ${object}`, this.#lane('object', object), 'patched');
-        else this.#end(`object ${patch} ${object}`);
+          this.begin(`object ${patch} ${object}`, this.lane('object', object), 'patched');
+        else this.end(`object ${patch} ${object}`);
         return { text: `${object} is ${patched ? 'patched' : 'no longer patched'} by ${patch}` };
       }
       case 'callback': {
@@ -137,38 +141,38 @@ class Builder {
         return {
           text: `${label} of ${event.object}, in ${event.patch}`,
           location: event.location,
-          chip: this.#chip('object', event.object, label),
+          chip: this.chip('object', event.object, label),
         };
       }
       case 'transition': {
         const { patch, direction, phase } = event;
-        if (phase === 'start') this.#begin('transition', this.#lane('object', patch), 'transition');
+        if (phase === 'start') this.begin('transition', this.lane('object', patch), 'transition');
         if (phase === 'complete')
-          for (const key of this.#open.keys()) if (/^(transition|block)/.test(key)) this.#end(key);
+          for (const key of this.open.keys()) if (/^(transition|block)/.test(key)) this.end(key);
         return {
           text: `${patch}: ${direction} ${PHASES[phase]}`,
-          chip: this.#chip('object', patch, phase === 'start' ? direction : phase),
+          chip: this.chip('object', patch, phase === 'start' ? direction : phase),
         };
       }
       case 'call':
         return {
           text: `${event.task} calls ${event.function}, and runs ${event.runs}'s code`,
-          chip: this.#chip('task', event.task, 'call'),
+          chip: this.chip('task', event.task, 'call'),
         };
       case 'task': {
         const { task, pid, state } = event;
-        if (state === 'block') this.#begin(`block ${pid}`, this.#lane('task', task), 'blocked');
-        else this.#end(`block ${pid}`);
+        if (state === 'block') this.begin(`block ${pid}`, this.lane('task', task), 'blocked');
+        else this.end(`block ${pid}`);
         if (state !== 'block' && state !== 'switch') return undefined;
         return {
           text: `${task} ${state === 'block' ? 'blocks the transition' : 'switches'}`,
-          chip: this.#chip('task', task, state),
+          chip: this.chip('task', task, state),
         };
       }
       case 'acquire': {
         const { id, label, location, during } = event.resource;
-        const style = this.#leaked.has(id) ? 'leaked' : 'held';
-        this.#begin(`resource ${id}`, this.#freeResourceLane(), style, {
+        const style = this.leaked.has(id) ? 'leaked' : 'held';
+        this.begin(`resource ${id}`, this.freeResourceLane(), style, {
           title: `${label}, from ${during}`,
           location,
         });
@@ -177,10 +181,10 @@ class Builder {
       case 'hand-over':
         return { text: `${event.resource.label} passes to ${event.resource.module}` };
       case 'release':
-        this.#end(`resource ${event.resource.id}`);
+        this.end(`resource ${event.resource.id}`);
         return { text: `releases ${event.resource.label}`, location: event.location };
       case 'leak':
-        this.#end(`resource ${event.resource.id}`);
+        this.end(`resource ${event.resource.id}`);
         return { text: `LEAKED: ${event.resource.label}`, location: event.resource.location };
       case 'fault':
         return { text: event.fault.message, location: event.fault.location };

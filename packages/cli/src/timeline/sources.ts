@@ -9,23 +9,23 @@ const CONTEXT_LINES = 4;
 
 /** The source that a page links to. Render it last, when every link is known. */
 export class SourceListing {
-  readonly #texts: ReadonlyMap<string, string>;
+  private readonly texts: ReadonlyMap<string, string>;
   /** For each file, the linked lines and whether each is at fault. */
-  readonly #linked = new Map<string, Map<number, boolean>>();
+  private readonly linked = new Map<string, Map<number, boolean>>();
 
   constructor(texts: ReadonlyMap<string, string>) {
-    this.#texts = texts;
+    this.texts = texts;
   }
 
   anchor(location: SourceLocation | undefined, isFaulty: boolean): string | undefined {
     const file = location && displayPath(location.file);
-    if (!location || !this.#texts.has(file!)) return undefined;
-    const lines = this.#linked.get(file!) ?? new Map<number, boolean>();
-    this.#linked.set(
+    if (!location || !this.texts.has(file!)) return undefined;
+    const lines = this.linked.get(file!) ?? new Map<number, boolean>();
+    this.linked.set(
       file!,
       lines.set(location.line, isFaulty || (lines.get(location.line) ?? false)),
     );
-    return `#f${[...this.#linked.keys()].indexOf(file!)}-${location.line}`;
+    return `#f${[...this.linked.keys()].indexOf(file!)}-${location.line}`;
   }
 
   link(location: SourceLocation | undefined, isFaulty: boolean): Html | undefined {
@@ -36,8 +36,8 @@ export class SourceListing {
   }
 
   render(): Html[] {
-    return [...this.#linked].map(([file, linked], index) => {
-      const lines = this.#texts.get(file)!.trimEnd().split('\n');
+    return [...this.linked].map(([file, linked], index) => {
+      const lines = this.texts.get(file)!.trimEnd().split('\n');
       const near = new Set(
         [...linked.keys()].flatMap((line) =>
           Array.from({ length: 2 * CONTEXT_LINES + 1 }, (_, step) => line - CONTEXT_LINES + step),

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
+import { InputError } from '@klpkit/input';
 import * as v from 'valibot';
-import { InputError } from '../input-error.ts';
 import { checked, parseJson } from '../schema.ts';
 import { manifestSchema, type Manifest } from './manifest.ts';
 

@@ -1,13 +1,12 @@
+import { InputError, moduleName } from '@klpkit/input';
 import type { KernelPlugin } from '@klpkit/sdk';
 import type { Bundle, BundleCode } from '../bundle/format.ts';
 import type { Manifest } from '../bundle/manifest.ts';
-import { InputError } from '../input-error.ts';
 import { CALLBACKS } from '../livepatch/callback-names.ts';
 import { PROFILES, type Profile } from '../livepatch/livepatch.ts';
 import { isPatch } from '../loader/definition.ts';
 import { briefly, plainFactory } from '../loader/plain.ts';
 import { builtinKernelPlugins } from '../subsystems/index.ts';
-import { moduleName } from '../text.ts';
 import { Catalog, type SymbolTable } from './catalog.ts';
 import { Core } from './core.ts';
 import { isCode, kernelSymbols, symbolsOf, type ModuleSource } from './linker.ts';

@@ -1,10 +1,9 @@
 // Calls to kernel functions by name, through the livepatch redirection.
 
+import { InputError, didYouMean } from '@klpkit/input';
 import type { Blocking, KernelFunction } from '@klpkit/sdk';
-import { InputError } from '../input-error.ts';
 import type { Func } from '../livepatch/patch.ts';
 import { closureOf, invoke } from '../loader/hooks.ts';
-import { didYouMean } from '../text.ts';
 import type { Core } from './core.ts';
 import type { Fault } from './events.ts';
 import { freshObject } from './fresh.ts';

@@ -1,5 +1,5 @@
+import { moduleName } from '@klpkit/input';
 import type { Manifest, ManifestLink } from '../bundle/manifest.ts';
-import { moduleName } from '../text.ts';
 import type { ModuleSource } from './linker.ts';
 import { VMLINUX, type Module, type ObjectSymbols } from './module.ts';
 

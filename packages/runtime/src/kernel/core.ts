@@ -1,6 +1,6 @@
+import { printable } from '@klpkit/input';
 import type { KernelVar, LogLevel } from '@klpkit/sdk';
 import { Livepatch, type Profile } from '../livepatch/livepatch.ts';
-import { printable } from '../text.ts';
 import type { Catalog } from './catalog.ts';
 import { Cpu } from './cpu.ts';
 import { DeferredQueue } from './deferred.ts';

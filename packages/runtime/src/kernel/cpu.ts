@@ -1,8 +1,8 @@
 // Runs module code in the current task: keeps its stack, and turns whatever goes wrong into a fault.
 
+import { messageOf } from '@klpkit/input';
 import type { Blocking, KernelFunction, SourceLocation } from '@klpkit/sdk';
 import { closureOf, invoke } from '../loader/hooks.ts';
-import { messageOf } from '../text.ts';
 import type { Core } from './core.ts';
 import { noteAt } from './faults.ts';
 import type { Module } from './module.ts';

@@ -1,5 +1,5 @@
+import { printable } from '@klpkit/input';
 import type { DiagnosticNote, SourceLocation } from '@klpkit/sdk';
-import { printable } from '../text.ts';
 import type { EventStream, Fault, StackFrame } from './events.ts';
 import type { Scheduler } from './scheduler.ts';
 

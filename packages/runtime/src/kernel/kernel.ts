@@ -1,3 +1,4 @@
+import { InputError, didYouMean, moduleName } from '@klpkit/input';
 import {
   ENOENT,
   type HeldResource,
@@ -7,9 +8,7 @@ import {
 } from '@klpkit/sdk';
 import type { Bundle } from '../bundle/format.ts';
 import { errnoName } from '../errno.ts';
-import { InputError } from '../input-error.ts';
 import type { Patch } from '../livepatch/patch.ts';
-import { didYouMean, moduleName } from '../text.ts';
 import { KernelImage, type KernelOptions } from './boot.ts';
 import type { Core } from './core.ts';
 import type { Direction, Fault, KernelEvent } from './events.ts';
@@ -46,14 +45,14 @@ export const CORE = Symbol('core');
 export class Kernel implements KernelView {
   /** @internal */
   readonly [CORE]: Core;
-  readonly #view: KernelView;
-  readonly #tasks: NamedTasks;
+  private readonly view: KernelView;
+  private readonly tasks: NamedTasks;
 
   /** @internal */
   constructor(core: Core) {
     this[CORE] = core;
-    this.#view = viewOf(core);
-    this.#tasks = new NamedTasks(core);
+    this.view = viewOf(core);
+    this.tasks = new NamedTasks(core);
   }
 
   /** The virtual clock, in milliseconds. */
@@ -83,7 +82,7 @@ export class Kernel implements KernelView {
 
   /** Loads a module, or loads and enables a patch. */
   insmod(source: ModuleSource, parameters?: ModuleArguments): number {
-    return this.#command((core) => core.modules.load(source, parameters));
+    return this.command((core) => core.modules.load(source, parameters));
   }
 
   /** Loads one of the kernel's own modules, unless it is loaded. */
@@ -96,37 +95,37 @@ export class Kernel implements KernelView {
 
   /** Unloads a module or a disabled patch. What it still holds is reported as a leak. */
   rmmod(name: string): number {
-    return this.#command((core) => core.modules.unload(name));
+    return this.command((core) => core.modules.unload(name));
   }
 
   /** Writes 0 to a patch's `enabled` file: disables it, or reverses its enable. */
   disable(patch: string): number {
-    return this.#onPatch(patch, (core, found) => core.livepatch.setEnabled(found, false));
+    return this.onPatch(patch, (core, found) => core.livepatch.setEnabled(found, false));
   }
 
   /** Writes 1 to a patch's `enabled` file: reverses its disable. */
   enable(patch: string): number {
-    return this.#onPatch(patch, (core, found) => core.livepatch.setEnabled(found, true));
+    return this.onPatch(patch, (core, found) => core.livepatch.setEnabled(found, true));
   }
 
   /** Switches the remaining tasks whether or not that is safe. */
   force(patch: string): number {
-    return this.#onPatch(patch, (core, found) => core.livepatch.force(found));
+    return this.onPatch(patch, (core, found) => core.livepatch.force(found));
   }
 
   /** The loaded modules, oldest first. */
   lsmod(): ModuleStatus[] {
-    return this.#view.lsmod();
+    return this.view.lsmod();
   }
 
   /** The patches under `/sys/kernel/livepatch`, oldest first. */
   patches(): PatchStatus[] {
-    return this.#view.patches();
+    return this.view.patches();
   }
 
   /** What is acquired and not yet released, by one module or by all. */
   held(module?: string): HeldResource[] {
-    return this.#view
+    return this.view
       .held()
       .filter((held) => module === undefined || held.module === moduleName(module));
   }
@@ -149,7 +148,7 @@ export class Kernel implements KernelView {
 
   /** The task of that name, made on first use. */
   task(name: string): TaskControl {
-    return this.#tasks.get(name);
+    return this.tasks.get(name);
   }
 
   /** Every task. */
@@ -197,7 +196,7 @@ export class Kernel implements KernelView {
 
   /** The value of a global or parameter, named `name` or `module:name`; undefined if there is none. */
   get<T = number>(variable: string): T | undefined {
-    return this.#view.get<T>(variable);
+    return this.view.get<T>(variable);
   }
 
   /** Sets a global, as a debugger would. */
@@ -220,15 +219,15 @@ export class Kernel implements KernelView {
 
   /** Writes to a file of `/sys` or `/proc`. */
   write(path: string, value: string | number): number {
-    return this.#command((core) => writeFile(core, path, String(value)));
+    return this.command((core) => writeFile(core, path, String(value)));
   }
 
-  #onPatch(name: string, act: (core: Core, patch: Patch) => number): number {
+  private onPatch(name: string, act: (core: Core, patch: Patch) => number): number {
     const patch = this[CORE].livepatch.visible().find((each) => each.name === moduleName(name));
-    return patch ? this.#command((core) => act(core, patch)) : -ENOENT;
+    return patch ? this.command((core) => act(core, patch)) : -ENOENT;
   }
 
-  #command(act: (core: Core) => number): number {
+  private command(act: (core: Core) => number): number {
     const core = this[CORE];
     core.livepatch.busy = true;
     try {

@@ -1,11 +1,11 @@
 // Binds a module's imports to one kernel, as insmod does, and runs its top level.
 
+import { show } from '@klpkit/input';
 import * as sdk from '@klpkit/sdk';
 import type { Blocking, KernelApi, ModuleFactory } from '@klpkit/sdk';
 import type { Bundle, BundleCode } from '../bundle/format.ts';
 import type { Definition } from '../loader/definition.ts';
 import { programOf } from '../loader/program.ts';
-import { show } from '../text.ts';
 import { Context } from './context.ts';
 import type { Core } from './core.ts';
 import type { Module } from './module.ts';

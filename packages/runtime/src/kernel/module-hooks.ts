@@ -1,3 +1,4 @@
+import { show } from '@klpkit/input';
 import type { Blocking, KernelFunction } from '@klpkit/sdk';
 import {
   AS_CLOSURE,
@@ -9,7 +10,6 @@ import {
   type Hooks,
 } from '../loader/hooks.ts';
 import type { Program } from '../loader/program.ts';
-import { show } from '../text.ts';
 import type { Core } from './core.ts';
 import type { Module } from './module.ts';
 import { STATE } from './state.ts';

@@ -1,11 +1,11 @@
 // Loading and unloading, in the order that Linux does it.
 
+import { didYouMean, moduleName } from '@klpkit/input';
 import { EAGAIN, EEXIST, EFAULT, EINVAL, ENOENT, ENOMEM, type ModuleDefinition } from '@klpkit/sdk';
 import type { BundleCode } from '../bundle/format.ts';
 import type { ManifestLink, ParameterValue } from '../bundle/manifest.ts';
 import { checkDefinition, isPatch, type Definition } from '../loader/definition.ts';
 import { notifyModule } from '../subsystems/notifiers.ts';
-import { didYouMean, moduleName } from '../text.ts';
 import type { Core } from './core.ts';
 import { OOPSED } from './cpu.ts';
 import { findDanglingCode, settleEstate } from './leaks.ts';

@@ -1,6 +1,5 @@
+import { InputError, messageOf } from '@klpkit/input';
 import type { Invariant, KernelPlugin } from '@klpkit/sdk';
-import { InputError } from '../input-error.ts';
-import { messageOf } from '../text.ts';
 import type { ModuleSource } from './linker.ts';
 import {
   acquiring,

@@ -1,5 +1,4 @@
-import { InputError } from '../input-error.ts';
-import { moduleName } from '../text.ts';
+import { InputError, moduleName } from '@klpkit/input';
 import type { SymbolTable } from './catalog.ts';
 import { VMLINUX, type ObjectSymbols, type SymbolKind } from './module.ts';
 

@@ -1,5 +1,5 @@
+import { InputError } from '@klpkit/input';
 import { EBUSY, EINVAL, type Blocking } from '@klpkit/sdk';
-import { InputError } from '../input-error.ts';
 import { findFunction, userCall } from './calls.ts';
 import type { Core } from './core.ts';
 import { OOPSED } from './cpu.ts';
@@ -68,92 +68,92 @@ export class NamedTasks {
 }
 
 class Control implements TaskControl {
-  readonly #core: Core;
-  readonly #task: Task;
-  readonly #named: NamedTasks;
+  private readonly core: Core;
+  private readonly task: Task;
+  private readonly named: NamedTasks;
 
   constructor(core: Core, task: Task, named: NamedTasks) {
-    this.#core = core;
-    this.#task = task;
-    this.#named = named;
+    this.core = core;
+    this.task = task;
+    this.named = named;
   }
 
   get pid(): number {
-    return this.#task.pid;
+    return this.task.pid;
   }
 
   get name(): string {
-    return this.#task.name;
+    return this.task.name;
   }
 
   get patchState(): PatchState {
-    return this.#task.patchState;
+    return this.task.patchState;
   }
 
   get waitingFor(): string | undefined {
-    return this.#task.wait?.what;
+    return this.task.wait?.what;
   }
 
   get stack(): StackFrame[] {
-    return this.#task.stack();
+    return this.task.stack();
   }
 
   call(fn: string, ...args: unknown[]): unknown {
-    const { scheduler } = this.#core;
-    const task = this.#task;
+    const { scheduler } = this.core;
+    const task = this.task;
     if (task.job)
       throw new InputError(`task ${task.name} is busy: it waits for ${task.wait?.what}`);
-    scheduler.start(task, this.#job(fn, args, false));
+    scheduler.start(task, this.job(fn, args, false));
     scheduler.finish(task);
-    this.#core.settle();
+    this.core.settle();
     return task.result === OOPSED ? undefined : task.result;
   }
 
   spawn(fn: string, ...args: unknown[]): number {
-    return this.#begin(this.#job(fn, args, false));
+    return this.begin(this.job(fn, args, false));
   }
 
   enter(fn: string, ...args: unknown[]): number {
-    return this.#begin(this.#job(fn, args, true));
+    return this.begin(this.job(fn, args, true));
   }
 
   leave(): number {
-    if (this.#task.job) return -EBUSY;
-    const frame = this.#task.frames.pop();
+    if (this.task.job) return -EBUSY;
+    const frame = this.task.frames.pop();
     if (!frame) return -EINVAL;
     frame.pins!.references--;
-    this.#core.settle();
+    this.core.settle();
     return 0;
   }
 
   stall(): void {
-    this.#refuseShell();
-    this.#task.stalled = true;
+    this.refuseShell();
+    this.task.stalled = true;
   }
 
   resume(): void {
-    this.#task.stalled = false;
-    this.#core.settle();
+    this.task.stalled = false;
+    this.core.settle();
   }
 
   fork(name: string): TaskControl {
-    return this.#named.create(name, this.#task);
+    return this.named.create(name, this.task);
   }
 
-  #job(fn: string, args: unknown[], stay: boolean): Blocking<unknown> {
-    return userCall(this.#core, findFunction(this.#core, fn), args, stay);
+  private job(fn: string, args: unknown[], stay: boolean): Blocking<unknown> {
+    return userCall(this.core, findFunction(this.core, fn), args, stay);
   }
 
-  #begin(job: Blocking<unknown>): number {
-    this.#refuseShell();
-    if (this.#task.job) return -EBUSY;
-    this.#core.scheduler.start(this.#task, job);
-    this.#core.settle();
+  private begin(job: Blocking<unknown>): number {
+    this.refuseShell();
+    if (this.task.job) return -EBUSY;
+    this.core.scheduler.start(this.task, job);
+    this.core.settle();
     return 0;
   }
 
-  #refuseShell(): void {
-    if (this.#task !== this.#core.scheduler.shell) return;
+  private refuseShell(): void {
+    if (this.task !== this.core.scheduler.shell) return;
     throw new InputError(`${this.name} is the task that runs the commands; choose another name`);
   }
 }

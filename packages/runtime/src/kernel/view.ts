@@ -1,5 +1,5 @@
+import { messageOf } from '@klpkit/input';
 import type { KernelView } from '@klpkit/sdk';
-import { messageOf } from '../text.ts';
 import type { Core } from './core.ts';
 import type { Variable } from './module.ts';
 

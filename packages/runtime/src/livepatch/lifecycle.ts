@@ -1,12 +1,12 @@
 // The one place that runs callbacks. For one object the order is always a prefix of
 //   pre-patch (post-patch pre-unpatch)* post-unpatch
 
+import { show } from '@klpkit/input';
 import { EFAULT, EINVAL } from '@klpkit/sdk';
 import { errnoName, isStatus } from '../errno.ts';
 import type { Core } from '../kernel/core.ts';
 import { OOPSED } from '../kernel/cpu.ts';
 import { closureOf } from '../loader/hooks.ts';
-import { show } from '../text.ts';
 import { spellCallback, type CallbackName } from './callback-names.ts';
 import type { Patch, PatchedObject } from './patch.ts';
 

@@ -1,6 +1,6 @@
+import { moduleName } from '@klpkit/input';
 import type { Callbacks, KernelFunction, KlpState, PatchDefinition } from '@klpkit/sdk';
 import type { FunctionSymbol, Module } from '../kernel/module.ts';
-import { moduleName } from '../text.ts';
 
 export interface Func {
   readonly patch: Patch;

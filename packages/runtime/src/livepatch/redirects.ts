@@ -1,10 +1,10 @@
 // What ftrace does for livepatch: each patched function has a pile of replacements, newest on top.
 
+import { didYouMean } from '@klpkit/input';
 import { EBUSY, EINVAL } from '@klpkit/sdk';
 import type { Core } from '../kernel/core.ts';
 import { VMLINUX, type FunctionSymbol, type Module } from '../kernel/module.ts';
 import type { PatchState } from '../kernel/task.ts';
-import { didYouMean } from '../text.ts';
 import type { Func, Patch, PatchedObject } from './patch.ts';
 
 /** What is on a task's stack while it runs a function as this entry has it. */

@@ -1,6 +1,6 @@
+import { InputError, type InputPlace } from '@klpkit/input';
 import type { KernelFunction, ModuleDefinition, PatchDefinition } from '@klpkit/sdk';
 import * as v from 'valibot';
-import { InputError, type InputPlace } from '../input-error.ts';
 import { CALLBACKS } from '../livepatch/callback-names.ts';
 import { checked, wholeNumber } from '../schema.ts';
 

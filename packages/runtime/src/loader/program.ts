@@ -1,10 +1,9 @@
 import { join } from 'node:path';
 import { compileFunction } from 'node:vm';
+import { InputError, messageOf } from '@klpkit/input';
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import type { SourceLocation } from '@klpkit/sdk';
 import type { BundleCode } from '../bundle/format.ts';
-import { InputError } from '../input-error.ts';
-import { messageOf } from '../text.ts';
 import type { Hooks } from './hooks.ts';
 import { instrument, type Instrumented } from './instrument.ts';
 import { parseSyntax } from './syntax.ts';

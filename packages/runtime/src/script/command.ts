@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
+import { InputError } from '@klpkit/input';
 import { errnoName } from '../errno.ts';
-import { InputError } from '../input-error.ts';
 import type { Bundle } from '../bundle/format.ts';
 import type { Kernel } from '../kernel/kernel.ts';
 

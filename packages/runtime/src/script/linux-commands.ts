@@ -1,11 +1,10 @@
 // The commands that a kernel developer already knows.
 
+import { InputError, didYouMean, moduleName } from '@klpkit/input';
 import { ENOENT, ENOTDIR } from '@klpkit/sdk';
-import { InputError } from '../input-error.ts';
 import { dmesgLine } from '../kernel/events.ts';
 import { listFolder, readFile, sysctlFiles } from '../kernel/files.ts';
 import { CORE, type Kernel } from '../kernel/kernel.ts';
-import { didYouMean, moduleName } from '../text.ts';
 import { granted, numberIn, Refusal, type CommandSpec } from './command.ts';
 
 function splitSetting(word: string): [string, string | undefined] {

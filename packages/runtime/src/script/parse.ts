@@ -1,4 +1,4 @@
-import { InputError, type InputPlace } from '../input-error.ts';
+import { InputError, type InputPlace } from '@klpkit/input';
 
 /** One line of a script. */
 export interface Command {

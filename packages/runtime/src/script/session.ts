@@ -1,7 +1,6 @@
+import { InputError, type InputPlace, didYouMean, printable } from '@klpkit/input';
 import type { Bundle } from '../bundle/format.ts';
-import { InputError, type InputPlace } from '../input-error.ts';
 import type { Kernel } from '../kernel/kernel.ts';
-import { didYouMean, printable } from '../text.ts';
 import { numberIn, Refusal, type CommandSpec, type Shell } from './command.ts';
 import { linuxCommands } from './linux-commands.ts';
 import { parseLine, type Command } from './parse.ts';

@@ -1,7 +1,7 @@
 // The commands that only a simulator can offer.
 
+import { InputError } from '@klpkit/input';
 import type { HeldResource } from '@klpkit/sdk';
-import { InputError } from '../input-error.ts';
 import { describeFrame } from '../kernel/faults.ts';
 import { CORE, type Kernel } from '../kernel/kernel.ts';
 import { findVariable } from '../kernel/view.ts';

@@ -1,5 +1,5 @@
+import { show } from '@klpkit/input';
 import type { KernelContext } from '@klpkit/sdk';
-import { show } from '../text.ts';
 
 /** Source is run without a type check, so an argument can be anything. */
 export function expectHandle<T>(

@@ -1,5 +1,6 @@
 // The kernel functions that tie a module to others. Unlike the other subsystems, they need the core.
 
+import { moduleName } from '@klpkit/input';
 import type {
   ApiFunction,
   KernelFunction,
@@ -16,7 +17,6 @@ import type { Module, Variable } from '../kernel/module.ts';
 import { parseLike } from '../kernel/parameters.ts';
 import { STATE } from '../kernel/state.ts';
 import { stateOf } from '../livepatch/states.ts';
-import { moduleName } from '../text.ts';
 
 function declareLink({ caller }: Context, link: ManifestLink): void {
   if (!caller.definition && caller.state === 'COMING') caller.links.push(link);

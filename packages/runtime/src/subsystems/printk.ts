@@ -1,5 +1,5 @@
+import { show } from '@klpkit/input';
 import type { ApiFunction, KernelPlugin, LogLevel } from '@klpkit/sdk';
-import { show } from '../text.ts';
 
 const LEVELS: LogLevel[] = ['emerg', 'alert', 'crit', 'err', 'warn', 'notice', 'info', 'debug'];
 const CONVERSION = /%([-0#+ ]*)(\d{0,3})(?:\.(\d{1,3}))?(?:ll|hh|[lhzt])?([%cdiuoxXs]|p[SsKx]?)/g;

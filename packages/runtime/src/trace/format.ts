@@ -1,5 +1,5 @@
+import { InputError, type InputPlace } from '@klpkit/input';
 import * as v from 'valibot';
-import { InputError, type InputPlace } from '../input-error.ts';
 import { CALLBACKS, spellCallback } from '../livepatch/callback-names.ts';
 import { checked, parseJson, wholeNumber } from '../schema.ts';
 

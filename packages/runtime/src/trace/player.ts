@@ -1,5 +1,5 @@
+import { InputError } from '@klpkit/input';
 import { ENOENT, type ModuleFactory } from '@klpkit/sdk';
-import { InputError } from '../input-error.ts';
 import { readTree } from '../kernel/files.ts';
 import { CORE, createKernel, type Kernel } from '../kernel/kernel.ts';
 import type { Profile } from '../livepatch/livepatch.ts';

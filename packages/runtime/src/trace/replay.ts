@@ -1,4 +1,4 @@
-import { InputError, type InputPlace } from '../input-error.ts';
+import { InputError, type InputPlace } from '@klpkit/input';
 import type { Profile } from '../livepatch/livepatch.ts';
 import type { Scenario, Step } from './format.ts';
 import { Player, type Observation, type Rows } from './player.ts';

@@ -1,6 +1,6 @@
+import { InputError } from '@klpkit/input';
 import type { Diagnostic } from '@klpkit/sdk';
 import type { Bundle } from '../bundle/format.ts';
-import { InputError } from '../input-error.ts';
 import { KernelImage } from '../kernel/boot.ts';
 import { targetsOf } from '../kernel/catalog.ts';
 import { isCode } from '../kernel/linker.ts';

@@ -1,6 +1,7 @@
 import type { Severity } from './diagnostic.ts';
 import type { Invariant } from './kernel.ts';
 import type { Plugin } from './plugin.ts';
+import type { FunctionRecord } from './record.ts';
 import type { ResourceKind } from './resource.ts';
 
 /** The content of `klpkit.config.ts` or `klpkit.config.json`. Paths are relative to that file. */
@@ -13,6 +14,10 @@ export interface Config {
   ignores?: readonly string[];
   /** Pairs of kernel functions that acquire and release. */
   resources?: readonly ResourceKind[];
+  /** What kernel functions do, by name. Each replaces the built-in record of its name. */
+  functions?: Readonly<Record<string, FunctionRecord>>;
+  /** Constants of the kernel, which patches import by name from `klpkit/sdk`. */
+  constants?: Readonly<Record<string, number | string>>;
   /** Files that export a `defineModule`, or their bundles, for the simulated kernel. */
   modules?: readonly string[];
   /** A System.map or a copy of /proc/kallsyms. */

@@ -6,6 +6,10 @@ export interface SourceLocation {
   line: number;
   /** From 1, in UTF-16 code units. */
   column: number;
+  /** Where its range ends, if it has one. */
+  endLine?: number;
+  /** The column after the last character of its range. */
+  endColumn?: number;
 }
 
 /** A second place that explains a diagnostic. */

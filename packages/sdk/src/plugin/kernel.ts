@@ -1,6 +1,7 @@
 import type { ModuleDefinition, ModuleFactory } from '../module.ts';
 import type { KernelFunction } from '../patch.ts';
 import type { SourceLocation } from './diagnostic.ts';
+import type { FunctionRecord } from './record.ts';
 import type { ResourceKind } from './resource.ts';
 
 /** A step that may sleep. Run it with `yield*` from a generator function. */
@@ -172,6 +173,10 @@ export interface KernelPlugin {
   modules?: readonly (ModuleDefinition | ModuleFactory<ModuleDefinition>)[];
   /** Pairs of functions that acquire and release. */
   resources?: readonly ResourceKind[];
+  /** What kernel functions do, by name. Each replaces the built-in record of its name. */
+  functions?: Readonly<Record<string, FunctionRecord>>;
+  /** Constants of the kernel, which patches import by name from `klpkit/sdk`. */
+  constants?: Readonly<Record<string, number | string>>;
   /** Checked after every command. */
   invariants?: readonly Invariant[];
 }

@@ -1,0 +1,1 @@
+export { KernelModel, recordsOfResource, type Declarations, type Language } from './model.ts';

@@ -1,0 +1,65 @@
+import { readText } from '@klpkit/input';
+import type { Unit } from '../ir.ts';
+import type { FileLowerer } from './patch/file-lowerer.ts';
+import type { Linker } from './patch/linker.ts';
+import { PatchFinder } from './patch/finder.ts';
+import { declareBuiltPatch } from './patch/kpatch.ts';
+import { registrationsIn } from './patch/registrations.ts';
+import { outlivesCaller } from './patch/replacements.ts';
+import { readDiff } from './source/diff.ts';
+import { patchedFiles } from './source/patched-files.ts';
+import type { Token } from './source/tokens.ts';
+import { DiffTree, DiskTree, readSourceText } from './source/tree.ts';
+import { loadParser, type Parse } from './syntax/parser.ts';
+
+const IS_DIFF = /\.(patch|diff)$/i;
+const MAY_HOLD_PATCH =
+  /klp_|kpatch|(un|pre_|post_)patch|patch_object|module_init|init_module|_initcall|include\s*"/i;
+
+const concernsCallbacks = (token: Token): boolean =>
+  MAY_HOLD_PATCH.test(token.text) || outlivesCaller(token) || token.text.endsWith('.c"');
+
+function* lowerDiff(file: string, parse: Parse): Generator<Unit> {
+  const { changes, problems } = readDiff(readText(file), file);
+  if (problems.length > 0) yield { problems, comments: [], files: [file] };
+  const tree = new DiffTree(file, patchedFiles(changes));
+  const finder = new PatchFinder(tree, parse, () => file);
+  // Most of a large diff changes functions that no callback has to do with.
+  const relevant = tree.pathsWith(concernsCallbacks);
+  const modules = [...finder.modules(relevant)];
+  yield* modules;
+
+  const paths = finder.remaining(relevant);
+  if (tree.paths.length === 0 || (modules.length > 0 && paths.length === 0)) return;
+  const start = { file, line: 1, column: 1 };
+  yield* finder.units(file, (linker) => ({ setup: [declareBuiltPatch(linker, paths, start)] }));
+}
+
+/** Whether a file in which no patch was found speaks of one, and has parts that cannot be read. */
+function mayHidePatch(lowerer: FileLowerer, linker: Linker): boolean {
+  if (!/klp_(patch|object|enable_patch)\b|PATCH_CALLBACK/.test(readSourceText(lowerer.file.path)))
+    return false;
+  lowerer.checkRest();
+  return lowerer.file.problems.length + linker.problems.length > 0;
+}
+
+function* lowerSources(files: string[], parse: Parse): Generator<Unit> {
+  const finder = new PatchFinder(new DiskTree(files), parse, (path) => path);
+  const candidates = files.filter((file) => MAY_HOLD_PATCH.test(readSourceText(file)));
+  yield* finder.modules(candidates);
+  for (const file of finder.remaining(candidates))
+    yield* finder.units(file, (linker) => {
+      const lowerer = linker.link(file);
+      if (registrationsIn(lowerer.file).length === 0)
+        return mayHidePatch(lowerer, linker) ? {} : undefined;
+      return { setup: [declareBuiltPatch(linker, [file], { file, line: 1, column: 1 })] };
+    });
+}
+
+/** The front end for `.c` files and for `.patch` and `.diff` files. */
+export async function* lowerC(files: string[]): AsyncGenerator<Unit> {
+  const parse = await loadParser();
+  const sources = files.filter((file) => !IS_DIFF.test(file));
+  yield* lowerSources(sources, parse);
+  for (const file of files) if (IS_DIFF.test(file)) yield* lowerDiff(file, parse);
+}

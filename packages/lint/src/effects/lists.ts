@@ -1,0 +1,100 @@
+import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
+import {
+  type Atom,
+  NOTHING,
+  type Place,
+  type Value,
+  isPlace,
+  just,
+  nameOf,
+  only,
+} from '../analysis/values.ts';
+import type { Effect } from '../knowledge.ts';
+import { isOwn } from './context.ts';
+import type { Ledger } from './ledger.ts';
+
+const LINKS = ['next', 'prev', 'first'];
+
+/** `container_of`. What the patch does not own stands for its own container. */
+export function containerOf({ machine }: Interpreter, { args }: KernelCall): Value {
+  const [member] = nameOf(only(args[1])).split(/\W/);
+  return machine.each(args[0] ?? NOTHING, (pointer) => {
+    if (!isPlace(pointer)) return just(pointer);
+    for (let place = pointer; place.parent; place = place.parent)
+      if (place.key === member) return just(place.parent);
+    return isOwn(pointer) ? machine.guess('a container that was not found') : just(pointer);
+  });
+}
+
+/** C's linked lists and hash tables, when the head is the patch's own. Order is not kept. */
+export class Lists {
+  /** For each head, a field for each insertion: the node while it is in the list, else null. */
+  private readonly slots = new Map<Atom, Place[]>();
+  private readonly interpreter: Interpreter;
+  private readonly ledger: Ledger;
+
+  constructor(interpreter: Interpreter, ledger: Ledger) {
+    this.interpreter = interpreter;
+    this.ledger = ledger;
+  }
+
+  /** `otherwise` is the result for a list that is the kernel's, or that other code has changed. */
+  apply(
+    { operation }: Extract<Effect, { does: 'list' }>,
+    call: KernelCall,
+    otherwise: () => Value,
+  ): Value {
+    const { machine, operators } = this.interpreter;
+    const [subject = NOTHING, node = NOTHING] = call.args;
+    return machine.each(subject, (atom) => {
+      if (operation === 'remove') return this.remove(atom, call);
+      const head = isPlace(atom) && isOwn(atom) && atom.unset !== 'unknown' ? atom : undefined;
+      if (operation === 'add')
+        return head ? this.add(head, node, call) : this.ledger.loseReachable(node, 'escaped');
+      if (!head) return otherwise();
+      const nodes = (this.slots.get(head) ?? []).map((slot) => this.interpreter.memory.read(slot));
+      if (operation === 'nodes') return this.toArray(nodes, call);
+      return machine.narrow(
+        nodes.reduce((rest, next) => machine.select(operators.truth(next), next, rest), just(null)),
+      );
+    });
+  }
+
+  private add(head: Place, node: Value, { at }: KernelCall): void {
+    const { machine, memory } = this.interpreter;
+    const slots = this.slots.get(head) ?? [];
+    const slot = memory.initialize(head, `entry ${slots.length}`, just(null));
+    this.slots.set(head, [...slots, slot]);
+    memory.write(slot, machine.narrow(node), at);
+    for (const { atom } of node) {
+      const holding = this.ledger.ownerOf(atom);
+      if (holding) holding.home = head;
+    }
+    // Code that follows the links by hand is not followed.
+    for (const link of LINKS)
+      memory.write(memory.field(head, link), machine.guess('a list link'), at);
+  }
+
+  private remove(node: Atom, { at }: KernelCall): void {
+    const { machine, memory } = this.interpreter;
+    for (const slot of [...this.slots.values()].flat())
+      machine.branch(
+        machine.where(memory.read(slot), (atom) => atom === node),
+        () => memory.write(slot, just(null), at),
+      );
+  }
+
+  private toArray(nodes: Value[], { at }: KernelCall): Value {
+    const { machine, memory, operators } = this.interpreter;
+    const array = memory.array();
+    const length = memory.field(array, 'length');
+    for (const node of nodes)
+      machine.branch(operators.truth(node), () =>
+        machine.each(memory.read(length), (index) => {
+          memory.write(memory.field(array, index), machine.narrow(node), at);
+          memory.write(length, just(Number(index) + 1), at);
+        }),
+      );
+    return just(array);
+  }
+}

@@ -1,0 +1,218 @@
+import type { SourceLocation } from '@klpkit/sdk';
+import { Interpreter, type KernelCall } from '../analysis/interpreter.ts';
+import { BudgetExceeded, type Guard, NEVER } from '../analysis/logic.ts';
+import { Machine } from '../analysis/machine.ts';
+import { runStatements } from '../analysis/statements.ts';
+import { NOTHING, type Value, isGuess, just, only } from '../analysis/values.ts';
+import type { Catalog } from '../catalog.ts';
+import type { Program } from '../ir.ts';
+import { Kernel } from '../effects/kernel.ts';
+import { type Ranked, findingsOf } from './findings.ts';
+import { Lifecycle, type Schedule } from './lifecycle.ts';
+import { type Hook, type PatchShape, ShapeReader } from './shape.ts';
+import { checkStatus } from './status.ts';
+
+export interface Exploration {
+  /** How many patches the program declares. */
+  patchCount: number;
+  patch?: PatchShape;
+  /** There is surely no patch. */
+  foundNothing: boolean;
+  findings: Map<string, Ranked>;
+  /** False when the budget ran out. */
+  complete: boolean;
+  /** Whether exact counters could settle something that was left open. */
+  needsExactCounters: boolean;
+}
+
+const isOverflow = (error: unknown): boolean =>
+  error instanceof BudgetExceeded || error instanceof RangeError;
+
+/** Runs one of a program's patches through every order of a schedule. */
+export function explore(
+  program: Program,
+  catalog: Catalog,
+  patchIndex: number,
+  schedule: Schedule,
+): Exploration {
+  const explorer = new Explorer(program, catalog, schedule);
+  let complete = true;
+  let findings = new Map<string, Ranked>();
+  const attempt = (action: () => void): void => {
+    try {
+      action();
+    } catch (error) {
+      if (!isOverflow(error)) throw error;
+      complete = false;
+    }
+  };
+  attempt(() => explorer.run(patchIndex));
+  attempt(() => (findings = explorer.findings()));
+  const isOpen = [...findings.values()].some(({ finding }) => finding.kind === 'not-followed');
+  const { patchCount, patch, blurred, mayHidePatch } = explorer;
+  const foundNothing = !patch && complete && !(mayHidePatch && isOpen);
+  return {
+    patchCount,
+    patch,
+    foundNothing,
+    findings,
+    complete,
+    needsExactCounters: blurred && isOpen,
+  };
+}
+
+class Explorer {
+  patchCount = 0;
+  patch: PatchShape | undefined;
+
+  private readonly machine: Machine;
+  private readonly interpreter: Interpreter;
+  private readonly kernel: Kernel;
+  private readonly catalog: Catalog;
+  private readonly schedule: Schedule;
+  private readonly start: SourceLocation;
+  private lifecycle: Lifecycle | undefined;
+  private enabled: Guard = NEVER;
+  private exportsUnknown = false;
+
+  constructor(program: Program, catalog: Catalog, schedule: Schedule) {
+    this.machine = new Machine(program, schedule.exactCounters ?? false);
+    this.interpreter = new Interpreter(this.machine);
+    this.kernel = new Kernel(this.interpreter, catalog);
+    this.catalog = catalog;
+    this.schedule = schedule;
+    this.start = { file: program.file, line: 1, column: 1 };
+  }
+
+  run(patchIndex: number): void {
+    const machine = this.machine;
+    const declarations = this.setUp();
+    this.patchCount = Math.max(declarations.length, Number(Boolean(machine.program.init)));
+    const declaration = declarations[patchIndex];
+    if (declaration) {
+      this.patch = new ShapeReader(this.interpreter, false).read(
+        declaration.args[0] ?? NOTHING,
+        declaration.at,
+      );
+    }
+    const init = this.patch?.init ?? this.hookOf(machine.program.init);
+    const exit = this.patch?.exit ?? this.hookOf(machine.program.exit);
+    if (!declaration && !init) return;
+
+    const initFailed = init ? this.runInit(init) : NEVER;
+    machine.branch(
+      initFailed,
+      // A module whose init fails with its patch enabled has no defined future.
+      () => void (machine.path = machine.logic.without(machine.path, this.enabled)),
+      () => {
+        if (declaration) this.enable(this.patch!);
+        machine.branch(this.enabled, () => this.lifecycle?.live());
+        this.kernel.tasks.offerTurn();
+        machine.event('remove the patch', this.enabled);
+        if (exit) this.kernel.runner.run({ ...exit, role: 'exit', label: 'exit' }, exit.code, []);
+      },
+    );
+    if (machine.isC && this.enabled === NEVER && machine.journal.tainted === NEVER) {
+      const detail =
+        'no path that was followed enables the patch, so its later callbacks were not checked';
+      machine.journal.notice('not-followed', this.patch?.at ?? this.start, '', detail);
+    }
+    this.kernel.checkBalance();
+  }
+
+  /** Whether there may be a patch in code that was not followed. */
+  get mayHidePatch(): boolean {
+    return this.exportsUnknown || Boolean(this.machine.program.init);
+  }
+
+  get blurred(): boolean {
+    return this.machine.blurred;
+  }
+
+  findings(): Map<string, Ranked> {
+    this.machine.logic.renewBudget();
+    return findingsOf(this.machine, this.kernel.states.hadPredecessor);
+  }
+
+  /** Runs the top-level code, and returns the `definePatch` calls that belong to this file. */
+  private setUp(): KernelCall[] {
+    const { machine, globals } = this.interpreter;
+    const { intrinsics } = this.kernel;
+    const declarations: KernelCall[] = [];
+    intrinsics.set('definePatch', (call) => {
+      if (machine.run.role === 'setup') declarations.push(call);
+      return call.args[0] ?? NOTHING;
+    });
+    intrinsics.set('klp_enable_patch', (call) => this.enableStruct(call));
+    const thrown = this.interpreter.stack.isolate(() =>
+      runStatements(this.interpreter, machine.program.setup, globals),
+    );
+    for (const { at } of thrown)
+      machine.journal.notice(
+        'not-followed',
+        at?.file ? at : this.start,
+        '',
+        'the top-level code can throw here',
+      );
+    if (machine.path === NEVER && thrown.length === 0)
+      machine.journal.notice('not-followed', this.start, '', 'the top-level code never finishes');
+    const exported =
+      machine.program.exported &&
+      only(this.interpreter.evaluate(machine.program.exported, globals));
+    this.exportsUnknown =
+      Boolean(machine.program.exported) && (machine.path === NEVER || isGuess(exported));
+    return declarations.filter(
+      ({ args, at }) =>
+        machine.isC || at.file === machine.program.file || (exported && only(args[0]) === exported),
+    );
+  }
+
+  private hookOf(expression: Program['init']): Hook | undefined {
+    return (
+      expression && {
+        code: this.interpreter.evaluate(expression, this.interpreter.globals),
+        at: this.start,
+        receiver: NOTHING,
+        calls: new Map(),
+      }
+    );
+  }
+
+  private runInit(init: Hook): Guard {
+    const { run, result } = this.kernel.runner.run(
+      { ...init, role: 'init', label: 'init' },
+      init.code,
+      [],
+    );
+    const failed = checkStatus(this.interpreter, run, result);
+    this.machine.event('init fails', failed);
+    return failed;
+  }
+
+  /** Returns the paths on which the patch is refused. */
+  private enable(patch: PatchShape): Guard {
+    const machine = this.machine;
+    this.lifecycle = new Lifecycle(this.kernel, patch, this.schedule, this.catalog);
+    const refused = this.lifecycle.enable();
+    this.enabled = machine.logic.without(machine.path, refused);
+    return refused;
+  }
+
+  private enableStruct({ args, at }: KernelCall): Value {
+    const machine = this.machine;
+    if (this.patch)
+      return machine.giveUp(at, 'only the first patch that a module enables is checked');
+    const patch = (this.patch = new ShapeReader(this.interpreter, true).read(
+      args[0] ?? NOTHING,
+      at,
+    ));
+    const errno = just(machine.unknowns.errno());
+    const invalid = machine.logic.choose('failure');
+    machine.event('klp_enable_patch fails', invalid);
+    return machine.branch(
+      invalid,
+      () => errno,
+      () => machine.narrow(machine.select(this.enable(patch), errno, just(0))),
+    );
+  }
+}

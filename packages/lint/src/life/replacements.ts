@@ -1,0 +1,112 @@
+import { type Guard, NEVER } from '../analysis/logic.ts';
+import { type Place, type Value, isClosure, just, only } from '../analysis/values.ts';
+import type { Catalog } from '../catalog.ts';
+import type { Kernel } from '../effects/kernel.ts';
+import { reachOf } from './reach.ts';
+import type { Hook, ObjectShape, PatchShape } from './shape.ts';
+
+interface Replacement {
+  object: ObjectShape;
+  hook: Hook;
+  label: string;
+  parameters: string[];
+  /** What its last run read, if that run changed nothing. */
+  idle?: Place[];
+}
+
+const MAX_FREELY_RUNNING = 4;
+
+/** Calls a patch's replacement functions, as other tasks may at any time. */
+export class Replacements {
+  private readonly kernel: Kernel;
+  private readonly replacements: Replacement[] = [];
+
+  constructor(kernel: Kernel, patch: PatchShape, catalog: Catalog) {
+    this.kernel = kernel;
+    const matters = kernel.interpreter.machine.isC
+      ? relevanceTest(kernel, patch, catalog)
+      : () => true;
+    for (const object of patch.objects) {
+      const seen = new Map<unknown, Hook>();
+      for (const { hook, oldName } of object.funcs) {
+        const closure = hook?.code.map(({ atom }) => atom).find(isClosure);
+        if (!hook || !closure) continue;
+        const twin = seen.get(only(hook.code));
+        if (twin) hook.calls = twin.calls;
+        if (twin || !matters(hook.code)) continue;
+        if (hook.code.length === 1) seen.set(closure, hook);
+        const label = `the replacement for ${oldName ?? closure.node.name}`;
+        const parameters = closure.node.parameters.map(
+          ({ name }, index) => (kernel.interpreter.machine.isC && name) || `argument ${index + 1}`,
+        );
+        this.replacements.push({ object, hook, label, parameters });
+      }
+    }
+  }
+
+  /** Whether so many have effects that they get a turn only once in each phase of the patch's life. */
+  get areMany(): boolean {
+    return this.replacements.filter(({ idle }) => !idle).length > MAX_FREELY_RUNNING;
+  }
+
+  /** Lets each replacement run now, or not, on the paths where its object is patched. */
+  offerTurn(patched: (object: ObjectShape) => Guard): void {
+    const { machine } = this.kernel.interpreter;
+    for (const replacement of this.replacements) {
+      const { idle, object } = replacement;
+      // If all it read is the same on every path, another run would only repeat the last.
+      const wouldRepeat = idle?.every((place) => (place.value?.length ?? 1) === 1);
+      if (wouldRepeat || machine.within(patched(object)) === NEVER) continue;
+      machine.branch(machine.logic.and(patched(object), machine.logic.choose('event')), () =>
+        this.run(replacement),
+      );
+    }
+  }
+
+  private run(replacement: Replacement): void {
+    const { machine, memory } = this.kernel.interpreter;
+    const { object, hook, label, parameters } = replacement;
+    const before = { effects: machine.effects, changes: memory.changed.length };
+    const reads = (memory.reads = new Set<Place>());
+    machine.event(`${label} runs`);
+    const args = parameters.map((name) => just(machine.unknowns.fresh(name, 'caller')));
+    const { run } = this.kernel.runner.run(
+      { role: 'replacement', label, object, ...hook },
+      hook.code,
+      args,
+    );
+    memory.reads = undefined;
+    const isOlder = (place: Place): boolean => place.age < run.age;
+    const changesPatch = memory.changed
+      .slice(before.changes)
+      .some((place) => isOlder(place) && !place.origin);
+    const isIdle = machine.effects === before.effects && !changesPatch;
+    replacement.idle = isIdle ? [...reads].filter(isOlder) : undefined;
+  }
+}
+
+/**
+ * A C replacement is mostly a copy of a kernel function, which keeps the kernel's own books. It
+ * matters only if it shares data with the callbacks, or leaves something behind for later.
+ */
+function relevanceTest(
+  { interpreter }: Kernel,
+  patch: PatchShape,
+  catalog: Catalog,
+): (code: Value) => boolean {
+  const callbacks = patch.objects
+    .flatMap((object) => Object.values(object.callbacks))
+    .map(({ code }) => code);
+  const shared = reachOf(callbacks, interpreter.globals).data;
+  const leavesTrace = (name: string): boolean =>
+    /^(shadow-|queue)/.test(catalog.get(name)?.effect?.does ?? '');
+  return (code) => {
+    const { data, externals } = reachOf([code], interpreter.globals);
+    const takes = data.size > 0 && [...externals].some((name) => catalog.get(name)?.acquires);
+    return (
+      takes ||
+      [...externals].some(leavesTrace) ||
+      [...data].some((variable) => shared.has(variable))
+    );
+  };
+}
