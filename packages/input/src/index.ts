@@ -1,3 +1,3 @@
 export { InputError, type InputPlace } from './input-error.ts';
-export { decodeText, readBytes, readText, systemReason } from './read.ts';
+export { decodeText, normaliseText, readBytes, readText, systemReason } from './read.ts';
 export { didYouMean, messageOf, moduleName, printable, show } from './text.ts';

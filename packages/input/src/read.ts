@@ -36,6 +36,10 @@ function encodingOf(bytes: Buffer): string {
   return zeros === '0x0x0x0x' ? 'utf-16be' : 'utf-8';
 }
 
+/** Drops a byte order mark, and ends lines with `\n`. */
+export const normaliseText = (text: string): string =>
+  text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
+
 /** Text however it was saved (UTF-8, UTF-16 or Latin-1), with no mark and `\n` line ends. */
 export function decodeText(bytes: Buffer, file: string): string {
   const encoding = encodingOf(bytes);
@@ -47,7 +51,7 @@ export function decodeText(bytes: Buffer, file: string): string {
     text = bytes.toString('latin1').replace(/^\xef\xbb\xbf/, '');
   }
   if (text.includes('\0')) throw new InputError('is a binary file, not text', { file });
-  return text.replace(/\r\n?/g, '\n');
+  return normaliseText(text);
 }
 
 /** Every reader of text goes through here. */

@@ -5,9 +5,11 @@ import type { FrontEnd, Program, SourceProblem, Unit } from './ir.ts';
 import { analyse } from './life/analyse.ts';
 import { suppression, syntax } from './rules/driver-rules.ts';
 import { describeUnfollowed, notFollowed } from './rules/not-followed.ts';
+import { type SourceHost, diskHost } from './source-host.ts';
 import { Suppressions } from './suppressions.ts';
 
 export { builtinRules } from './rules/index.ts';
+export { type SourceHost, withUnsavedText } from './source-host.ts';
 
 export interface LintOptions {
   /** Every rule to run, the built-in ones included. */
@@ -18,6 +20,8 @@ export interface LintOptions {
   resources?: readonly ResourceKind[];
   /** Kernel API that plugins add. */
   kernelFunctions?: readonly string[];
+  /** Where source is read from. The default is the disk. */
+  host?: SourceHost;
 }
 
 export interface LintResult {
@@ -37,10 +41,12 @@ const FRONT_ENDS: [pattern: RegExp, load: () => Promise<FrontEnd>][] = [
 /** Lints the patches among `files`. Files that hold none are skipped. */
 export async function lintFiles(files: string[], options: LintOptions): Promise<LintResult> {
   const paths = [...new Set(files.map((file) => resolve(file)))];
+  const { host = diskHost } = options;
   const linter = new Linter(options, paths);
   for (const [pattern, load] of FRONT_ENDS) {
     const matching = paths.filter((path) => pattern.test(path));
-    if (matching.length > 0) for await (const unit of (await load())(matching)) linter.lint(unit);
+    if (matching.length > 0)
+      for await (const unit of (await load())(matching, host)) linter.lint(unit);
   }
   return linter.result();
 }

@@ -2,6 +2,7 @@
 // It has no types: a front end resolves names, expands macros and drops casts.
 import type { DiagnosticNote, SourceLocation } from '@klpkit/sdk';
 import type { KernelKnowledge } from './knowledge.ts';
+import type { SourceHost } from './source-host.ts';
 
 export type Constant = number | string | boolean | null | undefined;
 
@@ -201,4 +202,4 @@ export interface Unit {
  * Gets all files of its language, and yields a unit for each that may hold a patch. Units are
  * analysed one at a time, so a generator keeps memory flat. Unreadable input throws `InputError`.
  */
-export type FrontEnd = (files: string[]) => Iterable<Unit> | AsyncIterable<Unit>;
+export type FrontEnd = (files: string[], host: SourceHost) => Iterable<Unit> | AsyncIterable<Unit>;
