@@ -49,26 +49,19 @@ const cached = {
   lineLimit: 200,
 };
 
-/** The linter only parses, and the text of TypeScript's lib.*.d.ts is a third of ts-morph. */
+/**
+ * The text of TypeScript's lib.*.d.ts is two fifths of ts-morph, and would be read at each start.
+ * `skipLoadingLibFiles` only leaves it unused: it is a literal in the package's one file, reached
+ * from an export, so no option of ts-morph's or esbuild's takes it out.
+ */
 const withoutLibFiles = {
   name: 'without-lib-files',
   setup({ onLoad }) {
-    onLoad({ filter: /ts-morph-common\.js$/ }, ({ path }) => ({
-      contents: readFileSync(path, 'utf8').replace(
-        /^function getLibFiles\(\) \{\s+return libFiles;/m,
-        'function getLibFiles() { throw new Error("scripts/build.js left the lib files out");',
-      ),
-    }));
-  },
-};
-
-/** yargs measures help text with Intl.Segmenter, which is slow to start. Ours is ASCII. */
-const asciiHelp = {
-  name: 'ascii-help',
-  setup({ onLoad }) {
-    onLoad({ filter: /[\\/]string-width[\\/]index\.js$/ }, () => ({
-      contents: 'export default (text) => text.length;',
-    }));
+    onLoad({ filter: /ts-morph-common\.js$/ }, ({ path }) => {
+      const parts = readFileSync(path, 'utf8').split('return libFiles;');
+      if (parts.length !== 2) throw new Error('ts-morph keeps its lib files in another way now');
+      return { contents: parts.join('return [];') };
+    });
   },
 };
 
@@ -88,9 +81,11 @@ try {
     bundle('packages/cli/src/main.ts', 'cli.js', {
       ...cached,
       external: ['esbuild', 'ts-morph'],
-      // Its ES module build declares a `require` of its own, and fills that with import().
-      alias: { 'web-tree-sitter': resolve('web-tree-sitter') },
-      plugins: [asciiHelp],
+      alias: {
+        // Its ES module build declares a `require` of its own, and fills that with import().
+        'web-tree-sitter': resolve('web-tree-sitter'),
+        'string-width': './scripts/ascii-width.js',
+      },
     }),
     bundle(resolve('ts-morph'), 'ts-morph.js', {
       ...cached,

@@ -8,7 +8,7 @@ import type { Job } from './measure.ts';
 /** Type-aware ESLint over `files`, which are written under `scratch`. */
 export function eslintJob(root: string, scratch: string, files: Record<string, string>): Job {
   const bin = join(scratch, 'node_modules/eslint/bin/eslint.js');
-  const paths = { 'klpkit/sdk': [join(root, 'dist/types/sdk/src/index.d.ts')] };
+  const paths = { 'klpkit/sdk': [join(root, 'dist/types/sdk.d.ts')] };
   const compilerOptions = {
     strict: true,
     module: 'nodenext',
