@@ -1,10 +1,12 @@
 import { expect, test } from 'vitest';
 import { Projects } from '../../packages/cli/src/config/project.ts';
+import { KernelModel } from '../../packages/kernel-api/src/index.ts';
 import { klpkit, workspace } from '../helpers/cli.ts';
 import { CLEAN, LEAKY } from '../helpers/patches.ts';
 
 const load = (files) => new Projects().of(workspace(files).dir);
 const json = (config) => ({ 'klpkit.config.json': JSON.stringify(config, null, 2) });
+const record = (f) => json({ functions: { f } });
 const ts = (text) => ({ 'klpkit.config.ts': text });
 
 test.each([
@@ -18,6 +20,24 @@ test.each([
   ],
   [json({ resources: [{ acquire: 'a' }] }), 'resources.0.release: missing'],
   [json({ resources: [{ acquire: 'a', release: 'b', sleep: true }] }), 'did you mean "sleeps"?'],
+  [record({ sleep: true }), 'functions.f.sleep: unknown key; did you mean "sleeps"?'],
+  [record({ sleeps: 'yes' }), 'functions.f.sleeps: must be one of "gfp", "outside-interrupts"'],
+  [record({ failure: 'nul' }), 'did you mean "null"?'],
+  [record({ acquires: [{ kind: 'k' }] }), 'functions.f.acquires.0.nature: missing'],
+  [record({ acquires: { kind: 'k' } }), 'functions.f.acquires: must be a list'],
+  [
+    record({ releases: [{ kinds: ['k'], handle: [-1] }] }),
+    'releases.0.handle.0: must be the number of an argument, counted from 0',
+  ],
+  [record({ releases: [{ kinds: ['k'], handle: [{ argument: 0 }] }] }), 'handle.0.field: missing'],
+  [record({ releases: [{ kinds: ['k'], handle: 1 }] }), 'must be "none" or a list of arguments'],
+  [record({ effect: { does: 'cancle' } }), 'effect.does: must be one of'],
+  [record({ effect: { does: 'cancel' } }), 'effect.target: missing'],
+  [record({ effect: { does: 'poll', target: 0 } }), 'effect.target: unknown key'],
+  [record({ returns: { min: 2, max: 1 } }), 'returns: min must not be over max'],
+  [record({ variants: [{ argument: 0, is: 1 }] }), 'variants.0.is: must be a list'],
+  [json({ functions: { 'a b': {} } }), 'functions.a b: must be a name that C could have'],
+  [json({ constants: { A: true } }), 'constants.A: must be a number or a string'],
   [json({ samples: { f: [1] } }), 'samples.f.0: must be a list of arguments'],
   [json([]), 'invalid config: must be an object'],
   [{ 'klpkit.config.json': '{\n"rules": {},\n}' }, 'klpkit.config.json:3: invalid config'],
@@ -41,6 +61,21 @@ test.each([
 ])('a bad config is refused with the cause (%#)', async (files, message) => {
   await expect(load(files)).rejects.toThrow(message);
 });
+
+test.each(['c', 'typescript'] as const)(
+  'a config can say all that a record for %s says',
+  async (language) => {
+    const model = new KernelModel(language);
+    const functions = Object.fromEntries(
+      [...model.functions].filter(([name]) => /^\w+$/.test(name)),
+    );
+    const said = JSON.parse(
+      JSON.stringify({ functions, constants: Object.fromEntries(model.constants) }),
+    );
+    const { plugins } = await load(json(said));
+    expect(plugins).toMatchObject([said]);
+  },
+);
 
 test('plugins load inline, by path and by package name, with no klpkit installed', async () => {
   const { plugins } = await load({

@@ -13,7 +13,7 @@ export interface Project {
   /** What the config's paths are relative to. */
   root: string;
   config: Config;
-  /** The user's plugins. The config's own resources and invariants are the last one. */
+  /** The user's plugins. What the config itself says of the kernel is the last one. */
   plugins: Plugin[];
 }
 
@@ -83,8 +83,9 @@ export class Projects {
         throw new InputError(`two plugins are named "${plugin.name}"`, { file });
       plugins.push(plugin);
     }
-    const { resources, invariants } = config;
-    if (resources || invariants) plugins.push({ name: file, resources, invariants });
+    const { resources, functions, constants, invariants } = config;
+    if (resources || functions || constants || invariants)
+      plugins.push({ name: file, resources, functions, constants, invariants });
     return { origin, root: dirname(resolve(file)), config, plugins };
   }
 

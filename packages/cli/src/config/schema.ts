@@ -1,39 +1,22 @@
-import { didYouMean, InputError, type InputPlace } from '@klpkit/input';
+import { InputError, type InputPlace } from '@klpkit/input';
 import { PROFILES } from '@klpkit/runtime';
 import type { Config, Plugin } from '@klpkit/sdk';
 import * as v from 'valibot';
+import { constants, functions } from './record-schema.ts';
+import {
+  flag,
+  fn,
+  isRecord,
+  listOf,
+  oneOf,
+  optional,
+  recordOf,
+  strict,
+  symbol,
+  text,
+} from './shapes.ts';
 
-const isRecord = (value: unknown): boolean =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
-function strict(entries: v.ObjectEntries): v.GenericSchema {
-  const explain = (issue: v.StrictObjectIssue): string =>
-    issue.expected === 'never'
-      ? `unknown key${didYouMean(String(issue.input), Object.keys(entries))}`
-      : 'missing';
-  return v.pipe(v.custom(isRecord, 'must be an object'), v.strictObject(entries, explain));
-}
-
-function oneOf(choices: readonly string[]): v.GenericSchema {
-  const list = choices.map((choice) => `"${choice}"`).join(', ');
-  return v.picklist(
-    choices,
-    ({ input }) =>
-      `must be one of ${list}${typeof input === 'string' ? didYouMean(input, choices) : ''}`,
-  );
-}
-
-const listOf = (item: v.GenericSchema): v.GenericSchema => v.array(item, 'must be a list');
-const recordOf = (value: v.GenericSchema): v.GenericSchema =>
-  v.pipe(v.custom(isRecord, 'must be an object'), v.record(v.string(), value));
-const optional = (entries: Record<string, v.GenericSchema>): v.ObjectEntries =>
-  Object.fromEntries(Object.entries(entries).map(([key, schema]) => [key, v.optional(schema)]));
-
-const text = v.pipe(v.string('must be a string'), v.nonEmpty('must not be empty'));
-const flag = v.boolean('must be true or false');
-const fn = v.function('must be a function');
 const word = v.pipe(text, v.regex(/^[\w@][\w@/.-]*$/, 'must be one word, such as "my-name"'));
-const symbol = v.pipe(text, v.regex(/^[A-Za-z_$][\w$]*$/, 'must be the name of a function'));
 const symbols = v.lazy((input) =>
   Array.isArray(input) ? v.pipe(v.array(symbol), v.nonEmpty('must not be empty')) : symbol,
 );
@@ -72,6 +55,8 @@ const pluginSchema = strict({
     api: recordOf(fn),
     modules: listOf(v.union([fn, v.custom(isRecord)], 'must be a module or a function')),
     resources: listOf(resource),
+    functions,
+    constants,
     invariants: listOf(invariant),
     rules: listOf(rule),
     buildStart: fn,
@@ -90,6 +75,8 @@ const configSchema = strict(
     rules: recordOf(oneOf(['error', 'warning', 'off'])),
     ignores: listOf(text),
     resources: listOf(resource),
+    functions,
+    constants,
     modules: listOf(text),
     symbols: text,
     profile: oneOf(PROFILES),
