@@ -23,10 +23,15 @@ export function loaderOf(file: string): Loader {
   return /^\.[cm]?js$/.test(extension) ? 'js' : 'ts';
 }
 
-function locationOf({ file, line, column, lineText }: Location, folder: string): SourceLocation {
+function locationOf(
+  { file, line, column, length, lineText }: Location,
+  folder: string,
+): SourceLocation {
   // esbuild counts bytes from 0.
-  const before = Buffer.from(lineText).toString('utf8', 0, column);
-  return { file: resolve(folder, file), line, column: before.length + 1 };
+  const columnAt = (bytes: number): number =>
+    Buffer.from(lineText).toString('utf8', 0, bytes).length + 1;
+  const range = length > 0 && { endLine: line, endColumn: columnAt(column + length) };
+  return { file: resolve(folder, file), line, column: columnAt(column), ...range };
 }
 
 /** The errors of a failed esbuild run. Throws when the failure is not the source's own. */

@@ -1,11 +1,18 @@
 import { printable } from '@klpkit/input';
-import type { Diagnostic, Reporter } from '@klpkit/sdk';
+import type { Diagnostic, Reporter, SourceLocation } from '@klpkit/sdk';
 import { printableLines } from '../io/terminal.ts';
 
 const escapeData = (text: string): string =>
   printableLines(text).replace(/[%\n]/g, encodeURIComponent);
 const escapeProperty = (text: string): string =>
   escapeData(text).replace(/[:,]/g, encodeURIComponent);
+
+/** GitHub's `endColumn` is the last one inside the range, and it allows none across lines. */
+function endOf({ line, column, endLine, endColumn }: SourceLocation): string {
+  if (endLine === undefined || endColumn === undefined) return '';
+  const last = endLine === line ? `,endColumn=${Math.max(column, endColumn - 1)}` : '';
+  return `,endLine=${endLine}${last}`;
+}
 
 function annotation(diagnostic: Diagnostic): string {
   const { severity, file, line, column, rule, message, notes = [], help, script } = diagnostic;
@@ -15,7 +22,7 @@ function annotation(diagnostic: Diagnostic): string {
     ...(help ? [`help: ${help}`] : []),
     ...(script ? [`script:\n${script.trimEnd()}`] : []),
   ];
-  const place = `file=${escapeProperty(file)},line=${line},col=${column}`;
+  const place = `file=${escapeProperty(file)},line=${line},col=${column}${endOf(diagnostic)}`;
   return `::${severity} ${place},title=${escapeProperty(rule)}::${escapeData(body.join('\n'))}\n`;
 }
 

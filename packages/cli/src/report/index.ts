@@ -27,8 +27,9 @@ function sourceOf(file: string, { sources }: ReportExtras): string | undefined {
   }
 }
 
-function placed({ file, line, column }: SourceLocation): SourceLocation {
-  return { file: displayPath(file), line, column };
+function placed({ file, line, column, endLine, endColumn }: SourceLocation): SourceLocation {
+  const range = endLine !== undefined && endColumn !== undefined && { endLine, endColumn };
+  return { file: displayPath(file), line, column, ...range };
 }
 
 /** The documented fields and no others, in a fixed order. */

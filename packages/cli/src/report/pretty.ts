@@ -13,7 +13,15 @@ const visible = (text: string): string => printable(text).replaceAll('\t', '    
 const widthOf = (text: string): number =>
   text.replace(WIDE, '  ').replace(/[\u0300-\u036f]/g, '').length;
 
-/** The line before a place and the line itself, with the word there underlined. */
+/** What a place covers of its line: its range, or else the word that it starts. */
+function coveredBy({ line, column, endLine, endColumn }: SourceLocation, text: string): string {
+  const rest = text.slice(column - 1);
+  if (endLine === undefined || endColumn === undefined)
+    return /^([\w$]{1,60}|'[^']{0,60}'|"[^"]{0,60}")/.exec(rest)?.[0] ?? '';
+  return endLine > line ? rest.trimEnd() : rest.slice(0, Math.max(0, endColumn - column));
+}
+
+/** The line before a place and the line itself, with the place underlined. */
 function frame(lines: string[], at: SourceLocation, paint: Paint, { dim }: Colors): string[] {
   const text = lines[at.line - 1];
   if (text === undefined) return [];
@@ -23,12 +31,12 @@ function frame(lines: string[], at: SourceLocation, paint: Paint, { dim }: Color
   const gutter = (label: number | string): string =>
     dim(`${String(label).padStart(Math.max(4, String(at.line).length + 1))} |`);
   const indent = ' '.repeat(widthOf(visible(text.slice(start, at.column - 1))));
-  const word = /^([\w$]{1,60}|'[^']{0,60}'|"[^"]{0,60}")/.exec(text.slice(at.column - 1));
+  const covered = coveredBy(at, text).slice(0, start + MAX_WIDTH - at.column + 1);
   const previous = lines[at.line - 2];
   return [
     ...(previous?.trim() ? [`${gutter(at.line - 1)} ${dim(clip(previous))}`] : []),
     `${gutter(at.line)} ${clip(text)}`,
-    `${gutter('')} ${indent}${paint('^'.repeat(word?.[0].length ?? 1))}`,
+    `${gutter('')} ${indent}${paint('^'.repeat(Math.max(1, widthOf(visible(covered)))))}`,
   ];
 }
 

@@ -3,14 +3,14 @@ import { pathToFileURL } from 'node:url';
 import type { Reporter, SourceLocation } from '@klpkit/sdk';
 import { toJson } from '../io/terminal.ts';
 
-function locationOf({ file, line, column }: SourceLocation): object {
+function locationOf({ file, line, column, endLine, endColumn }: SourceLocation): object {
   const uri = isAbsolute(file)
     ? pathToFileURL(file).href
     : file.split(sep).map(encodeURIComponent).join('/');
   return {
     physicalLocation: {
       artifactLocation: { uri },
-      region: { startLine: line, startColumn: column },
+      region: { startLine: line, startColumn: column, endLine, endColumn },
     },
   };
 }
