@@ -1,7 +1,9 @@
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import type { LintRule } from 'klpkit/sdk';
 import { describe, expect, test } from 'vitest';
-import { builtinRules } from '../../packages/lint/src/index.ts';
+import { builtinRules, lintFiles, withUnsavedText } from '../../packages/lint/src/index.ts';
+import { lowerTypeScript } from '../../packages/lint/src/ts/index.ts';
+import { workspace } from '../helpers/cli.ts';
 import { lintCode, lintTree, patchOf } from './harness.ts';
 
 const LEAK = 'function postPatch() { a = kzalloc(8); }';
@@ -60,6 +62,72 @@ describe('names are resolved through their declarations', () => {
       "import ids from './ids.json'; function show(m) { klp_shadow_alloc(m, 7, {}); } function exit() { klp_shadow_free_all(ids.own); }",
     );
     expect(await reported({ 'ids.json': '{ "own": 7 }', 'patch.ts': patch })).toEqual([]);
+  });
+});
+
+test('each place has a range, which of a long node is its head', () => {
+  const text = `import { definePatch } ${SDK}
+    class Pool { take(size: number) {
+      for (const n of [1, 2]) {
+        this.all[n] = sdk.kzalloc(size);
+      }
+    } }
+    export default definePatch({
+      init: (a) => {
+        return -12;
+      },
+    });`;
+  const [unit] = lowerTypeScript(['/p.ts'], withUnsavedText([['/p.ts', text]]));
+  const covered = new Set<string>();
+  JSON.stringify(unit.program.setup, (key, value) => {
+    if (key !== 'at') return value;
+    expect(value).toMatchObject({ endLine: value.line, endColumn: expect.any(Number) });
+    covered.add(text.split('\n')[value.line - 1].slice(value.column - 1, value.endColumn - 1));
+    return undefined;
+  });
+  expect([...covered]).toEqual(
+    expect.arrayContaining([
+      'class Pool',
+      'take',
+      'for (const n of [1, 2])',
+      'this.all[n]',
+      'kzalloc',
+      '(a) =>',
+      'return -12;',
+      '{',
+    ]),
+  );
+});
+
+describe('unsaved text', () => {
+  const helper = (code: string) =>
+    `import { kzalloc } ${SDK}\r\nexport function take() { ${code} }`;
+
+  test('stands in for the disk, in a patch and in what it imports', async () => {
+    const { path } = workspace({ 'patch.ts': 'const = ;', 'helper.ts': helper('') });
+    const host = withUnsavedText([
+      [
+        path('patch.ts'),
+        patchOf("import { take } from './helper'; function postPatch() { take(); }"),
+      ],
+      [path('helper.ts'), helper('kzalloc(8);')],
+    ]);
+    const { diagnostics } = await lintFiles([path('patch.ts')], { rules: builtinRules, host });
+    expect(diagnostics).toMatchObject([
+      { rule: 'resource-leak', file: path('helper.ts'), line: 2 },
+    ]);
+  });
+
+  test('needs no file or folder at all', async () => {
+    const { dir } = workspace({});
+    const path = (name: string) => join(dir, 'never', 'saved', name);
+    const host = withUnsavedText([
+      [path('patch.ts'), patchOf("import { take } from '@lib'; function postPatch() { take(); }")],
+      [path('tsconfig.json'), '{ "compilerOptions": { "paths": { "@lib": ["./lib"] } } }'],
+      [path('lib/index.ts'), helper('kzalloc(8);')],
+    ]);
+    const { diagnostics } = await lintFiles([path('patch.ts')], { rules: builtinRules, host });
+    expect(diagnostics).toMatchObject([{ rule: 'resource-leak', file: path('lib/index.ts') }]);
   });
 });
 

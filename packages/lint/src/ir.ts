@@ -9,6 +9,8 @@ export type Constant = number | string | boolean | null | undefined;
 /** One declaration. References share the object, so equal names never clash. */
 export interface Variable {
   name: string;
+  /** Declared with `let` or `var`. */
+  isSlot?: boolean;
 }
 
 export interface FunctionNode {

@@ -1,17 +1,18 @@
 // How esbuild finds and reads a patch's files.
 
-import { realpathSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { resolve } from 'node:path';
 import { InputError, readText } from '@klpkit/input';
+import { KernelModel } from '@klpkit/kernel-api';
+import { ImportResolver, isPath, sdkNames } from '@klpkit/lint/imports';
 import type { Plugin } from '@klpkit/sdk';
 import type { OnResolveArgs, Plugin as EsbuildPlugin, PluginBuild } from 'esbuild';
 import { blaming } from '../config/host.ts';
-import { isFile } from '../io/paths.ts';
 import { displayPath } from '../io/terminal.ts';
 import { loaderOf, NO_IMPORT, NO_REQUIRE, SDK } from './esbuild.ts';
 
-const ENDINGS = ['', '.ts', '.mts', '.js', '.mjs', '.json', '/index.ts', '/index.js'];
+const EXPORTS_ALL = /\bexport\s*\*\s*from\s*['"]klpkit\/sdk['"]/;
+/** Where a module lives that lists the SDK's names: esbuild cannot see through `export *` of an external. */
+const LISTED_SDK = 'klpkit-names';
 
 function objectionTo({ path, kind }: OnResolveArgs): string | undefined {
   if (kind === 'entry-point') return undefined;
@@ -22,14 +23,6 @@ function objectionTo({ path, kind }: OnResolveArgs): string | undefined {
   if (path !== SDK && /^klpkit($|\/)/.test(path))
     return `a patch cannot import "${path}"; use '${SDK}'`;
   return undefined;
-}
-
-/** Done here, so that no package.json or tsconfig.json around the patch has a say. */
-function resolveRelative({ path, resolveDir }: OnResolveArgs): string | undefined {
-  const base = resolve(resolveDir, path);
-  const candidates = [base.replace(/\.(m?)js$/, '.$1ts'), ...ENDINGS.map((end) => base + end)];
-  const found = candidates.find(isFile);
-  return found && realpathSync.native(found);
 }
 
 /** Names the plugin when one of its esbuild callbacks throws. */
@@ -64,27 +57,41 @@ async function load(file: string, plugins: readonly Plugin[]): Promise<string> {
 }
 
 export function sourcePlugins(plugins: readonly Plugin[], read?: Set<string>): EsbuildPlugin[] {
+  const resolver = new ImportResolver();
+  const barrels = new Set<string>();
   const guard: EsbuildPlugin = {
     name: 'klpkit',
-    setup: (build) =>
+    setup(build) {
       build.onResolve({ filter: /^/ }, (request) => {
         const text = objectionTo(request);
         if (text) return { errors: [{ text }] };
-        return request.path === SDK ? { external: true } : undefined;
-      }),
+        if (request.path !== SDK) return undefined;
+        return barrels.has(request.importer)
+          ? { path: SDK, namespace: LISTED_SDK }
+          : { external: true };
+      });
+      build.onLoad({ filter: /^/, namespace: LISTED_SDK }, () => {
+        const names = sdkNames(new KernelModel('typescript', plugins));
+        return { contents: `export { ${names.join(', ')} } from '${SDK}';` };
+      });
+    },
   };
   const files: EsbuildPlugin = {
     name: 'klpkit',
     setup(build) {
-      build.onResolve({ filter: /^/ }, (request) => {
-        if (request.kind === 'entry-point') return { path: request.path };
-        if (!request.path.startsWith('.')) return undefined;
-        const path = resolveRelative(request);
-        return path ? { path } : { errors: [{ text: `cannot find "${request.path}"` }] };
+      build.onResolve({ filter: /^/ }, ({ kind, path, resolveDir }) => {
+        if (kind === 'entry-point') return { path };
+        const { file, fault } = resolver.resolve(path, resolveDir);
+        for (const consulted of resolver.consulted) read?.add(consulted);
+        if (file) return { path: file };
+        // esbuild has ways of its own to find a package, such as Yarn's Plug'n'Play.
+        if (!fault && !isPath(path)) return undefined;
+        return { errors: [{ text: `cannot find "${path}"${fault ? `: ${fault}` : ''}` }] };
       });
       build.onLoad({ filter: /^/, namespace: 'file' }, async ({ path }) => {
         read?.add(path);
         const contents = await load(path, plugins);
+        if (EXPORTS_ALL.test(contents)) barrels.add(path);
         return { contents, loader: loaderOf(path) };
       });
     },

@@ -26,6 +26,8 @@ export function callBuiltin(interpreter: Interpreter, call: KernelCall): Value |
       );
     case '__call':
       return interpreter.call(first, access.toArguments(args[2] ?? NOTHING, at), at, args[1]);
+    case '__copy':
+      return copyFields(interpreter, call);
     default:
       if (REFLECTIVE.test(name)) return machine.giveUp(at, `the linter does not model \`${name}\``);
       return HARMLESS.test(name) ? evaluateHarmless(interpreter, call) : undefined;
@@ -47,6 +49,21 @@ function keysOf({ machine, memory, access }: Interpreter, { args, at }: KernelCa
     });
   });
   return just(keys);
+}
+
+/** Gives the first argument the fields of the second, and its accessors as accessors. */
+function copyFields({ machine, memory, access }: Interpreter, { args, at }: KernelCall): Value {
+  return machine.each(args[0] ?? NOTHING, (to) =>
+    machine.each(args[1] ?? NOTHING, (from) => {
+      const [target, source] = [memory.objectOf(to), memory.objectOf(from)];
+      if (!target || !source || source.origin)
+        return machine.giveUp(at, 'the fields that this copies are not known');
+      target.hasAccessors ||= source.hasAccessors;
+      return access.eachField(source, (key, field) =>
+        memory.write(memory.field(target, key), memory.read(field), field.at ?? at),
+      );
+    }),
+  );
 }
 
 function evaluateHarmless({ machine }: Interpreter, { name, args }: KernelCall): Value {

@@ -12,6 +12,8 @@ import type {
 
 export const constant = (value: Constant): Expression => ({ kind: 'constant', value });
 export const UNDEFINED = constant(undefined);
+/** Such as `Symbol.dispose`. It is only ever a key, so a name that no field has stands for it. */
+export const wellKnownSymbol = (name: string): Expression => constant(`@@${name}`);
 export const read = (variable: Variable): Target => ({ kind: 'variable', variable });
 export const external = (name: string): Target => ({ kind: 'external', name });
 export const perform = (expression: Expression): Statement => ({ kind: 'expression', expression });

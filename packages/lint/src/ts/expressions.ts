@@ -7,17 +7,20 @@ import {
   conditional,
   constant,
   declare,
+  external,
   isNullish,
   member,
   once,
   perform,
   read,
   sequence,
+  wellKnownSymbol,
 } from './build.ts';
-import { lowerClass, lowerFunction, lowerMethod, lowerSuperCall } from './functions.ts';
-import { ts } from './parser.ts';
-import { bind, keyOf, targetOf } from './patterns.ts';
-import { type Lowering, inScope, unfollowed } from './scope.ts';
+import { lowerClassExpression } from './classes.ts';
+import { lowerFunction, lowerMethod } from './functions.ts';
+import { type Lowering, unfollowed } from './lowering.ts';
+import { bind, define, keyOf, targetOf } from './patterns.ts';
+import { ts, unwrap } from './syntax.ts';
 
 const { SyntaxKind: Kind } = ts;
 
@@ -29,28 +32,18 @@ const GLOBAL_CONSTANTS = new Map([
   ['Infinity', Infinity],
 ]);
 
-/** Parentheses, `as`, `satisfies` and `!` change nothing at run time. */
-export function unwrap(node: ts.Expression): ts.Expression {
-  let inner = node;
-  while (
-    ts.isParenthesizedExpression(inner) ||
-    ts.isAssertionExpression(inner) ||
-    ts.isSatisfiesExpression(inner) ||
-    ts.isNonNullExpression(inner) ||
-    ts.isExpressionWithTypeArguments(inner)
-  )
-    inner = inner.expression;
-  return inner;
-}
+const lowerGlobal = (name: string): Expression =>
+  GLOBAL_CONSTANTS.has(name) ? constant(GLOBAL_CONSTANTS.get(name)) : external(name);
+
+const isGlobal = (lowering: Lowering, node: ts.Expression, name: string): boolean =>
+  ts.isIdentifier(node) && node.text === name && !lowering.names.lookUp(node);
+
+const receiverOf = ({ around }: Lowering): Expression =>
+  around.receiver ? read(around.receiver) : UNDEFINED;
 
 export function lowerExpression(lowering: Lowering, wrapped: ts.Expression): Expression {
   const node = unwrap(wrapped);
-  if (ts.isIdentifier(node)) {
-    const isConstant = GLOBAL_CONSTANTS.has(node.text) && !lowering.scope.find(node.text);
-    return isConstant
-      ? constant(GLOBAL_CONSTANTS.get(node.text))
-      : lowering.scope.resolve(node.text);
-  }
+  if (ts.isIdentifier(node)) return lowering.names.lookUp(node) ?? lowerGlobal(node.text);
   if (isLink(node)) return lowerChain(lowering, node, (value) => value);
   if (ts.isStringLiteralLike(node)) return constant(node.text);
   if (ts.isNumericLiteral(node) || ts.isBigIntLiteral(node))
@@ -85,7 +78,8 @@ export function lowerExpression(lowering: Lowering, wrapped: ts.Expression): Exp
       constant(node.head.text),
     );
   if (ts.isNewExpression(node)) return lowerNew(lowering, node);
-  if (ts.isClassExpression(node)) return lowerClass(lowering, node);
+  if (ts.isClassExpression(node)) return lowerClassExpression(lowering, node);
+  if (ts.isPrivateIdentifier(node)) return keyOf(lowering, node);
   if (ts.isTypeOfExpression(node))
     return { kind: 'unary', operator: 'typeof', operand: lowering.expression(node.expression) };
   if (ts.isVoidExpression(node))
@@ -109,11 +103,9 @@ function lowerKeyword(lowering: Lowering, node: ts.Expression): Expression {
     case Kind.OmittedExpression:
       return UNDEFINED;
     case Kind.ThisKeyword:
-      return lowering.scope.find('this') ? lowering.scope.resolve('this') : UNDEFINED;
+      return receiverOf(lowering);
     case Kind.SuperKeyword:
-      return lowering.inClass?.base
-        ? member(lowering.inClass.base, 'prototype', lowering.at(node))
-        : unfollowed(lowering, node, '`super`');
+      return lowering.around.inherited ?? unfollowed(lowering, node, '`super`');
     case Kind.RegularExpressionLiteral:
     case Kind.MetaProperty:
       return { kind: 'unknown', name: node.getText(lowering.source) };
@@ -150,20 +142,11 @@ function lowerClosure(
 ): Expression {
   if (!ts.isFunctionExpression(node) || !node.name)
     return { kind: 'function', function: lowerFunction(lowering, node, '') };
-  const name = node.name.text;
-  return inScope(lowering, (scope) => {
-    const self = scope.declare(name);
-    return sequence(
-      [
-        declare(
-          self,
-          { kind: 'function', function: lowerFunction(lowering, node, name) },
-          lowering.at(node),
-        ),
-      ],
-      read(self),
-    );
-  });
+  const value = {
+    kind: 'function' as const,
+    function: lowerFunction(lowering, node, node.name.text),
+  };
+  return sequence([define(lowering, node, value)], lowering.names.placeOf(node));
 }
 
 function lowerNew(lowering: Lowering, node: ts.NewExpression): Expression {
@@ -199,13 +182,21 @@ function lowerChain(
   if (ts.isCallExpression(node)) {
     const [specifier] = node.arguments;
     if (node.expression.kind === Kind.SuperKeyword)
-      return rest(lowerSuperCall(lowering, lowerList(lowering, node.arguments), node));
-    const isRequire =
-      ts.isIdentifier(node.expression) &&
-      node.expression.text === 'require' &&
-      !lowering.scope.find('require');
-    if (isRequire && specifier && ts.isStringLiteralLike(specifier))
-      return rest(lowering.namespaceOf(specifier.text));
+      return rest(
+        lowering.around.construct?.(lowerList(lowering, node.arguments), node) ??
+          unfollowed(lowering, node, '`super`'),
+      );
+    if (
+      isGlobal(lowering, node.expression, 'require') &&
+      specifier &&
+      ts.isStringLiteralLike(specifier)
+    )
+      return rest(lowering.names.require(specifier));
+  } else if (ts.isPropertyAccessExpression(node)) {
+    if (isGlobal(lowering, node.expression, 'Symbol') && node.name.text !== 'for')
+      return rest(wellKnownSymbol(node.name.text));
+    const exported = lowering.names.memberOfModule(node);
+    if (exported) return rest(exported);
   }
   const extend = (object: Expression, receiver?: Expression): Expression => {
     if (ts.isCallExpression(node)) {
@@ -216,12 +207,12 @@ function lowerChain(
           object,
           lowerList(lowering, node.arguments),
           at,
-          isSuper ? lowering.scope.resolve('this') : receiver,
+          isSuper ? receiverOf(lowering) : receiver,
         ),
       );
     }
     const key = ts.isPropertyAccessExpression(node)
-      ? constant(node.name.text)
+      ? keyOf(lowering, node.name)
       : lowering.expression(node.argumentExpression);
     return rest(member(object, key, at));
   };
@@ -292,7 +283,7 @@ function lowerAssignment(
   node: ts.BinaryExpression,
   operator: string,
 ): Expression {
-  const at = lowering.at(node);
+  const at = lowering.at(node.left);
   const left = unwrap(node.left);
   const value = lowering.expression(node.right);
   if (ts.isObjectLiteralExpression(left) || ts.isArrayLiteralExpression(left))

@@ -1,91 +1,97 @@
-import { readText } from '@klpkit/input';
+// The front end for TypeScript and JavaScript.
+
+import * as sdk from '@klpkit/sdk';
 import type { FunctionNode, Unit } from '../ir.ts';
-import { external } from './build.ts';
-import { lowerFunction } from './functions.ts';
+import type { SourceHost } from '../source-host.ts';
+import { ImportResolver } from './imports.ts';
 import { LIBRARY_SOURCE } from './library-source.ts';
-import { createLowering } from './lowering.ts';
-import { Module } from './modules.ts';
-import { parse, type ts } from './parser.ts';
-import { Scope } from './scope.ts';
+import { type LoweredModule, lowerLibraryFunction, lowerModule } from './modules.ts';
+import { Names } from './names.ts';
+import { type Module, SourceProject } from './project.ts';
+import type { ts } from './syntax.ts';
 
-const libraryFunctions = new Map<string, FunctionNode>();
-
-function library(name: string): FunctionNode | undefined {
-  const text = LIBRARY_SOURCE.get(name);
-  if (text && !libraryFunctions.has(name)) {
-    const source = parse('', `function f${text}`);
-    const lowering = createLowering(source, new Scope(), external);
-    lowering.at = () => ({ file: '', line: 0, column: 0 });
-    libraryFunctions.set(
-      name,
-      lowerFunction(lowering, source.statements[0] as ts.FunctionDeclaration, ''),
-    );
-  }
-  return libraryFunctions.get(name);
-}
+/** The patches in one project. More would share a checker's start, but hold more trees in memory. */
+const BATCH_SIZE = 50;
+const EXPORTS_DEFAULT = /\bexport\s+default\b|\bdefault\s*[,}]/;
 
 /** A file declares a patch itself, or exports one that a file it imports has made. */
 const mayHoldPatch = (text: string): boolean =>
-  text.includes('definePatch') ||
-  (/\bexport\s+default\b|\bdefault\s*[,}]/.test(text) && /from\s*['"]\./.test(text));
+  text.includes('definePatch') || (EXPORTS_DEFAULT.test(text) && /from\s*['"]/.test(text));
 
-/** A module and what it imports, each after its own imports, as they run. */
-function inRunOrder(entry: Module): Module[] {
-  const order: Module[] = [];
-  const seen = new Set([entry]);
-  const stack = [{ module: entry, waiting: entry.dependencies }];
-  for (let top = stack.at(-1); top; top = stack.at(-1)) {
-    const next = top.waiting.shift();
-    if (!next) order.push(stack.pop()!.module);
-    else if (!seen.has(next))
-      stack.push({ module: next, waiting: seen.add(next) && next.dependencies });
-  }
-  return order;
-}
+const speaksOfPatch = ({ text, source }: Module): boolean =>
+  text.includes('definePatch') || (!source && text.includes('klpkit'));
 
-function unitOf(entry: Module): Unit | undefined {
-  const modules = inRunOrder(entry);
-  const files = modules.map(({ file }) => file);
-  if (
-    !modules.some(
-      ({ declaresPatch, mentionsKit, problem }) => declaresPatch || (problem && mentionsKit),
-    )
-  )
-    return undefined;
-  const setup = modules.flatMap((module) => module.code());
-  const problems = modules.flatMap(({ problem }) => problem ?? []);
-  if (problems.length > 0) return { problems, comments: [], files };
-  return {
-    program: {
-      file: entry.file,
-      language: 'typescript',
-      setup,
-      exported: entry.exported('default'),
-      library,
-    },
-    problems,
-    comments: modules.flatMap(({ comments }) => comments),
-    files,
+/** Each is a project of its own, made when it is first called. Most patches call none. */
+function createLibrary(
+  newProject: () => SourceProject,
+): (name: string) => FunctionNode | undefined {
+  const lowered = new Map<string, FunctionNode>();
+  let declared: { source: ts.SourceFile; names: Names } | undefined;
+  const keys = [...LIBRARY_SOURCE.keys()];
+  return (name) => {
+    if (LIBRARY_SOURCE.has(name) && !lowered.has(name)) {
+      if (!declared) {
+        const project = newProject();
+        const functions = [...LIBRARY_SOURCE.values()].map((text, i) => `function f${i}${text}`);
+        const [module] = project.load('', `${functions.join('\n')}\nexport {};`);
+        declared = { source: module!.source!, names: new Names(project) };
+      }
+      const node = declared.source.statements[keys.indexOf(name)] as ts.FunctionDeclaration;
+      lowered.set(name, lowerLibraryFunction(node, declared.names));
+    }
+    return lowered.get(name);
   };
 }
 
-/** The front end for TypeScript and JavaScript. */
-export function* lowerTypeScript(files: string[]): Iterable<Unit> {
-  // Imported files are kept for the next patch. An entry is dropped, so memory stays flat.
-  const modules = new Map<string, Module>();
-  const load = (file: string, text?: string): Module => {
-    if (!modules.has(file)) modules.set(file, new Module(file, load, text));
-    return modules.get(file)!;
-  };
-  for (const file of files) {
-    const text = readText(file);
-    if (!mayHoldPatch(text)) continue;
-    const wasLoaded = modules.has(file);
-    const entry = load(file, text);
-    const unit = unitOf(entry);
-    const isImported =
-      wasLoaded || inRunOrder(entry).some(({ dependencies }) => dependencies.includes(entry));
-    if (!isImported) modules.delete(file);
-    if (unit) yield unit;
+export function* lowerTypeScript(files: string[], host: SourceHost): Iterable<Unit> {
+  const resolver = new ImportResolver(host);
+  const givenNames = new Map(files.map((file) => [host.realPath(file), file]));
+  const newProject = (): SourceProject =>
+    new SourceProject(host, resolver, Object.keys(sdk), givenNames);
+  const library = createLibrary(newProject);
+
+  function* lowerBatch(entries: [path: string, text: string][]): Iterable<Unit> {
+    const project = newProject();
+    const programs = entries
+      .map(([path, text]) => project.load(path, text))
+      .filter((modules) => modules.some(speaksOfPatch));
+    if (programs.length === 0) return;
+    const names = new Names(project);
+    const lowered = new Map<Module, LoweredModule>();
+    const lower = (module: Module): LoweredModule => {
+      if (!lowered.has(module)) lowered.set(module, lowerModule(module.source!, module, names));
+      return lowered.get(module)!;
+    };
+    for (const modules of programs) {
+      const entry = modules.at(-1)!;
+      const read = [...resolver.consulted, ...modules.map(({ file }) => file)];
+      for (const { unreadable } of modules) if (unreadable) throw unreadable;
+      const problems = modules.flatMap(({ problem }) => problem ?? []);
+      if (problems.length > 0) {
+        yield { problems, comments: [], files: read };
+        continue;
+      }
+      const parts = modules.map(lower);
+      yield {
+        program: {
+          file: entry.file,
+          language: 'typescript',
+          setup: parts.flatMap(({ code }) => code),
+          exported: names.defaultExportOf(entry.source!),
+          library,
+        },
+        problems,
+        comments: parts.flatMap(({ comments }) => comments),
+        files: read,
+      };
+    }
   }
+
+  const waiting: [path: string, text: string][] = [];
+  for (const [path, file] of givenNames) {
+    const text = host.readText(file);
+    if (mayHoldPatch(text)) waiting.push([path, text]);
+    if (waiting.length === BATCH_SIZE) yield* lowerBatch(waiting.splice(0));
+  }
+  if (waiting.length > 0) yield* lowerBatch(waiting);
 }

@@ -31,6 +31,34 @@ const SET = `(values) {
   return set;
 }`;
 
+/** Applies the standard decorators of one class or element, the nearest first. */
+const DECORATE = `(decorators, value, kind, name, isStatic) {
+  const changes = [], initializers = [];
+  const access = {
+    has: (object) => name in object,
+    get: (object) => object[name],
+    set(object, next) { object[name] = next; },
+  };
+  const addInitializer = (initializer) => { initializers.push(initializer); };
+  const isPrivate = typeof name === 'string' && name.startsWith('#');
+  for (const decorator of decorators.toReversed()) {
+    const context = { kind, name, static: isStatic, private: isPrivate, access, addInitializer };
+    const result = decorator(value, context);
+    if (result === undefined) continue;
+    if (kind === 'field') changes.unshift(result);
+    else if (kind !== 'accessor') value = result;
+    else {
+      value = { get: result.get ?? value.get, set: result.set ?? value.set };
+      if (result.init) changes.unshift(result.init);
+    }
+  }
+  return {
+    value,
+    initial(self, first) { for (const change of changes) first = change.call(self, first); return first; },
+    finish(self) { for (const initializer of initializers) initializer.call(self); },
+  };
+}`;
+
 const ERROR = '(message) { return { message, [Error]: true }; }';
 const IDENTITY = '(value) { return value; }';
 
@@ -111,6 +139,10 @@ export const LIBRARY_SOURCE: ReadonlyMap<string, string> = new Map(
     'Math.min': '(...all) { return all.reduce((a, b) => (a < b ? a : b)); }',
     'Math.max': '(...all) { return all.reduce((a, b) => (a > b ? a : b)); }',
     'Math.abs': '(x) { return x < 0 ? -x : x; }',
+    '@decorate': DECORATE,
+    '@accessors':
+      '(key) { return { get() { return this[key]; }, set(value) { this[key] = value; } }; }',
+    '@adopt': '(self, made) { __copy(self, { ...made, ...self }); }',
     Boolean: '(value) { return !!value; }',
     Number: '(value) { return +value; }',
     String: '(value) { return "" + value; }',

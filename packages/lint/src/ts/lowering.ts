@@ -1,30 +1,46 @@
-import type { Expression } from '../ir.ts';
-import { lowerExpression } from './expressions.ts';
-import { locationAt, type ts } from './parser.ts';
-import type { Lowering, Scope } from './scope.ts';
-import { lowerStatements } from './statements.ts';
+import type { SourceLocation } from '@klpkit/sdk';
+import type { Call, Expression, Statement, Variable } from '../ir.ts';
+import type { Names } from './names.ts';
+import type { ts } from './syntax.ts';
 
-const MAX_NESTING = 500;
-
-export function createLowering(
-  source: ts.SourceFile,
-  scope: Scope,
-  namespaceOf: (specifier: string) => Expression,
-): Lowering {
-  let depth = 0;
-  const nested = <T>(lower: () => T): T => {
-    if (++depth > MAX_NESTING) throw new RangeError('nested too deeply');
-    const lowered = lower();
-    depth--;
-    return lowered;
-  };
-  const lowering: Lowering = {
-    source,
-    scope,
-    namespaceOf,
-    at: (node) => locationAt(source, node.getStart(source)),
-    expression: (node) => nested(() => lowerExpression(lowering, node)),
-    statements: (nodes) => nested(() => lowerStatements(lowering, nodes)),
-  };
-  return lowering;
+/** What the function or class around a piece of code gives it. */
+export interface Surroundings {
+  /** `this`. */
+  receiver?: Variable;
+  /** What `super.name` looks in. */
+  inherited?: Expression;
+  /** Lowers `super(...)`. */
+  construct?: (args: Call['arguments'], node: ts.Node) => Expression;
 }
+
+/** What a `using` declaration holds. */
+export interface Resource {
+  variable: Variable;
+  at: SourceLocation;
+}
+
+/** What the parts of the lowering share. They call each other through it. */
+export interface Lowering {
+  readonly source: ts.SourceFile;
+  readonly names: Names;
+  around: Surroundings;
+  /** Those of the current block, so far. */
+  resources: Resource[];
+  at(node: ts.Node): SourceLocation;
+  expression(node: ts.Expression): Expression;
+  statements(nodes: readonly ts.Statement[]): Statement[];
+}
+
+export function within<T>(lowering: Lowering, changes: Surroundings, lower: () => T): T {
+  const outer = lowering.around;
+  lowering.around = { ...outer, ...changes };
+  const lowered = lower();
+  lowering.around = outer;
+  return lowered;
+}
+
+export const unfollowed = (lowering: Lowering, node: ts.Node, what: string): Expression => ({
+  kind: 'unfollowed',
+  reason: `the linter does not model ${what}`,
+  at: lowering.at(node),
+});

@@ -1,5 +1,5 @@
 import type { SourceLocation } from '@klpkit/sdk';
-import type { Expression, Statement, Target } from '../ir.ts';
+import type { Expression, Statement, Target, Variable } from '../ir.ts';
 import {
   UNDEFINED,
   assign,
@@ -13,8 +13,8 @@ import {
   perform,
   read,
 } from './build.ts';
-import { ts } from './parser.ts';
-import { type Lowering, unfollowed } from './scope.ts';
+import { type Lowering, unfollowed } from './lowering.ts';
+import { isDeclare, isVar, ts } from './syntax.ts';
 
 /** One part of a destructuring, in a declaration or an assignment. */
 interface Part {
@@ -24,8 +24,69 @@ interface Part {
   fallback?: ts.Expression;
 }
 
+/** For a declaration that no namespace exports, such as a parameter. */
+export const variableOf = (lowering: Lowering, declaration: ts.NamedDeclaration): Variable =>
+  (lowering.names.placeOf(declaration) as Target & { kind: 'variable' }).variable;
+
+/** Gives a declaration its first value. */
+export function define(
+  lowering: Lowering,
+  declaration: ts.NamedDeclaration,
+  value: Expression,
+): Statement {
+  const place = lowering.names.placeOf(declaration);
+  const at = lowering.at(declaration.name ?? declaration);
+  return place.kind === 'variable'
+    ? declare(place.variable, value, at)
+    : perform(assign(place, value, at));
+}
+
+/** The variables that a list declares, from however deep in its patterns. */
+export function variablesOf(lowering: Lowering, list: ts.VariableDeclarationList): Variable[] {
+  const visit = (node: ts.VariableDeclaration | ts.ArrayBindingElement): Variable[] => {
+    if (ts.isOmittedExpression(node)) return [];
+    if (!ts.isIdentifier(node.name)) return node.name.elements.flatMap(visit);
+    const place = lowering.names.placeOf(node);
+    return place.kind === 'variable' && lowering.names.firstOf(node) === node
+      ? [place.variable]
+      : [];
+  };
+  return list.declarations.flatMap(visit);
+}
+
+/** Declares the `var`s of a function, namespace or file, from however deep in it. */
+export function declareVars(lowering: Lowering, body: ts.Node): Statement[] {
+  if (!/\bvar\b/.test(lowering.source.text.slice(body.pos, body.end))) return [];
+  const statements: Statement[] = [];
+  const visit = (node: ts.Node): void => {
+    if (ts.isFunctionLike(node) || ts.isModuleDeclaration(node) || isDeclare(node)) return;
+    if (ts.isVariableDeclarationList(node) && isVar(node))
+      for (const variable of variablesOf(lowering, node))
+        statements.push(declare(variable, undefined, lowering.at(node)));
+    ts.forEachChild(node, visit);
+  };
+  ts.forEachChild(body, visit);
+  return statements;
+}
+
+/** A subclass may have a private name that its base has too, so there it is kept apart. */
+function privateKey(name: ts.PrivateIdentifier): string {
+  const declares = ({ name: own }: ts.ClassElement): boolean =>
+    own !== undefined && ts.isPrivateIdentifier(own) && own.text === name.text;
+  const owner = ts.findAncestor(
+    name,
+    (node) => ts.isClassLike(node) && node.members.some(declares),
+  );
+  const { heritageClauses = [], name: className } = (owner ??
+    {}) as Partial<ts.ClassLikeDeclaration>;
+  return heritageClauses.some(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)
+    ? `${name.text} of ${className?.text ?? `the class at ${owner!.pos}`}`
+    : name.text;
+}
+
 export function keyOf(lowering: Lowering, name: ts.PropertyName): Expression {
   if (ts.isComputedPropertyName(name)) return lowering.expression(name.expression);
+  if (ts.isPrivateIdentifier(name)) return constant(privateKey(name));
   return constant(ts.isNumericLiteral(name) ? Number(name.text) : name.text);
 }
 
@@ -56,7 +117,7 @@ export function bind(
 ): Statement[] {
   const at = lowering.at(target);
   if (declares && ts.isIdentifier(target))
-    return [declare(lowering.scope.declare(target.text), value, at)];
+    return [define(lowering, target.parent as ts.NamedDeclaration, value)];
   const parts = partsOf(lowering, target);
   if (!parts) {
     const place = targetOf(lowering, target as ts.Expression);

@@ -1,41 +1,38 @@
-import type { Expression, Property, Statement } from '../ir.ts';
-import { binary, call, constant, declare, external, perform, read, sequence } from './build.ts';
-import { unwrap } from './expressions.ts';
-import { lowerClass, lowerFunction } from './functions.ts';
-import { hasModifier, ts } from './parser.ts';
-import { bind, keyOf } from './patterns.ts';
-import {
-  type Lowering,
-  declaredBy,
-  inScope,
-  isAmbient,
-  isVar,
-  namesIn,
-  unfollowed,
-} from './scope.ts';
+import type { Expression, Statement } from '../ir.ts';
+import { UNDEFINED, call, external, member, perform, read } from './build.ts';
+import { lowerClass } from './classes.ts';
+import { disposing, registerForDisposal } from './disposal.ts';
+import { lowerFunction } from './functions.ts';
+import { type Lowering, unfollowed } from './lowering.ts';
+import { lowerEnum, lowerNamespace } from './namespaces.ts';
+import { bind, define, variablesOf } from './patterns.ts';
+import { isDeclare, isVar, ts, unwrap } from './syntax.ts';
 
 /** Lowers a list of statements into the current scope. Functions come first, as they are hoisted. */
 export function lowerStatements(lowering: Lowering, nodes: readonly ts.Statement[]): Statement[] {
-  lowering.scope.hoist(nodes);
-  const functions = nodes
-    .filter(ts.isFunctionDeclaration)
-    .filter(({ body }) => body)
-    .map((node) => {
-      const name = node.name?.text ?? 'default';
-      return declare(
-        lowering.scope.declare(name),
-        { kind: 'function', function: lowerFunction(lowering, node, name) },
-        lowering.at(node),
-      );
-    });
-  return [
-    ...functions,
-    ...nodes.flatMap((node) => (isAmbient(node) ? [] : lowerStatement(lowering, node))),
-  ];
+  const isTopLevel = nodes === lowering.source.statements;
+  return disposing(lowering, isTopLevel, () => [
+    ...hoistFunctions(lowering, nodes),
+    ...lowerInOrder(lowering, nodes),
+  ]);
 }
 
+const hoistFunctions = (lowering: Lowering, nodes: readonly ts.Statement[]): Statement[] =>
+  nodes
+    .filter(ts.isFunctionDeclaration)
+    .filter(({ body }) => body)
+    .map((node) =>
+      define(lowering, node, {
+        kind: 'function',
+        function: lowerFunction(lowering, node, node.name?.text ?? 'default'),
+      }),
+    );
+
+const lowerInOrder = (lowering: Lowering, nodes: readonly ts.Statement[]): Statement[] =>
+  nodes.flatMap((node) => (isDeclare(node) ? [] : lowerStatement(lowering, node)));
+
 const lowerBody = (lowering: Lowering, node: ts.Statement): Statement[] =>
-  inScope(lowering, () => lowering.statements(ts.isBlock(node) ? node.statements : [node]));
+  lowering.statements(ts.isBlock(node) ? node.statements : [node]);
 
 function lowerStatement(lowering: Lowering, node: ts.Statement, label?: string): Statement[] {
   if (ts.isExpressionStatement(node)) return [perform(lowering.expression(node.expression))];
@@ -62,7 +59,9 @@ function lowerStatement(lowering: Lowering, node: ts.Statement, label?: string):
   }
   if (ts.isBlock(node)) return [{ kind: 'block', body: lowerBody(lowering, node) }];
   if (ts.isIterationStatement(node, false))
-    return [{ kind: 'block', body: inScope(lowering, () => lowerLoop(lowering, node, label)) }];
+    return [
+      { kind: 'block', body: disposing(lowering, false, () => lowerLoop(lowering, node, label)) },
+    ];
   if (ts.isLabeledStatement(node))
     return [
       {
@@ -73,28 +72,49 @@ function lowerStatement(lowering: Lowering, node: ts.Statement, label?: string):
     ];
   if (ts.isBreakOrContinueStatement(node))
     return [{ kind: ts.isBreakStatement(node) ? 'break' : 'continue', label: node.label?.text }];
-  if (ts.isSwitchStatement(node)) return [lowerSwitch(lowering, node)];
+  if (ts.isSwitchStatement(node))
+    return [{ kind: 'block', body: disposing(lowering, false, () => lowerSwitch(lowering, node)) }];
   if (ts.isThrowStatement(node))
     return [{ kind: 'throw', value: lowering.expression(node.expression), at: lowering.at(node) }];
   if (ts.isTryStatement(node)) return [lowerTry(lowering, node)];
   if (ts.isWithStatement(node)) return [perform(unfollowed(lowering, node, '`with`'))];
-  const value = declaredValue(lowering, node);
-  return value
-    ? [declare(lowering.scope.declare(declaredBy(node)[0]!), value, lowering.at(node))]
-    : [];
+  return lowerDeclaration(lowering, node);
 }
 
-function declaredValue(lowering: Lowering, node: ts.Statement): Expression | undefined {
-  if (ts.isExportAssignment(node)) return lowering.expression(node.expression);
+function lowerDeclaration(lowering: Lowering, node: ts.Statement): Statement[] {
+  if (ts.isExportAssignment(node))
+    return [define(lowering, node, lowering.expression(node.expression))];
   if (ts.isClassDeclaration(node)) return lowerClass(lowering, node);
   if (ts.isEnumDeclaration(node)) return lowerEnum(lowering, node);
-  return ts.isModuleDeclaration(node) ? lowerNamespace(lowering, node) : undefined;
+  if (ts.isModuleDeclaration(node)) return lowerNamespace(lowering, node);
+  if (!ts.isImportEqualsDeclaration(node) || node.isTypeOnly) return [];
+  const entity = (name: ts.EntityName): Expression =>
+    ts.isIdentifier(name)
+      ? lowering.expression(name)
+      : member(entity(name.left), name.right.text, lowering.at(name));
+  const { moduleReference: reference } = node;
+  const value = ts.isExternalModuleReference(reference)
+    ? lowering.names.require(reference.expression as ts.StringLiteral)
+    : entity(reference);
+  return [define(lowering, node, value)];
+}
+
+function bindDeclaration(
+  lowering: Lowering,
+  { name, parent }: ts.VariableDeclaration,
+  value: Expression,
+): Statement[] {
+  const list = parent as ts.VariableDeclarationList;
+  const statements = bind(lowering, name, value, !isVar(list));
+  return list.flags & ts.NodeFlags.Using && ts.isIdentifier(name)
+    ? [...statements, registerForDisposal(lowering, name)]
+    : statements;
 }
 
 function lowerVariables(lowering: Lowering, list: ts.VariableDeclarationList): Statement[] {
-  if (list.flags & ts.NodeFlags.Using) return [perform(unfollowed(lowering, list, '`using`'))];
-  return list.declarations.flatMap(({ name, initializer }) => {
-    if (!initializer) return isVar(list) ? [] : bind(lowering, name, constant(undefined), true);
+  return list.declarations.flatMap((declaration) => {
+    const { name, initializer } = declaration;
+    if (!initializer) return isVar(list) ? [] : bind(lowering, name, UNDEFINED, true);
     const value = lowering.expression(initializer);
     if (
       value.kind === 'function' &&
@@ -102,7 +122,7 @@ function lowerVariables(lowering: Lowering, list: ts.VariableDeclarationList): S
       ts.isFunctionLike(unwrap(initializer))
     )
       value.function.name = name.text;
-    return bind(lowering, name, value, !isVar(list));
+    return bindDeclaration(lowering, declaration, value);
   });
 }
 
@@ -119,19 +139,13 @@ function lowerLoop(
       : source;
     const variable = { name: '' };
     const { initializer } = node;
-    const binding = ts.isVariableDeclarationList(initializer)
-      ? bind(lowering, initializer.declarations[0]!.name, read(variable), !isVar(initializer))
-      : bind(lowering, initializer, read(variable), false);
-    return [
-      {
-        kind: 'each',
-        variable,
-        collection,
-        body: [...binding, ...lowerBody(lowering, node.statement)],
-        label,
-        at,
-      },
-    ];
+    const body = disposing(lowering, false, () => [
+      ...(ts.isVariableDeclarationList(initializer)
+        ? bindDeclaration(lowering, initializer.declarations[0]!, read(variable))
+        : bind(lowering, initializer, read(variable), false)),
+      ...lowerBody(lowering, node.statement),
+    ]);
+    return [{ kind: 'each', variable, collection, body, label, at }];
   }
   if (!ts.isForStatement(node)) {
     const test = lowering.expression((node as ts.WhileStatement | ts.DoStatement).expression);
@@ -155,11 +169,7 @@ function lowerLoop(
       : [];
   const capturesVariables =
     list && !isVar(list) && /=>|\)\s*(:[^;]*)?\{/.test(node.statement.getText(lowering.source));
-  const perRound = capturesVariables
-    ? list.declarations
-        .flatMap(({ name }) => namesIn(name))
-        .map((name) => lowering.scope.declare(name))
-    : undefined;
+  const perRound = capturesVariables ? variablesOf(lowering, list) : undefined;
   const [test, update] = [condition, incrementor].map((part) => part && lowering.expression(part));
   return [
     ...start,
@@ -167,91 +177,35 @@ function lowerLoop(
   ];
 }
 
-function lowerSwitch(lowering: Lowering, node: ts.SwitchStatement): Statement {
+function lowerSwitch(lowering: Lowering, node: ts.SwitchStatement): Statement[] {
   const value = lowering.expression(node.expression);
-  const { clauses } = node.caseBlock;
-  return inScope(lowering, (scope) => {
-    scope.hoist(clauses.flatMap(({ statements }) => statements));
-    const cases = clauses.map((clause) => ({
-      test: ts.isCaseClause(clause) ? lowering.expression(clause.expression) : undefined,
-      body: lowerStatements(lowering, clause.statements),
-    }));
-    return { kind: 'switch', value, cases };
-  });
+  const cases = node.caseBlock.clauses.map((clause) => ({
+    test: ts.isCaseClause(clause) ? lowering.expression(clause.expression) : undefined,
+    body: [
+      ...hoistFunctions(lowering, clause.statements),
+      ...lowerInOrder(lowering, clause.statements),
+    ],
+  }));
+  return [{ kind: 'switch', value, cases }];
 }
 
 function lowerTry(
   lowering: Lowering,
   { tryBlock, catchClause, finallyBlock }: ts.TryStatement,
 ): Statement {
-  const handler =
-    catchClause &&
-    inScope(lowering, () => {
-      const variable = { name: '' };
-      const name = catchClause.variableDeclaration?.name;
-      return {
-        variable,
-        body: [
-          ...(name ? bind(lowering, name, read(variable), true) : []),
-          ...lowerBody(lowering, catchClause.block),
-        ],
-      };
-    });
+  const variable = { name: '' };
+  const name = catchClause?.variableDeclaration?.name;
+  const handler = catchClause && {
+    variable,
+    body: [
+      ...(name ? bind(lowering, name, read(variable), true) : []),
+      ...lowerBody(lowering, catchClause.block),
+    ],
+  };
   return {
     kind: 'try',
     body: lowerBody(lowering, tryBlock),
     handler,
     finalizer: finallyBlock && lowerBody(lowering, finallyBlock),
   };
-}
-
-function lowerEnum(lowering: Lowering, node: ts.EnumDeclaration): Expression {
-  return inScope(lowering, (scope) => {
-    const statements: Statement[] = [];
-    let next = constant(0);
-    const properties = node.members.map(({ name, initializer }): Property => {
-      const at = lowering.at(name);
-      const value = initializer ? lowering.expression(initializer) : next;
-      const variable = scope.declare(name.getText(lowering.source));
-      statements.push(declare(variable, value, at));
-      next = binary('+', read(variable), constant(1));
-      return { key: keyOf(lowering, name), value: read(variable), at };
-    });
-    return sequence(statements, { kind: 'object', properties, at: lowering.at(node) });
-  });
-}
-
-function lowerNamespace(lowering: Lowering, node: ts.ModuleDeclaration): Expression {
-  const { body } = node;
-  if (!body || !ts.isModuleBlock(body)) return unfollowed(lowering, node, 'a dotted namespace');
-  return inScope(lowering, (scope) => {
-    const statements = lowerStatements(lowering, body.statements);
-    const names = body.statements
-      .filter((inner) => hasModifier(inner, ts.SyntaxKind.ExportKeyword))
-      .flatMap(declaredBy);
-    return sequence(
-      statements,
-      liveObject(
-        names.map((name) => [name, scope.resolve(name)]),
-        lowering.at(node),
-      ),
-    );
-  });
-}
-
-/** An object whose fields follow variables, as a namespace's do. */
-export function liveObject(
-  entries: readonly [string, Expression][],
-  at: Property['at'],
-): Expression {
-  const properties = entries.map(([name, value]): Property => ({
-    key: constant(name),
-    value: {
-      kind: 'function',
-      function: { name: '', at, parameters: [], body: [{ kind: 'return', value, at }] },
-    },
-    accessor: 'get',
-    at,
-  }));
-  return { kind: 'object', properties, at };
 }
