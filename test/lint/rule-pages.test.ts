@@ -7,13 +7,15 @@ const folder = new URL('../../docs/rules/', import.meta.url);
 
 function examples(page: string, heading: string) {
   const section = page.split(/^## /m).find((part) => part.startsWith(heading)) ?? '';
-  const found = [...section.matchAll(/^```ts\n(.*?)^```/gms)].map((match) => match[1]);
+  const found = [...section.matchAll(/^```(ts|c)\n(.*?)^```/gms)].map(([, language, code]) => ({
+    [`patch.${language}`]: code,
+  }));
   expect(found).not.toEqual([]);
   return found;
 }
 
-const rulesFor = async (code: string) =>
-  (await lintTree({ 'patch.ts': code })).diagnostics.map(({ rule }) => rule);
+const rulesFor = async (files: Record<string, string>) =>
+  (await lintTree(files)).diagnostics.map(({ rule }) => rule);
 
 test('there is one page for each rule', () => {
   expect(readdirSync(folder).toSorted()).toEqual(

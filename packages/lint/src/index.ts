@@ -4,6 +4,7 @@ import { Catalog } from './catalog.ts';
 import type { FrontEnd, Program, SourceProblem, Unit } from './ir.ts';
 import { analyse } from './life/analyse.ts';
 import { suppression, syntax } from './rules/driver-rules.ts';
+import { invalidPatch } from './rules/invalid-patch.ts';
 import { describeUnfollowed, notFollowed } from './rules/not-followed.ts';
 import { type SourceHost, diskHost } from './source-host.ts';
 import { Suppressions } from './suppressions.ts';
@@ -126,8 +127,9 @@ class Linter {
     return Object.hasOwn(levels, name) ? levels[name]! : severity;
   }
 
-  private reportProblem({ kind, message, at }: SourceProblem): void {
+  private reportProblem({ kind, message, help, at }: SourceProblem): void {
     if (kind === 'syntax') this.report(syntax, { location: at, message });
+    else if (kind === 'invalid-patch') this.report(invalidPatch, { location: at, message, help });
     else this.report(notFollowed, { location: at, ...describeUnfollowed(message) });
   }
 

@@ -60,8 +60,11 @@ export type Expression =
   | { kind: 'constant'; value: Constant }
   /** A value that source does not tell, such as `sizeof` or `CONFIG_X`. Equal names are equal values. */
   | { kind: 'unknown'; name: string }
-  /** Code that may do anything. Running it warns with `reason`, and no error rests on what follows. */
-  | { kind: 'unfollowed'; reason: string; at: SourceLocation }
+  /**
+   * Code that was not read. Running it warns with `reason`, and no error rests on what it may do.
+   * `reaches` is all that it can name; without that it may do anything.
+   */
+  | { kind: 'unfollowed'; reason: string; reaches?: Expression[]; at: SourceLocation }
   | { kind: 'function'; function: FunctionNode }
   /** `inline` makes a C initialiser: it fills its target, and what it leaves out reads as 0. */
   | { kind: 'object'; properties: (Property | Spread)[]; inline?: boolean; at: SourceLocation }
@@ -181,10 +184,11 @@ export interface Comment {
   endLine: number;
 }
 
-/** Source that could not be used. `syntax` is an error; `unfollowed` is a warning. */
+/** Source that could not be used. `unfollowed` is a warning, and the others are errors. */
 export interface SourceProblem {
-  kind: 'syntax' | 'unfollowed';
+  kind: 'syntax' | 'unfollowed' | 'invalid-patch';
   message: string;
+  help?: string;
   at: SourceLocation;
 }
 

@@ -1,5 +1,5 @@
-import { readText } from '@klpkit/input';
 import type { Unit } from '../ir.ts';
+import type { SourceHost } from '../source-host.ts';
 import type { FileLowerer } from './patch/file-lowerer.ts';
 import type { Linker } from './patch/linker.ts';
 import { PatchFinder } from './patch/finder.ts';
@@ -9,7 +9,7 @@ import { outlivesCaller } from './patch/replacements.ts';
 import { readDiff } from './source/diff.ts';
 import { patchedFiles } from './source/patched-files.ts';
 import type { Token } from './source/tokens.ts';
-import { DiffTree, DiskTree, readSourceText } from './source/tree.ts';
+import { DiffTree, FolderTree } from './source/tree.ts';
 import { loadParser, type Parse } from './syntax/parser.ts';
 
 const IS_DIFF = /\.(patch|diff)$/i;
@@ -19,8 +19,8 @@ const MAY_HOLD_PATCH =
 const concernsCallbacks = (token: Token): boolean =>
   MAY_HOLD_PATCH.test(token.text) || outlivesCaller(token) || token.text.endsWith('.c"');
 
-function* lowerDiff(file: string, parse: Parse): Generator<Unit> {
-  const { changes, problems } = readDiff(readText(file), file);
+function* lowerDiff(file: string, host: SourceHost, parse: Parse): Generator<Unit> {
+  const { changes, problems } = readDiff(host.readText(file), file);
   if (problems.length > 0) yield { problems, comments: [], files: [file] };
   const tree = new DiffTree(file, patchedFiles(changes));
   const finder = new PatchFinder(tree, parse, () => file);
@@ -36,30 +36,30 @@ function* lowerDiff(file: string, parse: Parse): Generator<Unit> {
 }
 
 /** Whether a file in which no patch was found speaks of one, and has parts that cannot be read. */
-function mayHidePatch(lowerer: FileLowerer, linker: Linker): boolean {
-  if (!/klp_(patch|object|enable_patch)\b|PATCH_CALLBACK/.test(readSourceText(lowerer.file.path)))
-    return false;
+function mayHidePatch(text: string, lowerer: FileLowerer, linker: Linker): boolean {
+  if (!/klp_(patch|object|enable_patch)\b|PATCH_CALLBACK/.test(text)) return false;
   lowerer.checkRest();
   return lowerer.file.problems.length + linker.problems.length > 0;
 }
 
-function* lowerSources(files: string[], parse: Parse): Generator<Unit> {
-  const finder = new PatchFinder(new DiskTree(files), parse, (path) => path);
-  const candidates = files.filter((file) => MAY_HOLD_PATCH.test(readSourceText(file)));
+function* lowerSources(files: string[], host: SourceHost, parse: Parse): Generator<Unit> {
+  const tree = new FolderTree(files, host);
+  const finder = new PatchFinder(tree, parse, (path) => path);
+  const candidates = files.filter((file) => MAY_HOLD_PATCH.test(tree.text(file)));
   yield* finder.modules(candidates);
   for (const file of finder.remaining(candidates))
     yield* finder.units(file, (linker) => {
       const lowerer = linker.link(file);
       if (registrationsIn(lowerer.file).length === 0)
-        return mayHidePatch(lowerer, linker) ? {} : undefined;
+        return mayHidePatch(tree.text(file), lowerer, linker) ? {} : undefined;
       return { setup: [declareBuiltPatch(linker, [file], { file, line: 1, column: 1 })] };
     });
 }
 
 /** The front end for `.c` files and for `.patch` and `.diff` files. */
-export async function* lowerC(files: string[]): AsyncGenerator<Unit> {
+export async function* lowerC(files: string[], host: SourceHost): AsyncGenerator<Unit> {
   const parse = await loadParser();
   const sources = files.filter((file) => !IS_DIFF.test(file));
-  yield* lowerSources(sources, parse);
-  for (const file of files) if (IS_DIFF.test(file)) yield* lowerDiff(file, parse);
+  yield* lowerSources(sources, host, parse);
+  for (const file of files) if (IS_DIFF.test(file)) yield* lowerDiff(file, host, parse);
 }

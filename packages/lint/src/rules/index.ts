@@ -9,6 +9,7 @@ import { failurePathLeak } from './failure-path-leak.ts';
 import { globalChangedForGood } from './global-changed-for-good.ts';
 import { globalNotRestored } from './global-not-restored.ts';
 import { heldAcrossTransition } from './held-across-transition.ts';
+import { invalidPatch } from './invalid-patch.ts';
 import { lockHeldOnReturn } from './lock-held-on-return.ts';
 import { nameTooLong } from './name-too-long.ts';
 import { notFollowed } from './not-followed.ts';
@@ -38,6 +39,7 @@ export const builtinRules: readonly LintRule[] = [
   sleepInAtomic,
   prePatchReturn,
   unknownCallback,
+  invalidPatch,
   duplicateTarget,
   nameTooLong,
   globalChangedForGood,

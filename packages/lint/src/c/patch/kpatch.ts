@@ -1,10 +1,11 @@
-import { basename, dirname } from 'node:path';
+import { basename } from 'node:path';
 import type { SourceLocation } from '@klpkit/sdk';
 import type { Expression, Statement } from '../../ir.ts';
 import { callKernel, constant, opaqueFunction, record, run, unknown } from '../lower/build.ts';
 import type { Linker } from './linker.ts';
 import { shadowsFreedOneByOne, unregisteredCallbacks } from './hidden.ts';
-import { registrationsIn, SLOTS } from './registrations.ts';
+import { objectOf } from './objects.ts';
+import { type Registration, registrationsIn, SLOTS } from './registrations.ts';
 import { replacementsIn } from './replacements.ts';
 
 interface PatchObject {
@@ -15,42 +16,51 @@ interface PatchObject {
   at: SourceLocation;
 }
 
-/** Code that no usual configuration builds as a module. */
-const BUILT_IN =
-  /^(kernel|mm|init|ipc|lib|block|security|io_uring|arch\/\w+\/(kernel|mm|entry)|fs\/(proc|sysfs|kernfs|notify)|net\/(core|ipv4|netlink|unix))\/|^(fs|net)\/[^/]+$/;
-
-const groupOf = (path: string): string => (BUILT_IN.test(path) ? 'vmlinux' : dirname(path));
+/** No such patch builds or loads, so options that select the two are taken to exclude each other. */
+function refuseSecond(linker: Linker, { slot, callback }: Registration, object: string): void {
+  const kind = slot.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`);
+  linker.configuration.refused = true;
+  linker.problems.push({
+    kind: 'invalid-patch',
+    message: `\`${callback.text}\` is a second ${kind} callback for ${object}, and an object can have only one of each kind.`,
+    help: `Register one ${kind} callback, and call the other function from it.`,
+    at: callback.at,
+  });
+}
 
 /**
- * One object for the callbacks of files that are likely to be built together. An object has one
- * callback of each kind, so a second of a kind belongs to another.
+ * One object for the callbacks of files that are built together. Where that is a guess, a second
+ * callback of a kind shows that its file belongs to another object.
  */
 function objectsOf(linker: Linker, paths: string[]): PatchObject[] {
   const objects: PatchObject[] = [];
   const seen = new Set<string>();
+  const taken = new Set<string>();
   const partlyShown = new Set<PatchObject>();
   for (const path of paths) {
     const { file } = linker.link(path);
-
     const registrations = registrationsIn(file).filter(({ slot, callback }) => {
       const key = JSON.stringify([slot, callback.at]);
       return !seen.has(key) && seen.add(key);
     });
-    // No file with two callbacks of a kind builds, so the options that select them exclude each other.
-    const slots = new Set(registrations.map(({ slot, object }) => `${slot} ${object}`));
-    if (slots.size < registrations.length) linker.configuration.refused = true;
     const hasRoom = ({ callbacks }: PatchObject): boolean =>
       registrations.every(({ slot }) => !callbacks[slot]);
     const usable = objects.filter(hasRoom);
-    for (const { slot, callback, object: given, mayHaveUnseenKin } of registrations) {
-      const group = given ?? groupOf(path);
+    for (const registration of registrations) {
+      const { slot, callback, object: given, inStruct, mayHaveUnseenKin } = registration;
+      const { group, name, isCertain } = given
+        ? { group: given, name: given, isCertain: true }
+        : objectOf(inStruct ? '' : path);
+      const claim = `${slot} ${isCertain ? group : path}`;
+      if (taken.has(claim) && !inStruct)
+        refuseSecond(linker, registration, name ?? `the object of ${basename(path)}`);
+      taken.add(claim);
+
       let object = usable.find((other) => other.group === group && !other.callbacks[slot]);
       if (!object) {
-        const isNamed =
-          (given !== undefined || group === 'vmlinux') &&
-          !objects.some((other) => other.group === group);
-        const name = isNamed ? constant(group) : unknown(`the object of ${basename(path)}`);
-        object = { group, name, callbacks: {}, at: callback.at };
+        const isNamed = name !== undefined && !objects.some((other) => other.group === group);
+        const shownName = isNamed ? constant(name) : unknown(`the object of ${basename(path)}`);
+        object = { group, name: shownName, callbacks: {}, at: callback.at };
         objects.push(object);
         usable.push(object);
       }
@@ -86,7 +96,7 @@ export function declareBuiltPatch(
 
   const funcs = new Map(objects.map((object): [PatchObject, Expression[]] => [object, []]));
   for (const path of doubt ? [] : paths) {
-    const owner = objects.find(({ group }) => group === groupOf(path)) ?? objects[0]!;
+    const owner = objects.find(({ group }) => group === objectOf(path).group) ?? objects[0]!;
     for (const { name, value } of replacementsIn(linker.link(path))) {
       const oldName = unknown(`${name.text} at ${name.at.line}:${name.at.column}`);
       funcs.get(owner)!.push(record({ oldName, newFunc: value }, name.at));

@@ -32,7 +32,7 @@ export class Linker implements Module {
   private readonly resolved = new Map<string, Binding | undefined>();
 
   constructor(
-    private readonly tree: SourceTree,
+    readonly tree: SourceTree,
     readonly configuration: Configuration,
     readonly parse: Parse,
   ) {}

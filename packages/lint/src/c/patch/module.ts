@@ -4,6 +4,7 @@ import { madeAt, type Token } from '../source/tokens.ts';
 import { withoutAnnotations } from '../syntax/annotations.ts';
 import type { FileLowerer } from './file-lowerer.ts';
 import type { Linker } from './linker.ts';
+import { moduleInfoProblems } from './module-info.ts';
 import { macroCalls, type Translation, valueDefinition } from './translation.ts';
 
 const ENABLE = 'klp_enable_patch';
@@ -38,7 +39,9 @@ export function linkModule(linker: Linker, { file }: FileLowerer): EntryPoints |
   linker.finish();
   const mentionsEnabling = file.tokens.some(({ text }) => text === ENABLE);
   const mayEnable = linker.imports.has(ENABLE) || (mentionsEnabling && linker.problems.length > 0);
-  return mayEnable ? { init, exit: exitOf(linker) } : undefined;
+  if (!mayEnable) return undefined;
+  linker.problems.push(...moduleInfoProblems(linker, file.path));
+  return { init, exit: exitOf(linker) };
 }
 
 /** The first variable of a struct type, not counting pointers to it. */

@@ -10,6 +10,8 @@ export interface Registration {
   callback: Token;
   /** Given by `.objname`. The build tools usually fill it in. */
   object?: string;
+  /** Set in a `struct klp_object`, of which one file may have several. */
+  inStruct?: boolean;
   /** Others may be in lines that the diff does not show. */
   mayHaveUnseenKin?: boolean;
 }
@@ -61,7 +63,7 @@ function inStructPart({ tokens }: Item, index: number, slot: keyof Callbacks): R
   const callback = functionIn(firstValue(tokens.slice(index + 2)));
   const open = tokens.findLastIndex(({ text }, at) => at < index && text === '{');
   const isWhole = tokens[open - 2]?.text === 'callbacks' && closing(tokens, open) > index;
-  return callback ? [{ slot, callback, mayHaveUnseenKin: !isWhole }] : [];
+  return callback ? [{ slot, callback, inStruct: true, mayHaveUnseenKin: !isWhole }] : [];
 }
 
 export function registrationsIn(file: Translation): Registration[] {

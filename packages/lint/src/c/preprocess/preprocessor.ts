@@ -11,6 +11,8 @@ export interface Preprocessed {
   tokens: Token[];
   /** The file itself and those that it includes. */
   sources: Source[];
+  /** It has an `#include "…"` of a file that is not there. */
+  lacksHeader: boolean;
   problems: SourceProblem[];
 }
 
@@ -39,7 +41,7 @@ function definesNext(name: string, runs: Run[], index: number): boolean {
 }
 
 class Preprocessor {
-  readonly result: Preprocessed = { tokens: [], sources: [], problems: [] };
+  readonly result: Preprocessed = { tokens: [], sources: [], lacksHeader: false, problems: [] };
   private readonly macros = predefinedMacros();
   private readonly undefinedNames = new Set<string>();
   private readonly expander = new Expander(this.macros);
@@ -150,6 +152,7 @@ class Preprocessor {
     const isQuoted = name.kind === 'string';
     const file = isQuoted ? unquote(name.text) : spell(rest.slice(0, -1));
     const path = this.tree.findInclude(file, source.path);
+    this.result.lacksHeader ||= isQuoted && !path;
     if (path) this.include(path);
     else if (isQuoted && file.endsWith('.c') && name.added)
       this.result.problems.push({

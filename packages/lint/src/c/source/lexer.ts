@@ -31,20 +31,40 @@ export interface Source {
   problems: SourceProblem[];
 }
 
-const LEXEME = new RegExp(
-  [
-    String.raw`(?<space>[^\S\n]+|\\[ \t]*\n)`,
-    String.raw`(?<newline>\n)`,
-    String.raw`(?<comment>/\*[^]*?(?:\*/|$)|//[^\n]*)`,
-    String.raw`(?<string>"[^"\\\n]*(?:\\[^][^"\\\n]*)*")`,
-    String.raw`(?<character>'(?:[^'\\\n]|\\.){1,8}')`,
-    String.raw`(?<name>[A-Za-z_$\u0080-\uffff][\w$\u00a1-\uffff]*)`,
-    String.raw`(?<number>\.?\d[\w.]*)`,
-    String.raw`(?<punctuation>\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||##|[-+*/%&|^!=<>]=|[^])`,
-  ].join('|'),
-  'y',
+const SPACE = /[^\S\n]+|\\[ \t]*\n/y;
+const COMMENT = /\/\*[^]*?(?:\*\/|$)|\/\/[^\n]*/y;
+const NAME = /[A-Za-z_$\u0080-\uffff][\w$\u00a1-\uffff]*/y;
+const NUMBER = /\.?\d[\w.]*/y;
+const STRING = /"[^"\\\n]*(?:\\[^][^"\\\n]*)*"/y;
+const CHARACTER = /'(?:[^'\\\n]|\\.){1,8}'/y;
+const PLACEHOLDER = /@@?\w+@@?|%%\w+%%|\$\{\w+\}/y;
+const PUNCTUATION = /\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||##|[-+*/%&|^!=<>]=|[^]/y;
+
+type Lexeme = [kind: Token['kind'] | 'space' | 'newline' | 'comment', pattern: RegExp];
+
+/** The first that matches counts, and the last always does. */
+const LEXEMES: [...Lexeme, start: RegExp][] = [
+  ['newline', /\n/y, /\n/],
+  ['space', SPACE, /[\s\\]/],
+  ['comment', COMMENT, /\//],
+  ['placeholder', PLACEHOLDER, /[@%$]/],
+  ['name', NAME, /[A-Za-z_$]/],
+  ['number', NUMBER, /[.\d]/],
+  ['string', STRING, /"/],
+  ['character', CHARACTER, /'/],
+  ['punctuation', PUNCTUATION, /[^]/],
+];
+const BY_FIRST_CHARACTER = Array.from({ length: 128 }, (_, code) =>
+  LEXEMES.filter(([, , start]) => start.test(String.fromCharCode(code))),
 );
-const TOKEN_KINDS = ['name', 'punctuation', 'number', 'string', 'character'] as const;
+
+/** The pattern's `lastIndex` is where the lexeme ends. */
+function lexemeAt(text: string, offset: number): [...Lexeme, RegExp] {
+  return (BY_FIRST_CHARACTER[text.charCodeAt(offset)] ?? LEXEMES).find(([, pattern]) => {
+    pattern.lastIndex = offset;
+    return pattern.test(text);
+  })!;
+}
 
 /** How much of an excerpt's start is the rest of a comment that began in unseen lines. */
 function openCommentLength(text: string): number {
@@ -72,32 +92,38 @@ function lexExcerpt(source: Source, excerpt: Excerpt, file: string, margin: numb
   let startsLine = true;
   let afterSpace = true;
   if (heading !== undefined) {
-    const at = { file, line: lines[0]!.line, column: 1 };
+    const { line } = lines[0]!;
+    const at = { file, line, column: 1, endLine: line, endColumn: 1 };
     run.tokens.push({ kind: 'gap', text: heading, at, added: false, atMargin: true, afterSpace });
   }
   for (let offset = heading === undefined ? 0 : openCommentLength(text); offset < text.length;) {
-    LEXEME.lastIndex = offset;
-    const { 0: lexeme, groups = {} } = LEXEME.exec(text)!;
-    advanceTo(offset);
+    const start = offset;
+    const [kind, pattern] = lexemeAt(text, start);
+    offset = pattern.lastIndex;
+    if (kind === 'space' || kind === 'newline') {
+      if (kind === 'newline' && run.isDirective) run = startRun(false);
+      startsLine ||= kind === 'newline';
+      afterSpace = true;
+      continue;
+    }
+    advanceTo(start);
     const { line, added } = lines[row]!;
-    const atMargin = offset === rowStart;
-    const at = { file, line, column: offset - rowStart + margin + 1 };
-    offset += lexeme.length;
+    const atMargin = start === rowStart;
+    const column = start - rowStart + margin + 1;
+    advanceTo(offset - 1);
+    const endLine = lines[row]!.line;
+    const at = { file, line, column, endLine, endColumn: offset - rowStart + margin + 1 };
+    const lexeme = text.slice(start, offset);
 
-    const kind = TOKEN_KINDS.find((name) => groups[name] !== undefined);
-    if (kind && lexeme === '#' && startsLine) run = startRun(true);
-    else if (kind) run.tokens.push({ kind, text: lexeme, at, added, atMargin, afterSpace });
-    else if (groups.newline && run.isDirective) run = startRun(false);
-    else if (groups.comment) {
+    if (kind === 'comment') {
       if (source.whole && lexeme.startsWith('/*') && !lexeme.endsWith('*/'))
         source.problems.push({ kind: 'syntax', message: 'this comment is never closed', at });
-      advanceTo(offset - 1);
-      const inner = lexeme.slice(2).replace(/\*\/$/, '');
-      if (inner.includes('klpkit-'))
-        source.comments.push({ text: inner, at, endLine: lines[row]!.line });
-    }
-    startsLine = groups.newline !== undefined || (startsLine && !kind);
-    afterSpace = !kind;
+      if (lexeme.includes('klpkit-'))
+        source.comments.push({ text: lexeme.slice(2).replace(/\*\/$/, ''), at, endLine });
+    } else if (lexeme === '#' && startsLine) run = startRun(true);
+    else run.tokens.push({ kind, text: lexeme, at, added, atMargin, afterSpace });
+    afterSpace = kind === 'comment';
+    startsLine &&= afterSpace;
   }
 }
 

@@ -1,8 +1,11 @@
 import type { SourceLocation } from '@klpkit/sdk';
 
 export interface Token {
-  /** A `gap` stands for lines that a diff does not show. Its text is the next hunk's heading. */
-  kind: 'name' | 'number' | 'string' | 'character' | 'punctuation' | 'gap';
+  /**
+   * A `gap` stands for lines that a diff does not show. Its text is the next hunk's heading.
+   * A `placeholder`, such as `@@NAME@@`, is filled in by a build script.
+   */
+  kind: 'name' | 'number' | 'string' | 'character' | 'punctuation' | 'placeholder' | 'gap';
   text: string;
   at: SourceLocation;
   /** False on a diff's context lines, which are the kernel's code and not the patch's. */

@@ -1,6 +1,5 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join, posix, resolve } from 'node:path';
-import { readText } from '@klpkit/input';
+import type { SourceHost } from '../../source-host.ts';
 import { lexExcerpts, lexFile, type Source } from './lexer.ts';
 import type { PatchedFile } from './patched-files.ts';
 import type { Token } from './tokens.ts';
@@ -14,47 +13,47 @@ export interface SourceTree {
   impliedHeaders(from: string): string[];
   /** Files that may define `name`. `isDeclared` says that the patch has a prototype for it. */
   mayDefine(name: string, from: string, isDeclared: boolean): string[];
+  /** Files that may be built into the same module as `main`. */
+  companions(main: string): string[];
 }
 
 const MAX_SOURCE_BYTES = 16 * 2 ** 20;
-const MAX_CACHED_SOURCES = 64;
-const MODULE_INIT = /^[ \t]*(module_init|\w+_initcall)\s*\(/m;
+const MAX_CACHED_CHARACTERS = 8 * 2 ** 20;
+const MODULE_INIT = /^[ \t]*(module_init|\w+_initcall|int\s+init_module)\s*\(/m;
 
-export const readSourceText = (path: string): string => readText(path, MAX_SOURCE_BYTES);
-
-const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
-
-/** Which files mention each identifier. A module's main file is no helper of another module. */
-function indexDefinitions(paths: string[]): Map<string, string[]> {
-  const index = new Map<string, string[]>();
-  for (const path of paths) {
-    const text = readSourceText(path);
-    if (MODULE_INIT.test(text)) continue;
-    for (const name of new Set(text.match(/[A-Za-z_]\w*/g))) {
-      if (!index.has(name)) index.set(name, []);
-      index.get(name)!.push(path);
-    }
-  }
-  return index;
-}
-
-export class DiskTree implements SourceTree {
+/** The files that the user gave, and those around them. */
+export class FolderTree implements SourceTree {
   private readonly sources = new Map<string, Source>();
+  private cachedCharacters = 0;
   private readonly neighbours = new Map<string, Map<string, string[]>>();
   private given: Map<string, string[]> | undefined;
 
-  constructor(private readonly paths: string[]) {}
+  constructor(
+    private readonly paths: string[],
+    private readonly host: SourceHost,
+  ) {}
+
+  text(path: string): string {
+    return this.host.readText(path, MAX_SOURCE_BYTES);
+  }
 
   source(path: string): Source {
-    if (this.sources.size > MAX_CACHED_SOURCES) this.sources.clear();
-    if (!this.sources.has(path)) this.sources.set(path, lexFile(path, readSourceText(path)));
+    if (!this.sources.has(path)) {
+      if (this.cachedCharacters > MAX_CACHED_CHARACTERS) {
+        this.sources.clear();
+        this.cachedCharacters = 0;
+      }
+      const text = this.text(path);
+      this.cachedCharacters += text.length;
+      this.sources.set(path, lexFile(path, text));
+    }
     return this.sources.get(path)!;
   }
 
   findInclude(name: string, from: string): string | undefined {
     return ['.', 'include', '../include']
       .map((dir) => resolve(dirname(from), dir, name))
-      .find(isFile);
+      .find((path) => this.host.isFile(path));
   }
 
   impliedHeaders(): string[] {
@@ -62,17 +61,43 @@ export class DiskTree implements SourceTree {
   }
 
   mayDefine(name: string, from: string, isDeclared: boolean): string[] {
-    this.given ??= indexDefinitions(this.paths);
+    this.given ??= this.index(this.paths);
     const given = this.given.get(name) ?? [];
     if (!isDeclared) return given;
     // Linting one file of a module must give the same answer as linting its folder.
     const folder = dirname(from);
-    if (!this.neighbours.has(folder)) {
-      const paths = readdirSync(folder).map((entry) => join(folder, entry));
-      const sources = paths.filter((path) => path.endsWith('.c') && isFile(path));
-      this.neighbours.set(folder, indexDefinitions(sources));
-    }
+    if (!this.neighbours.has(folder))
+      this.neighbours.set(folder, this.index(this.filesIn(folder, /\.c$/)));
     return [...new Set([...given, ...(this.neighbours.get(folder)!.get(name) ?? [])])];
+  }
+
+  companions(main: string): string[] {
+    const folder = dirname(main);
+    const below = this.paths.filter((path) => path.startsWith(folder));
+    return [...new Set([...this.filesIn(folder, /\.[ch]$/), ...below])].filter(
+      (path) => !MODULE_INIT.test(this.text(path)),
+    );
+  }
+
+  private filesIn(folder: string, pattern: RegExp): string[] {
+    return this.host
+      .list(folder)
+      .map((entry) => join(folder, entry))
+      .filter((path) => pattern.test(path) && this.host.isFile(path));
+  }
+
+  /** Which files mention each identifier. A module's main file is no helper of another module. */
+  private index(paths: string[]): Map<string, string[]> {
+    const index = new Map<string, string[]>();
+    for (const path of paths) {
+      const text = this.text(path);
+      if (MODULE_INIT.test(text)) continue;
+      for (const name of new Set(text.match(/[A-Za-z_]\w*/g))) {
+        if (!index.has(name)) index.set(name, []);
+        index.get(name)!.push(path);
+      }
+    }
+    return index;
   }
 }
 
@@ -110,6 +135,10 @@ export class DiffTree implements SourceTree {
 
   mayDefine(name: string): string[] {
     return this.paths.filter((path) => this.names.get(path)!.has(name));
+  }
+
+  companions(): string[] {
+    return [...this.sources.keys()];
   }
 
   /** The C files that have such a token, or that use a macro which has one. */
