@@ -1,1 +1,4 @@
-export { KernelModel, recordsOfResource, type Declarations, type Language } from './model.ts';
+export { conventions, guards, tracepointRecords } from './conventions.ts';
+export { KernelModel, type Declarations, type Language } from './model.ts';
+export { SOFTIRQS_OFF } from './records/locks.ts';
+export { cRecords } from './records/index.ts';

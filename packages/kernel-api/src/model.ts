@@ -1,4 +1,10 @@
-import type { Acquisition, FunctionRecord, KernelPlugin, ResourceKind } from '@klpkit/sdk';
+import type {
+  Acquisition,
+  ApiFunction,
+  FunctionRecord,
+  KernelPlugin,
+  ResourceKind,
+} from '@klpkit/sdk';
 import { cConstants, sdkConstants } from './constants.ts';
 import { cRecords, sdkRecords } from './records/index.ts';
 
@@ -16,7 +22,7 @@ function natureOf({ lock, handle, failure }: ResourceKind): Acquisition['nature'
 }
 
 /** A `ResourceKind` is short for a record of each function that it names. */
-export function recordsOfResource(resource: ResourceKind): [string, FunctionRecord][] {
+function recordsOfResource(resource: ResourceKind): [string, FunctionRecord][] {
   const { handle, failure, sleeps, atomic } = resource;
   const kind = resource.name ?? listOf(resource.acquire)[0]!;
   const acquisition: Acquisition = {
@@ -46,6 +52,26 @@ export function recordsOfResource(resource: ResourceKind): [string, FunctionReco
   ];
 }
 
+/** The kinds that one function releases add up, as when a plugin's memory goes to `kfree`. */
+function withKindsOf(earlier: FunctionRecord | undefined, record: FunctionRecord): FunctionRecord {
+  const [before, ...rest] = earlier?.releases ?? [];
+  const [added] = record.releases ?? [];
+  if (!before || !added) return { ...earlier, ...record };
+  return {
+    ...earlier,
+    releases: [{ ...before, kinds: [...before.kinds, ...added.kinds] }, ...rest],
+  };
+}
+
+/** A function is written as a generator so that it can sleep, or so that it can call the module back. */
+function recordOfImplementation(implementation: ApiFunction): FunctionRecord {
+  const text = String(implementation);
+  const isGenerator = implementation.constructor.name === 'GeneratorFunction';
+  const sleeps =
+    /\b(mightSleep|waitUntil)\b/.test(text) || (isGenerator && !/\.call(Atomic)?\(/.test(text));
+  return sleeps ? { sleeps } : {};
+}
+
 /** The kernel as one language calls it: the built-in records, under those of plugins and config. */
 export class KernelModel {
   readonly functions: ReadonlyMap<string, FunctionRecord>;
@@ -56,20 +82,33 @@ export class KernelModel {
   constructor(language: Language, declarations: readonly Declarations[] = []) {
     const builtin = language === 'c' ? cRecords() : sdkRecords();
     const declared = new Map<string, FunctionRecord>();
-    for (const { api = {}, resources = [], functions = {} } of declarations) {
-      for (const name of Object.keys(api)) declared.set(name, declared.get(name) ?? {});
-      for (const [name, record] of resources.flatMap(recordsOfResource)) declared.set(name, record);
-      for (const [name, record] of Object.entries(functions)) declared.set(name, record);
+    for (const [name, record] of declarations.flatMap(({ resources = [] }) =>
+      resources.flatMap(recordsOfResource),
+    )) {
+      const isBuiltIn = record.releases && sdkRecords().has(name);
+      declared.set(
+        name,
+        withKindsOf(declared.get(name) ?? (isBuiltIn ? builtin.get(name) : undefined), record),
+      );
     }
+    for (const [name, implementation] of declarations.flatMap(({ api = {} }) =>
+      Object.entries(api),
+    ))
+      if (!declared.has(name) && !sdkRecords().has(name))
+        declared.set(name, recordOfImplementation(implementation));
+    for (const [name, record] of declarations.flatMap(({ functions = {} }) =>
+      Object.entries(functions),
+    ))
+      declared.set(name, record);
     const functions = new Map([...builtin, ...declared]);
     if (language === 'typescript')
       for (const [name, record] of functions)
-        functions.set(name, { ...record, ...record.typescript });
+        if (record.typescript) functions.set(name, { ...record, ...record.typescript });
     this.functions = functions;
     this.declared = new Set(declared.keys());
     this.constants = new Map(
       [
-        language === 'c' ? cConstants : sdkConstants,
+        language === 'c' ? cConstants() : sdkConstants,
         ...declarations.map((each) => each.constants),
       ].flatMap((constants) => Object.entries(constants ?? {})),
     );

@@ -109,6 +109,7 @@ const EFFECTS: { [Effect in FunctionEffect as Effect['does']]: Entries<Omit<Effe
   'should-stop': {},
   complete: { target: argument },
   'wait-for-completion': { target: argument },
+  publish: { table: argument },
   container: {},
   list: { operation: oneOf(['add', 'remove', 'nodes', 'any']) },
   collection: { least: number },

@@ -57,6 +57,8 @@ export type FunctionEffect =
   | { does: 'should-stop' }
   /** Signals, or waits for, the completion `target`. */
   | { does: 'complete' | 'wait-for-completion'; target: number }
+  /** Lets user space write the variables in the `table`, while what the call acquires is held. */
+  | { does: 'publish'; table: number }
   /** `container_of(pointer, 'member')`. */
   | { does: 'container' }
   /** `add(head, node)`, `remove(node)`, `nodes(head)` as an array, and `any(head)` or null. */
