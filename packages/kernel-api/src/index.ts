@@ -1,4 +1,5 @@
 export { conventions, guards, tracepointRecords } from './conventions.ts';
+export { faultKinds, isFaultId, type FaultId, type FaultKind } from './faults.ts';
 export { KernelModel, type Declarations, type Language } from './model.ts';
 export { SOFTIRQS_OFF } from './records/locks.ts';
 export { cRecords } from './records/index.ts';
