@@ -90,3 +90,25 @@ test('options that each register a pre-patch are not tried together', async () =
   expect((await lint({ 'a.c': source })).all).toEqual([]);
   expect((await lint({ 'a.c': source.replace('kfree(buf);', '') })).errors).toHaveLength(1);
 });
+
+describe('a module of many files, each with options of its own', () => {
+  const parts = Array.from({ length: 40 }, (_, n) => n);
+  const files = (last: string) => ({
+    ...Object.fromEntries(
+      parts.map((n) => [
+        `part${n}.c`,
+        `#ifndef CONFIG_NEEDED${n}\n#error\n#endif\n#ifdef CONFIG_REFUSED${n}\n#error\n#endif
+void part${n}(void) {\n#if defined(CONFIG_A${n}) && !defined(CONFIG_B${n})\n${n === 39 ? last : ''}\n#endif\n}`,
+      ]),
+    ),
+    'main.c': `static int take(struct klp_object *obj) { ${parts.map((n) => `part${n}();`).join(' ')} return 0; }
+${module('.callbacks.pre_patch = take')}`,
+  });
+
+  test('has every branch checked', async () => {
+    expect((await lint(files(''))).all).toEqual([]);
+    expect((await lint(files('rtnl_lock();'))).all).toMatchObject([
+      { severity: 'error', file: 'part39.c' },
+    ]);
+  });
+});

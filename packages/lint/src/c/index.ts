@@ -16,6 +16,9 @@ const IS_DIFF = /\.(patch|diff)$/i;
 const MAY_HOLD_PATCH =
   /klp_|kpatch|(un|pre_|post_)patch|patch_object|module_init|init_module|_initcall|include\s*"/i;
 
+const NAMES_PATCH =
+  /klp_(patch|object|enable_patch)\b|PATCH_CALLBACK|LOAD_HOOK|\.kpatch\.|^kpatch$/;
+
 const concernsCallbacks = (token: Token): boolean =>
   MAY_HOLD_PATCH.test(token.text) || outlivesCaller(token) || token.text.endsWith('.c"');
 
@@ -37,7 +40,7 @@ function* lowerDiff(file: string, host: SourceHost, parse: Parse): Generator<Uni
 
 /** Whether a file in which no patch was found speaks of one, and has parts that cannot be read. */
 function mayHidePatch(text: string, lowerer: FileLowerer, linker: Linker): boolean {
-  if (!/klp_(patch|object|enable_patch)\b|PATCH_CALLBACK/.test(text)) return false;
+  if (!NAMES_PATCH.test(text)) return false;
   lowerer.checkRest();
   return lowerer.file.problems.length + linker.problems.length > 0;
 }
@@ -48,12 +51,13 @@ function* lowerSources(files: string[], host: SourceHost, parse: Parse): Generat
   const candidates = files.filter((file) => MAY_HOLD_PATCH.test(tree.text(file)));
   yield* finder.modules(candidates);
   for (const file of finder.remaining(candidates))
-    yield* finder.units(file, (linker) => {
-      const lowerer = linker.link(file);
-      if (registrationsIn(lowerer.file).length === 0)
-        return mayHidePatch(tree.text(file), lowerer, linker) ? {} : undefined;
-      return { setup: [declareBuiltPatch(linker, [file], { file, line: 1, column: 1 })] };
-    });
+    if (finder.mentions(file, NAMES_PATCH))
+      yield* finder.units(file, (linker) => {
+        const lowerer = linker.link(file);
+        if (registrationsIn(lowerer.file).length === 0)
+          return mayHidePatch(tree.text(file), lowerer, linker) ? {} : undefined;
+        return { setup: [declareBuiltPatch(linker, [file], { file, line: 1, column: 1 })] };
+      });
 }
 
 /** The front end for `.c` files and for `.patch` and `.diff` files. */

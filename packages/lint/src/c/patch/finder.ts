@@ -1,17 +1,21 @@
 import { InputError } from '@klpkit/input';
 import type { Program, SourceProblem, Unit } from '../../ir.ts';
 import { knowledgeFor } from '../dialect/index.ts';
-import { buildEachConfiguration, keyOf } from '../preprocess/configuration.ts';
-import { unquote } from '../source/tokens.ts';
+import { keyOf } from '../preprocess/configuration.ts';
+import { buildEachConfiguration } from '../preprocess/trials.ts';
+import { spell } from '../source/tokens.ts';
 import type { SourceTree } from '../source/tree.ts';
 import type { Parse } from '../syntax/parser.ts';
 import { Linker } from './linker.ts';
 import { linkModule, linkStructures } from './module.ts';
+import { Translations } from './translation.ts';
 
 /** Links one way of declaring a patch. Undefined if the source has none of that kind. */
 type Link = (linker: Linker) => Partial<Program> | undefined;
 
 const MAX_CONDITIONS_SHOWN = 4;
+const INIT = /^(module_init|\w+_initcall|init_module)$/;
+const STRUCTURE = /^klp_(patch|object|callbacks)$/;
 
 /** Finds the patches in a tree. A file that is part of one is not checked again on its own. */
 export class PatchFinder {
@@ -27,23 +31,42 @@ export class PatchFinder {
   /** The patches that are written with `struct klp_patch`. */
   *modules(paths: string[]): Generator<Unit> {
     for (const path of paths)
-      yield* this.units(path, (linker) => linkModule(linker, linker.link(path)));
+      if (this.mentions(path, INIT))
+        yield* this.units(path, (linker) => linkModule(linker, linker.link(path)));
     for (const path of this.remaining(paths))
-      if (!this.used.has(path))
+      if (!this.used.has(path) && this.mentions(path, STRUCTURE))
         yield* this.units(path, (linker) => linkStructures(linker, linker.link(path)));
   }
 
   /** The files that are in no patch so far, less those that another of them includes. */
   remaining(paths: string[]): string[] {
     const unused = paths.filter((path) => !this.used.has(path));
-    const included = new Set<string | undefined>();
+    const included = new Set<string>();
     for (const path of unused)
-      for (const { isDirective, tokens } of included.has(path) ? [] : this.tree.source(path).runs) {
-        if (!isDirective || tokens[0]?.text !== 'include' || tokens[1]?.kind !== 'string') continue;
-        const target = this.tree.findInclude(unquote(tokens[1].text), path);
+      for (const target of included.has(path) ? [] : this.includesOf(path))
         if (target !== path) included.add(target);
-      }
     return unused.filter((path) => !included.has(path));
+  }
+
+  /** Whether a file or what it includes has such a token, under any configuration. */
+  mentions(path: string, pattern: RegExp): boolean {
+    const paths = new Set([path, ...this.tree.impliedHeaders(path)]);
+    for (const next of paths) {
+      const { runs } = this.tree.source(next);
+      if (runs.some(({ tokens }) => tokens.some(({ text }) => pattern.test(text)))) return true;
+      for (const target of this.includesOf(next)) paths.add(target);
+    }
+    return false;
+  }
+
+  private includesOf(path: string): string[] {
+    return this.tree
+      .source(path)
+      .runs.flatMap(({ isDirective, tokens: [directive, ...name] }) =>
+        isDirective && directive?.text === 'include'
+          ? (this.tree.findInclude(spell(name).slice(1, -1), path) ?? [])
+          : [],
+      );
   }
 
   /** One unit for each configuration that gives different code. */
@@ -66,8 +89,9 @@ export class PatchFinder {
   }
 
   private build(path: string, link: Link): Unit[] {
+    const translations = new Translations(this.tree);
     const { builds, unreached } = buildEachConfiguration((configuration) => {
-      const linker = new Linker(this.tree, configuration, this.parse);
+      const linker = new Linker(translations, configuration, this.parse);
       return { configuration, linker, parts: link(linker), setup: linker.finish() };
     });
     const units = new Map<string, Unit>();

@@ -8,7 +8,12 @@ import type { SourceTree } from '../source/tree.ts';
 import { type Definition, enclosingFunction } from '../syntax/outline.ts';
 import type { Parse } from '../syntax/parser.ts';
 import { FileLowerer, type Module } from './file-lowerer.ts';
-import { isPatchVariable, translate, type Translation, valueDefinition } from './translation.ts';
+import {
+  isPatchVariable,
+  type Translation,
+  type Translations,
+  valueDefinition,
+} from './translation.ts';
 
 interface Found {
   lowerer: FileLowerer;
@@ -32,10 +37,14 @@ export class Linker implements Module {
   private readonly resolved = new Map<string, Binding | undefined>();
 
   constructor(
-    readonly tree: SourceTree,
+    private readonly translations: Translations,
     readonly configuration: Configuration,
     readonly parse: Parse,
   ) {}
+
+  get tree(): SourceTree {
+    return this.translations.tree;
+  }
 
   get files(): FileLowerer[] {
     return [...this.linked];
@@ -88,7 +97,7 @@ export class Linker implements Module {
     if (!this.lowerers.has(path))
       this.lowerers.set(
         path,
-        new FileLowerer(translate(path, this.tree, this.configuration), this),
+        new FileLowerer(this.translations.of(path, this.configuration), this),
       );
     return this.lowerers.get(path)!;
   }

@@ -12,11 +12,7 @@ export interface Translation extends Preprocessed {
   definitions: Map<string, Definition[]>;
 }
 
-export function translate(
-  path: string,
-  tree: SourceTree,
-  configuration: Configuration,
-): Translation {
+function translate(path: string, tree: SourceTree, configuration: Configuration): Translation {
   const preprocessed = preprocess(path, tree, configuration);
   const items = splitItems(preprocessed.tokens);
   const definitions = new Map<string, Definition[]>();
@@ -27,11 +23,36 @@ export function translate(
   return { ...preprocessed, path, items, definitions };
 }
 
+/** Translates a file again only for a configuration that differs in an option which the file tests. */
+export class Translations {
+  private readonly made = new Map<string, { file: Translation; under: Configuration }[]>();
+
+  constructor(readonly tree: SourceTree) {}
+
+  of(path: string, configuration: Configuration): Translation {
+    const earlier = this.made.get(path) ?? [];
+    let match = earlier.find(({ under }) =>
+      under.decisions.every(({ names }) =>
+        names.every((name) => under.valueOf(name) === configuration.valueOf(name)),
+      ),
+    );
+    if (!match) {
+      const under = configuration.with([]);
+      match = { file: translate(path, this.tree, under), under };
+      this.made.set(path, [...earlier, match]);
+    }
+    for (const decision of match.under.decisions) configuration.decisions.push(decision);
+    configuration.refused ||= match.under.refused;
+    return match.file;
+  }
+}
+
+const VALUE_KINDS = new Set(['function', 'variable', 'macro', 'enumerator']);
+
 /** The definition of a function, variable or constant. One with an initialiser beats a tentative one. */
 export function valueDefinition(file: Translation, name: string): Definition | undefined {
-  const candidates = (file.definitions.get(name) ?? []).filter(({ kind }) =>
-    ['function', 'variable', 'macro', 'enumerator'].includes(kind),
-  );
+  const candidates = file.definitions.get(name)?.filter(({ kind }) => VALUE_KINDS.has(kind));
+  if (!candidates?.[1]) return candidates?.[0];
   return (
     candidates.find(({ item }) => item.tokens.some(({ text }) => text === '=')) ?? candidates[0]
   );

@@ -4,11 +4,17 @@ import type { SourceLocation } from '@klpkit/sdk';
 export type Assumption = [name: string, value: number];
 
 /** A condition that depends on the kernel's configuration, and how it came out. */
-interface Decision {
+export interface Decision {
   at: SourceLocation;
+  /** The C file that was being translated. */
+  path: string;
   outcome: boolean;
+  /** The options that it tests. */
+  names: string[];
   /** Assumptions that may each turn the outcome. */
   alternatives: Assumption[];
+  /** The outcome that every build has, because the other leads to an `#error`. */
+  required?: boolean;
 }
 
 const NEVER_DEFINED = /^(__cplusplus|__ASSEMBL(Y|ER)__|__CHECKER__|__GENKSYMS__)$/;
@@ -18,7 +24,9 @@ const NEWEST_VERSION = 2 ** 24;
 const X86 = /^(__x86_64__|CONFIG_X86(_64)?)$/;
 const OTHER_ARCHITECTURE =
   /^(__(aarch64|arm|i386|s390x?|powerpc(64)?)__|CONFIG_(ARM(64)?|S390|PPC(64)?|RISCV|X86_32))$/;
-const MAX_TRIALS = 32;
+
+export const isArchitecture = (name: string): boolean =>
+  X86.test(name) || OTHER_ARCHITECTURE.test(name);
 
 /** One guess at the kernel's configuration. It notes each condition that it decides. */
 export class Configuration {
@@ -27,8 +35,8 @@ export class Configuration {
   refused = false;
 
   constructor(
-    private readonly optionsOn: boolean,
-    private readonly assumed: ReadonlyMap<string, number> = new Map(),
+    readonly optionsOn: boolean,
+    readonly assumed: ReadonlyMap<string, number> = new Map(),
   ) {}
 
   /** 0 also means that the name is not defined. */
@@ -39,52 +47,15 @@ export class Configuration {
     if (assumed !== undefined) return assumed;
     if (VERSION.test(name)) return NEWEST_VERSION;
     if (OTHER_ARCHITECTURE.test(name)) return 0;
-    if (X86.test(name) && [...this.assumed.keys()].some((key) => OTHER_ARCHITECTURE.test(key)))
+    if (X86.test(name) && [...this.assumed].some(([key, on]) => on && OTHER_ARCHITECTURE.test(key)))
       return 0;
     return Number(this.optionsOn);
   }
 
-  with([name, value]: Assumption): Configuration {
-    return new Configuration(this.optionsOn, new Map(this.assumed).set(name, value));
+  with(assumptions: Iterable<Assumption>): Configuration {
+    return new Configuration(this.optionsOn, new Map([...this.assumed, ...assumptions]));
   }
 }
 
 export const keyOf = ({ file, line, column }: SourceLocation, outcome: boolean): string =>
   `${file}:${line}:${column}:${outcome}`;
-
-/**
- * Builds with every option on, with every option off, and then with single changes that reach a
- * branch which no build has had yet. `unreached` is a condition that the limit left untried.
- */
-export function buildEachConfiguration<T>(build: (configuration: Configuration) => T): {
-  builds: T[];
-  unreached?: SourceLocation;
-} {
-  const builds: T[] = [];
-  const refusedBuilds: T[] = [];
-  const covered = new Set<string>();
-  const queue: { configuration: Configuration; goal?: Decision }[] = [
-    { configuration: new Configuration(true) },
-    { configuration: new Configuration(false) },
-  ];
-  let trials = 0;
-  for (const { configuration, goal } of queue) {
-    if (goal && covered.has(keyOf(goal.at, !goal.outcome))) continue;
-    if (++trials > MAX_TRIALS)
-      return { builds: builds.length > 0 ? builds : refusedBuilds, unreached: goal!.at };
-    const result = build(configuration);
-    const fresh = configuration.decisions.filter(
-      ({ at, outcome }) => !covered.has(keyOf(at, outcome)),
-    );
-    for (const decision of fresh) {
-      if (!configuration.refused) covered.add(keyOf(decision.at, decision.outcome));
-      if (configuration.refused && goal) continue;
-      for (const assumption of decision.alternatives)
-        queue.push({ configuration: configuration.with(assumption), goal: decision });
-    }
-    if (configuration.refused) refusedBuilds[0] ??= result;
-    else if (fresh.length > 0 || builds.length === 0) builds.push(result);
-    if (configuration.decisions.length === 0) break;
-  }
-  return { builds: builds.length > 0 ? builds : refusedBuilds };
-}

@@ -4,7 +4,7 @@ import { lexFile, type Run, type Source } from '../source/lexer.ts';
 import { callAt, madeAt, spell, type Token, unquote } from '../source/tokens.ts';
 import type { SourceTree } from '../source/tree.ts';
 import { Condition } from './condition.ts';
-import type { Configuration } from './configuration.ts';
+import type { Assumption, Configuration } from './configuration.ts';
 import { Expander, type Macro, parseMacro } from './macros.ts';
 
 export interface Preprocessed {
@@ -40,6 +40,21 @@ function definesNext(name: string, runs: Run[], index: number): boolean {
   return next?.isDirective === true && spell(next.tokens.slice(0, 2)) === `define ${name}`;
 }
 
+/** How the condition at `index` must come out, if its branch or its `#else` has an `#error`. */
+function requiredOutcome(runs: Run[], index: number): boolean | undefined {
+  let depth = 0;
+  let inElse = false;
+  for (let next = index + 1; next < runs.length; next++) {
+    const directive = runs[next]!.isDirective ? (runs[next]!.tokens[0]?.text ?? '') : '';
+    if (directive.startsWith('if')) depth++;
+    else if (depth > 0) depth -= Number(directive === 'endif');
+    else if (directive === 'error') return inElse;
+    else if (directive === 'else') inElse = true;
+    else if (/^(elif|endif)/.test(directive)) break;
+  }
+  return undefined;
+}
+
 class Preprocessor {
   readonly result: Preprocessed = { tokens: [], sources: [], lacksHeader: false, problems: [] };
   private readonly macros = predefinedMacros();
@@ -49,6 +64,7 @@ class Preprocessor {
   private pending: Token[] = [];
 
   constructor(
+    private readonly path: string,
     private readonly tree: SourceTree,
     private readonly configuration: Configuration,
   ) {}
@@ -72,7 +88,8 @@ class Preprocessor {
         definesNext(name?.text ?? '', source.runs, index)
       )
         this.undefinedNames.add(name!.text);
-      if (isDirective && /^(if|el|endif)/.test(first.text)) this.conditional(tokens, open);
+      if (isDirective && /^(if|el|endif)/.test(first.text))
+        this.conditional(tokens, open, requiredOutcome(source.runs, index));
       else if (open.at(-1)?.active === false) continue;
       else if (isDirective) this.directive(tokens, source);
       else for (const token of tokens) this.pending.push(token);
@@ -100,7 +117,11 @@ class Preprocessor {
     this.pending = [];
   }
 
-  private conditional([directive, ...rest]: Token[], open: Conditional[]): void {
+  private conditional(
+    [directive, ...rest]: Token[],
+    open: Conditional[],
+    required?: boolean,
+  ): void {
     const { text } = directive!;
     if (text === 'endif') return void open.pop();
     if (text.startsWith('if'))
@@ -113,11 +134,12 @@ class Preprocessor {
         ? ['defined']
         : [];
     const test = [...prefix.map((word) => madeAt(directive!, word)), ...rest];
-    current.active = !current.settled && (text === 'else' || this.decide(directive!, test));
+    current.active =
+      !current.settled && (text === 'else' || this.decide(directive!, test, required));
     current.settled ||= current.active;
   }
 
-  private decide(place: Token, test: Token[]): boolean {
+  private decide(place: Token, test: Token[], required?: boolean): boolean {
     const tokens: Token[] = [];
     for (let index = 0; index < test.length; index++) {
       const token = test[index]!;
@@ -132,9 +154,21 @@ class Preprocessor {
       .map((token) => (this.undefinedNames.has(token.text) ? madeAt(token, '0') : token));
     const condition = new Condition(known, this.configuration);
     const outcome = Boolean(condition.evaluate());
-    const { alternatives } = condition;
-    if (alternatives.length > 0)
-      this.configuration.decisions.push({ at: place.at, outcome, alternatives });
+    const names = condition.alternatives.map(([name]) => name);
+    const turns = (change: Assumption): boolean =>
+      Boolean(new Condition(known, this.configuration.with([change])).evaluate()) !== outcome;
+    // To avoid an `#error`, no more is assumed than it takes.
+    const enough = required === !outcome ? condition.alternatives.find(turns) : undefined;
+    const alternatives = enough ? [enough] : condition.alternatives;
+    if (names.length > 0)
+      this.configuration.decisions.push({
+        at: place.at,
+        path: this.path,
+        outcome,
+        names,
+        alternatives,
+        required,
+      });
     return outcome;
   }
 
@@ -168,7 +202,7 @@ export function preprocess(
   tree: SourceTree,
   configuration: Configuration,
 ): Preprocessed {
-  const preprocessor = new Preprocessor(tree, configuration);
+  const preprocessor = new Preprocessor(path, tree, configuration);
   for (const header of tree.impliedHeaders(path)) preprocessor.include(header);
   preprocessor.include(path);
   return preprocessor.result;

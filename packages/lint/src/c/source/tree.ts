@@ -25,6 +25,7 @@ const MODULE_INIT = /^[ \t]*(module_init|\w+_initcall|int\s+init_module)\s*\(/m;
 export class FolderTree implements SourceTree {
   private readonly sources = new Map<string, Source>();
   private cachedCharacters = 0;
+  private readonly includes = new Map<string, string | undefined>();
   private readonly neighbours = new Map<string, Map<string, string[]>>();
   private given: Map<string, string[]> | undefined;
 
@@ -51,9 +52,15 @@ export class FolderTree implements SourceTree {
   }
 
   findInclude(name: string, from: string): string | undefined {
-    return ['.', 'include', '../include']
-      .map((dir) => resolve(dirname(from), dir, name))
-      .find((path) => this.host.isFile(path));
+    const key = `${dirname(from)}\0${name}`;
+    if (!this.includes.has(key)) {
+      const paths = ['.', 'include', '../include'].map((dir) => resolve(dirname(from), dir, name));
+      this.includes.set(
+        key,
+        paths.find((path) => this.host.isFile(path)),
+      );
+    }
+    return this.includes.get(key);
   }
 
   impliedHeaders(): string[] {

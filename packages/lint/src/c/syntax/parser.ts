@@ -18,6 +18,7 @@ export interface Syntax {
 export type Parse = (tokens: Token[]) => { root: Syntax } | { failedAt: Token };
 
 const MAX_NESTING = 500;
+const MAX_VERSIONS_KEPT = 8;
 
 export const child = (node: Syntax, field: string): Syntax | undefined =>
   node.children.find((candidate) => candidate.field === field);
@@ -25,29 +26,37 @@ export const child = (node: Syntax, field: string): Syntax | undefined =>
 export const childrenIn = (node: Syntax, field: string): Syntax[] =>
   node.children.filter((candidate) => candidate.field === field);
 
-/** Tokens are parsed one to a line, so a node's row says which token it starts at. */
-function parseWith(parser: Parser, tokens: Token[]): ReturnType<Parse> {
-  const text = tokens.map((token) => token.text.replaceAll('\\\n', '')).join('\n');
+function parseText(parser: Parser, texts: string[], tokens: Token[]): ReturnType<Parse> {
+  const text = texts.join('\n');
   const tree = parser.parse(text)!;
   const cursor = tree.walk();
   const hasError = tree.rootNode.hasError;
   let failedAt: Token | undefined;
 
-  const copy = (at: TreeCursor, depth: number): Syntax => {
-    const token = tokens[at.startPosition.row] ?? tokens.at(-1)!;
-    const { nodeType: type, currentFieldName: field } = at;
+  // Nodes come in the order in which they start, so one pass finds the first token of each.
+  let row = 0;
+  let rowStart = 0;
+  const tokenAt = (offset: number): Token => {
+    while (row + 1 < texts.length && offset > rowStart + texts[row]!.length)
+      rowStart += texts[row++]!.length + 1;
+    return tokens[row]!;
+  };
+  const copy = (at: TreeCursor, field: string | null, depth: number): Syntax => {
+    const { nodeType: type, startIndex } = at;
+    const token = tokenAt(startIndex);
     const node: Syntax = {
       type,
       field,
       children: [],
       token,
-      text: text.slice(at.startIndex, at.endIndex),
+      text: text.slice(startIndex, at.endIndex),
     };
     if (depth > MAX_NESTING) failedAt ??= token;
     else if (at.gotoFirstChild()) {
       do {
-        if (hasError && at.nodeIsMissing) failedAt ??= tokens[at.startPosition.row];
-        if (at.nodeIsNamed || at.currentFieldName) node.children.push(copy(at, depth + 1));
+        if (hasError && at.nodeIsMissing) failedAt ??= tokenAt(at.startIndex);
+        const role = at.currentFieldName;
+        if (role || at.nodeIsNamed) node.children.push(copy(at, role, depth + 1));
       } while (at.gotoNextSibling());
       at.gotoParent();
     }
@@ -56,7 +65,7 @@ function parseWith(parser: Parser, tokens: Token[]): ReturnType<Parse> {
   };
 
   try {
-    const root = copy(cursor, 0);
+    const root = copy(cursor, null, 0);
     return hasError || failedAt ? { failedAt: failedAt ?? tokens[0]! } : { root };
   } finally {
     cursor.delete();
@@ -64,13 +73,31 @@ function parseWith(parser: Parser, tokens: Token[]): ReturnType<Parse> {
   }
 }
 
+const areSame = (some: Token[], others: Token[]): boolean =>
+  some.length === others.length &&
+  some.every(({ text, at }, index) => text === others[index]!.text && at === others[index]!.at);
+
 let loading: Promise<Parse> | undefined;
 
 async function load(): Promise<Parse> {
   await Parser.init({ locateFile: () => locateWasm(WASM_FILES.runtime) });
   const parser = new Parser();
   parser.setLanguage(await Language.load(readBytes(locateWasm(WASM_FILES.grammar))));
-  return (tokens) => parseWith(parser, tokens);
+  // Each configuration asks for much the same definitions again.
+  const parsed = new WeakMap<object, { tokens: Token[]; result: ReturnType<Parse> }[]>();
+  return (tokens) => {
+    const { at } = tokens[0]!;
+    const earlier = parsed.get(at) ?? [];
+    const known = earlier.find((entry) => areSame(entry.tokens, tokens));
+    if (known) return known.result;
+    const result = parseText(
+      parser,
+      tokens.map(({ text }) => text.replaceAll('\\\n', '')),
+      tokens,
+    );
+    parsed.set(at, [...earlier.slice(-MAX_VERSIONS_KEPT), { tokens, result }]);
+    return result;
+  };
 }
 
 export function loadParser(): Promise<Parse> {
