@@ -103,3 +103,13 @@ test("--explain prints a rule's page", () => {
   expect(folder.klpkit('lint', '--explain', 'resource-leak').stdout).toMatch(/^# .*resource-leak/);
   expect(folder.klpkit('lint', '--explain', '../ci')).toMatchObject({ status: 2, stdout: '' });
 });
+
+test('--explain knows the faults of verify, and relates them to rules both ways', () => {
+  const explain = (name) => workspace().klpkit('lint', '--explain', name);
+  expect(explain('double-free').stdout).toMatch(/^# double-free\n[^]*of `lint`: `double-release`/);
+  expect(explain('double-release').stdout).toMatch(/`verify`: `double-free`, `bad-release`\.\n$/);
+  expect(explain('use-after-free').stdout).toMatch(
+    /## Incorrect[^]*An error of `run` and `verify`/,
+  );
+  expect(explain('deadlok').stderr).toContain('did you mean "deadlock"?');
+});

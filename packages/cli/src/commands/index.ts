@@ -53,7 +53,10 @@ export function withCommands(cli: Argv): Argv {
       (command) =>
         command
           .positional('paths', paths)
-          .options({ ...checkFlags, explain: word("Print a rule's manual page") })
+          .options({
+            ...checkFlags,
+            explain: word('Explain a rule, or a fault that run or verify reports'),
+          })
           .example('$0 lint', 'Every patch under this folder')
           .example('$0 lint fix.c series/', 'C modules and diffs')
           .example('$0 lint --format github --max-warnings 0', 'As a gate in CI'),

@@ -1,23 +1,17 @@
-import { readText } from '@klpkit/input';
 import { pathsOf, type Check, type CheckFlags } from '../check/check.ts';
 import { rulesOf } from '../check/rules.ts';
+import { explanationOf } from '../check/explain.ts';
 import { runCheck } from '../check/watch.ts';
-import { choose } from '../config/host.ts';
 import { Projects } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
 import { C_EXTENSIONS, SCRIPT_EXTENSIONS } from '../io/discover.ts';
-import { isFile } from '../io/paths.ts';
 import { count, displayPath, printableLines } from '../io/terminal.ts';
-import { packagePath } from '../package.ts';
 
 const SOURCE_FILE = /\.([cm]?[jt]s|tsx|[ch]|patch|diff)$/i;
 
 async function explain(name: string, flags: CheckFlags): Promise<ExitStatus> {
   const project = await new Projects(flags.config).of(pathsOf(flags)[0]);
-  const { docs, description } = choose(rulesOf(project), 'rule', name);
-  const page = packagePath('docs', 'rules', `${name}.md`);
-  const text = docs ?? (isFile(page) ? readText(page) : `# ${name}\n\n${description}`);
-  process.stdout.write(`${printableLines(text.trimEnd())}\n`);
+  process.stdout.write(`${printableLines(explanationOf(name, rulesOf(project)))}\n`);
   return EXIT.ok;
 }
 
