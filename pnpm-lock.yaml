@@ -134,9 +134,6 @@ importers:
       '@klpkit/kernel-api':
         specifier: workspace:*
         version: link:../kernel-api
-      '@klpkit/runtime':
-        specifier: workspace:*
-        version: link:../runtime
       '@klpkit/sdk':
         specifier: workspace:*
         version: link:../sdk

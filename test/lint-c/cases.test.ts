@@ -67,7 +67,9 @@ describe.each(['resources', 'control', 'globals', 'habits', 'mixed'])('%s', (nam
           .join('\n');
         expect(patches).toHaveLength(1);
         if (item.verdict === 'quiet') expect(all, shown).toEqual([]);
-        else if (item.verdict === 'clean' || item.verdict === 'warning') {
+        else if (['clean', 'warning', 'suspected'].includes(item.verdict)) {
+          if (item.verdict === 'suspected')
+            expect(all.map(({ rule }) => rule)).toContain('suspected-fault');
           expect(errors, shown).toEqual([]);
           if (item.verdict === 'warning') expect(all).not.toEqual([]);
         } else

@@ -119,7 +119,7 @@ test('a diff that adds a whole module', async () => {
   const source = `${TAKE.replace(/KPATCH.*/, '')}
 static struct klp_func funcs[] = { { } };
 static struct klp_object objs[] = { { .funcs = funcs, .callbacks.pre_patch = take }, { } };
-static struct klp_patch patch = { .objs = objs };
+static struct klp_patch patch = { .mod = THIS_MODULE, .objs = objs };
 static int start(void) { return klp_enable_patch(&patch); }
 module_init(start);`;
   const diff = `--- /dev/null\n+++ b/samples/fix.c\n@@ -0,0 +1,12 @@\n${added(source)}\n`;

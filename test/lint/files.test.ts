@@ -280,7 +280,7 @@ describe('options', () => {
 
   test("a plugin's function keeps no pointer, from wherever it is imported", async () => {
     const code = "import { trace } from 'my-plugin'; function postPatch() { trace(kzalloc(8)); }";
-    expect(await lintCode(code, { kernelFunctions: ['trace'] })).toMatchObject([
+    expect(await lintCode(code, { declarations: [{ api: { trace() {} } }] })).toMatchObject([
       { rule: 'resource-leak' },
     ]);
   });
@@ -293,7 +293,9 @@ describe('options', () => {
     ['false', 'none', 'if (!dev_get()) return -EIO;', 'dev_put()'],
     ['false', undefined, 'if (dev_get(nb) !== true) return -EIO;', 'dev_put(nb)'],
   ])('a resource that fails with %s and has the handle %s', async (failure, handle, take, give) => {
-    const options = { resources: [{ acquire: 'dev_get', release: 'dev_put', failure, handle }] };
+    const options = {
+      declarations: [{ resources: [{ acquire: 'dev_get', release: 'dev_put', failure, handle }] }],
+    };
     const code = (callback: string) =>
       `import { dev_get, dev_put } ${SDK} function prePatch() { ${take} return 0; } function ${callback}() { ${give}; }`;
     expect(await lintCode(code('postUnpatch'), options)).toEqual([]);

@@ -70,7 +70,7 @@ describe('functions, objects and classes', () => pairs([
 
 // prettier-ignore
 describe('what cannot be followed', () => cases([
-  ['a missing file gets the pointer', `import { drop } from './missing.ts'; ${ALLOC} function postUnpatch() { drop(a); }`, 'not-followed not-followed'],
+  ['a missing file gets the pointer', `import { drop } from './missing.ts'; ${ALLOC} function postUnpatch() { drop(a); }`, 'not-followed', /cannot read, so it could not be decided whether the allocation in `a` leaks/],
   ['a package hides no other fault', `import { log } from 'logger'; ${ALLOC} function postUnpatch() { log('x'); }`, 'resource-leak not-followed'],
   ['a package gets the clean-up', `import { later } from 'tools'; ${ALLOC} function postUnpatch() { later(() => kfree(a)); }`, 'not-followed'],
   ['callbacks from a package', `import { hooks } from 'tools'; ${ALLOC} ${callbacks('{ prePatch, ...hooks }')}`, 'not-followed'],

@@ -135,4 +135,4 @@ describe('a resource that config declares by its two names', () => cases([
   ['released twice by argument', uses('foo_get(nb); return 0;', 'foo_put(nb); foo_put(nb);'), 'double-release'],
   ['never taken', uses('return 0;', 'foo_put();'), 'unmatched-release'],
   ['kept on a later failure', uses('if (foo_get()) return -EIO; b = kzalloc(8); return b ? 0 : -ENOMEM;', 'kfree(b); foo_put();'), 'failure-path-leak'],
-], { resources: [{ acquire: 'foo_get', release: 'foo_put' }] }));
+], { declarations: [{ resources: [{ acquire: 'foo_get', release: 'foo_put' }] }] }));

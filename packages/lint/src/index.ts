@@ -1,15 +1,18 @@
 import { basename, extname, resolve } from 'node:path';
-import type { Diagnostic, LintReport, LintRule, ResourceKind, Severity } from '@klpkit/sdk';
-import { Catalog } from './catalog.ts';
-import type { FrontEnd, Program, SourceProblem, Unit } from './ir.ts';
-import { analyse } from './life/analyse.ts';
-import { suppression, syntax } from './rules/driver-rules.ts';
-import { invalidPatch } from './rules/invalid-patch.ts';
-import { describeUnfollowed, notFollowed } from './rules/not-followed.ts';
+import { type Declarations, KernelModel, type Language } from '@klpkit/kernel-api';
+import type { Diagnostic, LintReport, LintRule, Severity } from '@klpkit/sdk';
+import type { Builtins } from './effects/abstract-kernel.ts';
+import { isGap } from './findings/rule-ids.ts';
+import { describeGap } from './findings/wording.ts';
+import type { FrontEnd, SourceProblem, Unit } from './ir.ts';
+import { Knowledge } from './knowledge.ts';
+import { type AnalysedPatch, analyse } from './life/analyse.ts';
+import { NOT_FOLLOWED_HELP } from './rules/finding-rules.ts';
+import { builtinRules } from './rules/index.ts';
 import { type SourceHost, diskHost } from './source-host.ts';
 import { Suppressions } from './suppressions.ts';
 
-export { builtinRules } from './rules/index.ts';
+export { builtinRules };
 export { type SourceHost, withUnsavedText } from './source-host.ts';
 
 export interface LintOptions {
@@ -17,47 +20,71 @@ export interface LintOptions {
   rules: readonly LintRule[];
   /** Overrides of the rules' own severities. */
   levels?: Readonly<Record<string, Severity | 'off'>>;
-  /** Resource kinds from plugins and config. The built-in ones are known, and may be repeated. */
-  resources?: readonly ResourceKind[];
-  /** Kernel API that plugins add. */
-  kernelFunctions?: readonly string[];
+  /** What plugins and config say of the kernel. */
+  declarations?: readonly Declarations[];
   /** Where source is read from. The default is the disk. */
   host?: SourceHost;
+}
+
+export interface LintedPatch {
+  file: string;
+  name: string;
+  /** False when any of it was not followed, whether or not that is reported. */
+  complete: boolean;
+  hasCallbacks: boolean;
 }
 
 export interface LintResult {
   /** Sorted by file, line and column. Paths are absolute. */
   diagnostics: Diagnostic[];
-  patches: { file: string; name: string }[];
+  patches: LintedPatch[];
+  /** False when anything was not followed or could not be read, in a patch or outside one. */
+  complete: boolean;
   /** Every file that was read. */
   dependencies: string[];
 }
 
+interface Reader {
+  lower: FrontEnd;
+  builtins?: Builtins;
+}
+
 /** Each is loaded only when there is a file for it. */
-const FRONT_ENDS: [pattern: RegExp, load: () => Promise<FrontEnd>][] = [
-  [/(?<!\.d)\.([cm]?[jt]s|tsx)$/i, async () => (await import('./ts/index.ts')).lowerTypeScript],
-  [/\.(c|patch|diff)$/i, async () => (await import('./c/index.ts')).lowerC],
+const READERS: [pattern: RegExp, language: Language, load: () => Promise<Reader>][] = [
+  [
+    /(?<!\.d)\.([cm]?[jt]s|tsx)$/i,
+    'typescript',
+    async () => ({
+      lower: (await import('./ts/index.ts')).lowerTypeScript,
+      builtins: (await import('./ts/builtins.ts')).callBuiltin,
+    }),
+  ],
+  [/\.(c|patch|diff)$/i, 'c', async () => ({ lower: (await import('./c/index.ts')).lowerC })],
 ];
 
 /** Lints the patches among `files`. Files that hold none are skipped. */
 export async function lintFiles(files: string[], options: LintOptions): Promise<LintResult> {
   const paths = [...new Set(files.map((file) => resolve(file)))];
-  const { host = diskHost } = options;
+  const { host = diskHost, declarations } = options;
   const linter = new Linter(options, paths);
-  for (const [pattern, load] of FRONT_ENDS) {
+  for (const [pattern, language, load] of READERS) {
     const matching = paths.filter((path) => pattern.test(path));
-    if (matching.length > 0)
-      for await (const unit of (await load())(matching, host)) linter.lint(unit);
+    if (matching.length === 0) continue;
+    const { lower, builtins } = await load();
+    const model = new KernelModel(language, declarations);
+    for await (const unit of lower(matching, host, model)) linter.lint(unit, model, builtins);
   }
   return linter.result();
 }
+
+const ruleNamed = (name: string): LintRule => builtinRules.find((rule) => rule.name === name)!;
 
 const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);
 
 class Linter {
   private readonly options: LintOptions;
   private readonly suppressions: Suppressions;
-  private readonly catalogs = new Map<Program['knowledge'], Catalog>();
+  private complete = true;
   /** By content, as patches that share a helper share its faults. */
   private readonly diagnostics = new Map<string, Diagnostic>();
   private readonly patches: LintResult['patches'] = [];
@@ -69,19 +96,24 @@ class Linter {
     this.dependencies = new Set(files);
   }
 
-  lint({ program, problems, comments, files, variant }: Unit): void {
+  lint(
+    { program, problems, comments, files, variant }: Unit,
+    model: KernelModel,
+    builtins?: Builtins,
+  ): void {
     for (const file of files) this.dependencies.add(file);
-    const patches = program ? analyse(program, this.catalogFor(program)) : [];
+    const isOn = (name: string): boolean =>
+      this.options.rules.some((rule) => rule.name === name && this.levelOf(rule) !== 'off');
+    const patches = program
+      ? analyse(program, { knowledge: new Knowledge(model, program.guesses), builtins, isOn })
+      : [];
+    const isRead = problems.every(({ kind }) => kind === 'invalid-patch');
+    this.complete &&= isRead;
     if (patches.length > 0 || problems.length > 0)
       for (const comment of comments) this.suppressions.add(comment);
     for (const problem of problems) this.reportProblem(problem);
     for (const patch of patches) {
-      const { file } = program!;
-      const name = patch.name ?? basename(file, extname(file));
-      // A C patch comes once for each configuration.
-      const last = this.patches.at(-1);
-      if (program!.language !== 'c' || last?.file !== file || last.name !== name)
-        this.patches.push({ file, name });
+      this.count(patch, program!.file, isRead, variant !== undefined);
       for (const rule of this.options.rules)
         if (this.levelOf(rule) !== 'off')
           for (const report of rule.check(patch)) this.report(rule, report, variant);
@@ -99,7 +131,7 @@ class Linter {
     for (const { message, help, ...location } of this.suppressions.complaints((rule) =>
       on.has(rule),
     ))
-      this.report(suppression, { location, message, help });
+      this.report(ruleNamed('suppression'), { location, message, help });
     const diagnostics = [...kept, ...this.diagnostics]
       .map(([, diagnostic]) => diagnostic)
       .sort(
@@ -109,17 +141,22 @@ class Linter {
           a.column - b.column ||
           compareText(a.rule, b.rule),
       );
-    return { diagnostics, patches: this.patches, dependencies: [...this.dependencies] };
+    const { patches, complete } = this;
+    return { diagnostics, patches, complete, dependencies: [...this.dependencies] };
   }
 
-  private catalogFor({ knowledge }: Program): Catalog {
-    const { resources = [], kernelFunctions = [] } = this.options;
-    if (!this.catalogs.has(knowledge)) {
-      // A front end may make a table for each unit, so only the latest is kept.
-      this.catalogs.clear();
-      this.catalogs.set(knowledge, new Catalog(knowledge, resources, kernelFunctions));
-    }
-    return this.catalogs.get(knowledge)!;
+  /** The variants of one patch count as one. */
+  private count(patch: AnalysedPatch, file: string, isRead: boolean, isVariant: boolean): void {
+    const name = patch.name ?? basename(file, extname(file));
+    const last = this.patches.at(-1);
+    if (!isVariant || last?.file !== file || last.name !== name)
+      this.patches.push({ file, name, complete: true, hasCallbacks: false });
+    const counted = this.patches.at(-1)!;
+    counted.complete &&= isRead && !patch.findings.some(({ data }) => isGap(data));
+    counted.hasCallbacks ||= patch.objects.some(
+      ({ callbacks }) => Object.keys(callbacks).length > 0,
+    );
+    this.complete &&= counted.complete;
   }
 
   private levelOf({ name, severity }: LintRule): Severity | 'off' {
@@ -128,19 +165,24 @@ class Linter {
   }
 
   private reportProblem({ kind, message, help, at }: SourceProblem): void {
-    if (kind === 'syntax') this.report(syntax, { location: at, message });
-    else if (kind === 'invalid-patch') this.report(invalidPatch, { location: at, message, help });
-    else this.report(notFollowed, { location: at, ...describeUnfollowed(message) });
+    if (kind !== 'unfollowed') return this.report(ruleNamed(kind), { location: at, message, help });
+    this.report(ruleNamed('not-followed'), {
+      location: at,
+      message: describeGap(message),
+      help: NOT_FOLLOWED_HELP,
+    });
   }
 
   private report(
     rule: LintRule,
-    { location: { file, line, column }, message, notes = [], help }: LintReport,
+    { location: { file, line, column, endLine, endColumn }, message, notes = [], help }: LintReport,
     variant: Unit['variant'] = [],
   ): void {
     const severity = this.levelOf(rule);
     if (severity === 'off') return;
     const diagnostic: Diagnostic = { rule: rule.name, severity, message, file, line, column };
+    if (endLine !== undefined && endColumn !== undefined)
+      Object.assign(diagnostic, { endLine, endColumn });
     const key = JSON.stringify([rule.name, file, line, column, message]);
     const shown = this.diagnostics.has(key) ? notes : [...notes, ...variant];
     if (shown.length > 0) diagnostic.notes = shown;

@@ -1,16 +1,26 @@
 // The form that every front end lowers source to. The analysis runs it; it never sees syntax.
-// It has no types: a front end resolves names, expands macros and drops casts.
-import type { DiagnosticNote, SourceLocation } from '@klpkit/sdk';
-import type { KernelKnowledge } from './knowledge.ts';
+// A front end resolves names and expands macros. The only types left are the widths of integers.
+import type { KernelModel } from '@klpkit/kernel-api';
+import type { DiagnosticNote, FunctionRecord, SourceLocation } from '@klpkit/sdk';
+
 import type { SourceHost } from './source-host.ts';
 
 export type Constant = number | string | boolean | null | undefined;
 
+/** The external that is called with the address of a variable which user space can write at any time. */
+export const WRITABLE = '__klpkit_writable';
+
 /** One declaration. References share the object, so equal names never clash. */
 export interface Variable {
   name: string;
-  /** Declared with `let` or `var`. */
+  /** It is declared to be set later, so its first value is no constant of the author's. */
   isSlot?: boolean;
+}
+
+/** One bit is a boolean. */
+export interface IntegerType {
+  bits: 1 | 8 | 16 | 32 | 64;
+  signed: boolean;
 }
 
 export interface FunctionNode {
@@ -48,10 +58,14 @@ export interface Property {
 /** An expression that names storage. */
 export type Target =
   | { kind: 'variable'; variable: Variable }
-  /** A name that the source does not define: a kernel function, global or constant. */
+  /** A function, constant or namespace that the source does not define. */
   | { kind: 'external'; name: string }
-  /** `object.key` in TypeScript; `object->key` and `object[key]` in C. With `inline`, C's `object.key`. */
-  | { kind: 'member'; object: Expression; key: Expression; inline?: boolean; at: SourceLocation }
+  /** As `external`, but a variable of the kernel's unless the name is known, or `isConstant` says that it is a distinct value. */
+  | { kind: 'global'; name: string; isConstant?: boolean }
+  /** A property, which may be an accessor or a method. Setting an element makes its array grow. */
+  | { kind: 'member'; object: Expression; key: Expression; at: SourceLocation }
+  /** A part of some storage: `object->key` and `object[key]`, or with `inline`, `object.key`. */
+  | { kind: 'field'; object: Expression; key: Expression; inline?: boolean; at: SourceLocation }
   | { kind: 'dereference'; pointer: Expression; at: SourceLocation };
 
 export type Expression =
@@ -61,17 +75,26 @@ export type Expression =
   /** A value that source does not tell, such as `sizeof` or `CONFIG_X`. Equal names are equal values. */
   | { kind: 'unknown'; name: string }
   /**
-   * Code that was not read. Running it warns with `reason`, and no error rests on what it may do.
-   * `reaches` is all that it can name; without that it may do anything.
+   * Code that is skipped, with a warning that gives `reason`. `reaches` lists all that it names, and
+   * doubt falls on what those lead to. Without it, no error rests on anything that follows.
    */
-  | { kind: 'unfollowed'; reason: string; reaches?: Expression[]; at: SourceLocation }
+  | { kind: 'unfollowed'; reason: string; at: SourceLocation; reaches?: Expression[] }
   | { kind: 'function'; function: FunctionNode }
   /** `inline` makes a C initialiser: it fills its target, and what it leaves out reads as 0. */
   | { kind: 'object'; properties: (Property | Spread)[]; inline?: boolean; at: SourceLocation }
   | { kind: 'array'; elements: (Expression | Spread)[]; inline?: boolean; at: SourceLocation }
   | { kind: 'address'; target: Target }
   | { kind: 'unary'; operator: UnaryOperator; operand: Expression }
-  | { kind: 'binary'; operator: BinaryOperator; left: Expression; right: Expression }
+  /** With a `type`, it works on pointers and integers of that type. Otherwise it is JavaScript's. */
+  | {
+      kind: 'binary';
+      operator: BinaryOperator;
+      left: Expression;
+      right: Expression;
+      type?: IntegerType;
+    }
+  /** `from` is left out when the operand's type is not known. */
+  | { kind: 'convert'; to: IntegerType; from?: IntegerType; operand: Expression }
   /** Yields an operand, as in JavaScript. Wrap C's in `!!` where the value is kept. */
   | { kind: 'logical'; operator: '&&' | '||' | '??'; left: Expression; right: Expression }
   | { kind: 'conditional'; test: Expression; consequent: Expression; alternate: Expression }
@@ -82,6 +105,9 @@ export type Expression =
       value: Expression;
       operator?: BinaryOperator;
       postfix?: boolean;
+      /** With an `operator`: the type that it works in, and the target's. */
+      type?: IntegerType;
+      targetType?: IntegerType;
       at: SourceLocation;
     }
   | { kind: 'delete'; target: Target; at: SourceLocation }
@@ -96,6 +122,8 @@ export interface Call {
   arguments: (Expression | Spread)[];
   /** The receiver, when it is not the object of a `member` callee. */
   receiver?: Expression;
+  /** Its result is dropped because the author knows that it does not fail here. */
+  isTrusted?: boolean;
   at: SourceLocation;
 }
 
@@ -140,8 +168,8 @@ export type Statement =
       label?: string;
       at: SourceLocation;
     }
-  /** Cases fall through. */
-  | { kind: 'switch'; value: Expression; cases: SwitchCase[] }
+  /** Cases fall through. `comparison` defaults to `===`. */
+  | { kind: 'switch'; value: Expression; cases: SwitchCase[]; comparison?: '==' }
   | { kind: 'break' | 'continue'; label?: string }
   | { kind: 'goto' | 'label'; label: string }
   | { kind: 'return'; value?: Expression; at: SourceLocation }
@@ -162,18 +190,25 @@ export type Statement =
  */
 export interface Program {
   file: string;
+  /** For plugins' rules. The analysis does not look. */
   language: 'typescript' | 'c';
+  /** The module's name, if that does not come from its declaration. */
+  name?: string;
   /** Declares the functions and variables of every file involved. Runs once, in one scope. */
   setup: Statement[];
   /** The functions given to `module_init` and `module_exit`. */
   init?: Expression;
   exit?: Expression;
-  /** The file's default export: a patch that another file made counts only if it is this value. */
+  /** The file's default export. If there is one, a patch that another file made counts only if it is this value. */
   exported?: Expression;
   /** The language's own functions, by external name; `Array#map` is a method of arrays. */
   library?: (name: string) => FunctionNode | undefined;
-  /** What this language can call beyond the SDK's API and the plugins'. */
-  knowledge?: KernelKnowledge;
+  /** Records for functions that the kernel's model lacks. No error rests on one that has no `source`. */
+  guesses?: ReadonlyMap<string, FunctionRecord>;
+  /** What a callback is given: the SDK's `KlpObject`, or a pointer to a `struct klp_object`. */
+  callbackArgument?: 'struct';
+  /** Replacements are the kernel's own functions with a few lines changed, and keep its books. */
+  replacementsAreCopies?: boolean;
 }
 
 /** A comment that contains `klpkit-`, without its delimiters. */
@@ -186,7 +221,7 @@ export interface Comment {
 
 /** Source that could not be used. `unfollowed` is a warning, and the others are errors. */
 export interface SourceProblem {
-  kind: 'syntax' | 'unfollowed' | 'invalid-patch';
+  kind: 'syntax' | 'unfollowed' | 'invalid-patch' | 'unknown-import';
   message: string;
   help?: string;
   at: SourceLocation;
@@ -208,4 +243,8 @@ export interface Unit {
  * Gets all files of its language, and yields a unit for each that may hold a patch. Units are
  * analysed one at a time, so a generator keeps memory flat. Unreadable input throws `InputError`.
  */
-export type FrontEnd = (files: string[], host: SourceHost) => Iterable<Unit> | AsyncIterable<Unit>;
+export type FrontEnd = (
+  files: string[],
+  host: SourceHost,
+  model: KernelModel,
+) => Iterable<Unit> | AsyncIterable<Unit>;

@@ -1,5 +1,5 @@
 import type { Diagnostic } from '@klpkit/sdk';
-import { locationKey } from './analysis/values.ts';
+import { locationKey } from './location.ts';
 import type { Comment } from './ir.ts';
 
 interface Suppression {

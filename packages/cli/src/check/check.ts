@@ -61,8 +61,7 @@ export class Check {
     const { diagnostics, patches, dependencies } = await lintFiles(files, {
       rules,
       levels: config.rules,
-      resources: plugins.flatMap(({ resources = [] }) => resources),
-      kernelFunctions: plugins.flatMap(({ api = {} }) => Object.keys(api)),
+      declarations: plugins,
     });
     for (const diagnostic of diagnostics) this.diagnostics.push(diagnostic);
     for (const file of dependencies) this.read.add(file);

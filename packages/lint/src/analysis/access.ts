@@ -1,4 +1,5 @@
 import type { SourceLocation } from '@klpkit/sdk';
+import type { Code } from './frame.ts';
 import { NEVER } from './logic.ts';
 import type { Machine } from './machine.ts';
 import type { Memory } from './memory.ts';
@@ -29,6 +30,8 @@ export interface AccessHost {
   libraryFunction(name: string): Closure | undefined;
   /** Told of each access to a field. */
   touch(object: Place, at: SourceLocation): void;
+  /** Warns that code is not run, and casts doubt on what it and the values can reach. */
+  skip(at: SourceLocation, reason: string, values: readonly Value[], code?: Code): Value;
 }
 
 /** How many elements may be added to a list while it is iterated. */
@@ -56,12 +59,7 @@ export class Access {
       return object;
     }
     if (!atom && !machine.inKernelCode)
-      machine.journal.notice(
-        'unchecked-failure',
-        machine.site(at),
-        'a pointer',
-        `may be null when ${machine.run.label} uses it`,
-      );
+      machine.journal.notice({ type: 'null-used', actor: machine.run.actor, at: machine.site(at) });
     return memory.foreign(nameOf(atom), atom ? 'guess' : 'data');
   }
 
@@ -70,12 +68,18 @@ export class Access {
     const { memory, operators } = this.host;
     const object = this.open(pointer, at);
     if (typeof key === 'number') return operators.element(object, key);
-    return this.field(typeof key === 'string' ? memory.pointee(object)! : object, key);
+    if (typeof key !== 'string') return this.field(object, key, true);
+    const struct = memory.pointee(object)!;
+    struct.isPointedAt ??=
+      !struct.aggregate && !struct.parent && (!struct.origin || Boolean(struct.pointer));
+    return this.field(struct, key);
   }
 
   get(object: Atom, key: Atom, at: SourceLocation): Value {
     const host = this.host;
     if (typeof object === 'string' && key === 'length') return just(object.length);
+    if (isUnknown(object) && object.origin === 'data' && key === 'length')
+      return just(host.machine.unknowns.lengthOf(object));
     if (typeof object === 'string' || typeof object === 'number')
       return just(host.machine.external(`.${nameOf(key)}`));
     if (isReference(object) && object.kind === 'external')
@@ -91,7 +95,7 @@ export class Access {
   method(object: Atom, key: Atom, at: SourceLocation): Value {
     const { machine } = this.host;
     const isOwn = isPlace(object) && object.fields?.get(keyOf(key))?.value;
-    if (machine.isC || isOwn || !isReference(object) || object.kind === 'external')
+    if (isOwn || !isReference(object) || object.kind === 'external')
       return this.get(object, key, at);
     const isList = isUnknown(object) || (isPlace(object) && object.isArray);
     const type = isList ? 'Array' : isPlace(object) ? 'Object' : 'Function';
@@ -127,7 +131,13 @@ export class Access {
     return args;
   }
 
-  iterate(collection: Value, at: SourceLocation, visit: (element: Value) => void): void {
+  /** `body` is what `visit` runs, if that is known. */
+  iterate(
+    collection: Value,
+    at: SourceLocation,
+    visit: (element: Value) => void,
+    body?: Code,
+  ): void {
     const { machine, memory, operators } = this.host;
     machine.each(collection, (atom) => {
       if (isPlace(atom) && atom.fields?.has(ELEMENTS))
@@ -137,8 +147,10 @@ export class Access {
           visit,
         );
       const list = memory.objectOf(atom);
-      if (!list || !(list.isArray || list.origin))
-        return machine.giveUp(at, 'what this iterates over is not known');
+      if (!list || !(list.isArray || list.origin)) {
+        const reason = 'what this iterates over is not known';
+        return body ? this.host.skip(at, reason, [just(atom)], body) : machine.giveUp(at, reason);
+      }
       const lengths = memory.get(list, 'length').map((option) => option.atom);
       const limit =
         Math.max(0, ...lengths.filter((length) => typeof length === 'number')) + MAX_GROWTH;
@@ -170,7 +182,8 @@ export class Access {
         this.host.machine.branch(field.present, () => visit(field.key, field));
   }
 
-  private field(object: Place, key: Atom): Place {
+  /** An index `mayBeNew` if the array's length is not what its set elements show. */
+  private field(object: Place, key: Atom, mayBeNew: boolean = false): Place {
     const { memory } = this.host;
     // An unknown index could be any of the elements that the patch has set.
     const isAmbiguous =
@@ -182,7 +195,7 @@ export class Access {
     if (
       isAmbiguous &&
       (isGuess(key) ||
-        (object.isArray && !(this.host.machine.isC && [...object.fields!.values()].every(differs))))
+        (object.isArray && !(mayBeNew && [...object.fields!.values()].every(differs))))
     )
       return memory.foreign(`${nameOf(object)}[${key.name}]`, 'guess');
     return memory.field(object, key);

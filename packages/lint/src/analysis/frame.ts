@@ -1,5 +1,5 @@
 import type { SourceLocation } from '@klpkit/sdk';
-import type { Expression, FunctionNode } from '../ir.ts';
+import type { Expression, FunctionNode, Statement, Variable } from '../ir.ts';
 import type { Guard } from './logic.ts';
 import type { Machine } from './machine.ts';
 import type { Memory } from './memory.ts';
@@ -24,6 +24,12 @@ export interface Frame {
   inputs: number;
 }
 
+/** Code, with the variables that it sees. */
+export interface Code {
+  nodes: readonly (Expression | Statement)[];
+  scope: Scope;
+}
+
 /** What statements need from the interpreter. */
 export interface Evaluator {
   readonly machine: Machine;
@@ -37,10 +43,23 @@ export interface Evaluator {
   /** Evaluates `expression` into a place, copying it if it is a C struct. */
   store(place: Place, expression: Expression, scope: Scope, at: SourceLocation): void;
   /** Visits each element of a collection, on the paths where it has that element. */
-  iterate(collection: Value, at: SourceLocation, visit: (element: Value) => void): void;
+  iterate(
+    collection: Value,
+    at: SourceLocation,
+    visit: (element: Value) => void,
+    body?: Code,
+  ): void;
 }
 
 export const childScope = (parent?: Scope): Scope => ({ variables: new Map(), parent });
+
+export function lookUpVariable(scope: Scope, variable: Variable): Place | undefined {
+  for (let inner: Scope | undefined = scope; inner; inner = inner.parent) {
+    const place = inner.variables.get(variable);
+    if (place) return place;
+  }
+  return undefined;
+}
 
 /** Takes the matching jumps out of a frame. */
 export function takeJumps(frame: Frame, matches: (jump: Jump) => boolean): Jump[] {

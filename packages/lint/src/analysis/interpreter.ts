@@ -1,15 +1,18 @@
 import type { SourceLocation } from '@klpkit/sdk';
-import type { Call, Expression, FunctionNode } from '../ir.ts';
+import type { Call, Expression, FunctionNode, IntegerType } from '../ir.ts';
 import { Access, type AccessHost } from './access.ts';
 import { CallStack } from './call-stack.ts';
-import { type Evaluator, type Frame, childScope } from './frame.ts';
+import { type Code, type Evaluator, type Frame, childScope } from './frame.ts';
+import { convertInteger } from './integers.ts';
 import { buildLiteral } from './literals.ts';
 import { ALWAYS, type Guard, NEVER } from './logic.ts';
 import type { Machine } from './machine.ts';
 import { Memory } from './memory.ts';
+import { mentionsIn } from './mentions.ts';
 import { Operators } from './operators.ts';
+import { Reach } from './reach.ts';
 import { runStatements } from './statements.ts';
-import { assignInC, locate, placeOf } from './targets.ts';
+import { assignTo, locate, placeOf } from './targets.ts';
 import {
   type Atom,
   type Closure,
@@ -32,11 +35,16 @@ export interface KernelCall {
   at: SourceLocation;
   /** Nothing looks at its result. */
   discarded?: boolean;
+  /** The author knows that it does not fail. */
+  isTrusted?: boolean;
 }
 
 /** The world outside the patch. */
 export interface Outside {
-  lookUp(name: string): Value;
+  /** The constant or function of this name, if one is known. */
+  lookUp(name: string): Atom;
+  /** Code that is not run may have done anything to what it reaches. */
+  doubt(reach: Reach, at: SourceLocation): void;
   call(call: KernelCall): Value;
   /** Whether a function that the patch defines is one that config declares as a resource. */
   claims(name: string): boolean;
@@ -76,25 +84,48 @@ export class Interpreter implements Evaluator, AccessHost {
         return memory.read(placeOf(this, expression.variable, scope));
       case 'external':
         return this.lookUp(expression.name);
+      case 'global': {
+        const { name, isConstant } = expression;
+        const known =
+          this.outside.lookUp(name) ??
+          (isConstant ? machine.unknowns.namedConstant(name) : undefined);
+        return known === undefined ? memory.read(memory.global(name, true)) : just(known);
+      }
+      case 'convert': {
+        const { operand, to, from } = expression;
+        return this.convert(this.evaluate(operand, scope), to, from);
+      }
       case 'unknown':
         return just(machine.unknowns.derived(expression.name, []));
-      case 'unfollowed':
-        return machine.path === NEVER ? NOTHING : machine.giveUp(expression.at, expression.reason);
+      case 'unfollowed': {
+        const { at, reason, reaches } = expression;
+        if (machine.path === NEVER) return NOTHING;
+        return reaches
+          ? this.skip(at, reason, [], { nodes: [expression], scope })
+          : machine.giveUp(at, reason);
+      }
       case 'function':
         return just({ kind: 'closure', id: machine.tick(), node: expression.function, scope });
       case 'object':
       case 'array':
         return buildLiteral(this, access, expression, scope);
       case 'member':
+        return this.readMember(expression, scope);
+      case 'field':
       case 'dereference':
-        return this.readTarget(expression, scope);
+        return this.readAll(locate(this, access, expression, scope));
       case 'address':
         return this.address(expression, scope);
       case 'unary':
         return operators.unary(expression.operator, this.evaluate(expression.operand, scope));
       case 'binary': {
         const left = this.evaluate(expression.left, scope);
-        return operators.binary(expression.operator, left, this.evaluate(expression.right, scope));
+        return operators.binary(
+          expression.operator,
+          left,
+          this.evaluate(expression.right, scope),
+          expression.type,
+        );
       }
       case 'logical':
         return this.logical(expression, scope);
@@ -129,17 +160,30 @@ export class Interpreter implements Evaluator, AccessHost {
   }
 
   store(place: Place, expression: Expression, scope: Scope, at: SourceLocation): void {
-    const value = this.evaluate(expression, scope);
-    if (this.machine.isC) assignInC(this, just(place), expression, value, at);
-    else this.memory.write(place, value, at);
+    assignTo(this, just(place), expression, this.evaluate(expression, scope), at);
   }
 
-  iterate(collection: Value, at: SourceLocation, visit: (element: Value) => void): void {
-    this.access.iterate(collection, at, visit);
+  iterate(
+    collection: Value,
+    at: SourceLocation,
+    visit: (element: Value) => void,
+    body?: Code,
+  ): void {
+    this.access.iterate(collection, at, visit, body);
+  }
+
+  skip(at: SourceLocation, reason: string, values: readonly Value[], code?: Code): Value {
+    const { machine } = this;
+    const reach = new Reach().addValues(values);
+    if (code) reach.addCode(mentionsIn(code.nodes), code.scope);
+    if (reach.isOpen) return machine.giveUp(at, reason);
+    machine.journal.notFollowed(machine.site(at), reason);
+    this.outside.doubt(reach, at);
+    return machine.guess('code that was not followed');
   }
 
   lookUp(name: string): Value {
-    return this.outside.lookUp(name);
+    return just(this.outside.lookUp(name) ?? this.machine.external(name));
   }
 
   touch(object: Place, at: SourceLocation): void {
@@ -163,7 +207,7 @@ export class Interpreter implements Evaluator, AccessHost {
     args: readonly Value[],
     at: SourceLocation,
     receiver?: Value,
-    discarded?: boolean,
+    use?: Pick<KernelCall, 'discarded' | 'isTrusted'>,
   ): Value {
     const { machine, outside } = this;
     if (machine.path === NEVER) return NOTHING;
@@ -172,7 +216,7 @@ export class Interpreter implements Evaluator, AccessHost {
       if (isClosure(atom) && !outside.claims(atom.node.name))
         return this.stack.enter(atom, given, at, receiver);
       if (!isReference(atom) || (isPlace(atom) && !atom.origin))
-        return machine.giveUp(at, 'what this calls is not a function that the linter knows');
+        return this.skip(at, 'what this calls is not a function that the linter knows', given);
       if (atom.kind === 'unknown' && atom.origin === 'guess')
         return machine.giveUp(at, 'the function that this calls is not known');
       const name = isClosure(atom) ? atom.node.name : atom.name;
@@ -180,7 +224,7 @@ export class Interpreter implements Evaluator, AccessHost {
       if (library) return this.stack.enter(library, given, at, receiver);
       // A method of a string or number takes it as its first argument.
       const all = name.startsWith('.') ? [receiver ?? NOTHING, ...given] : given;
-      return outside.call({ name, args: all, at: machine.site(at), discarded });
+      return outside.call({ name, args: all, at: machine.site(at), ...use });
     });
   }
 
@@ -195,7 +239,7 @@ export class Interpreter implements Evaluator, AccessHost {
     const discarded = this.discarded === call;
     let receiver = call.receiver && this.evaluate(call.receiver, scope);
     let target: Value;
-    if (callee.kind === 'member' && !machine.isC) {
+    if (callee.kind === 'member') {
       const object = this.evaluate(callee.object, scope);
       const keys = this.evaluate(callee.key, scope);
       target = machine.each(object, (atom) =>
@@ -212,13 +256,22 @@ export class Interpreter implements Evaluator, AccessHost {
         for (const element of access.toArguments(this.evaluate(argument.value, scope), at))
           args.push(element);
     }
-    return this.call(target, args, at, receiver, discarded);
+    return this.call(target, args, at, receiver, { discarded, isTrusted: call.isTrusted });
   }
 
-  private readTarget(target: Of<'member' | 'dereference'>, scope: Scope): Value {
+  private convert(value: Value, to: IntegerType, from?: IntegerType): Value {
+    const { machine } = this;
+    if (value.length === 1)
+      return machine.narrow(convertInteger(machine, value[0]!.atom, to, from));
+    return machine.merge(
+      value.flatMap(({ guard, atom }) =>
+        machine.restrict(convertInteger(machine, atom, to, from), guard),
+      ),
+    );
+  }
+
+  private readMember(target: Of<'member'>, scope: Scope): Value {
     const { machine, access } = this;
-    if (target.kind === 'dereference' || machine.isC)
-      return this.readAll(locate(this, access, target, scope));
     const object = this.evaluate(target.object, scope);
     const keys = this.evaluate(target.key, scope);
     return machine.each(object, (atom) =>
@@ -259,16 +312,18 @@ export class Interpreter implements Evaluator, AccessHost {
     );
   }
 
-  private assign({ target, value, operator, postfix, at }: Of<'assign'>, scope: Scope): Value {
-    const { machine, memory, access } = this;
+  private assign(assignment: Of<'assign'>, scope: Scope): Value {
+    const { target, value, operator, postfix, type, targetType, at } = assignment;
+    const { machine, access } = this;
     const update = (read: () => Value, write: (next: Value) => void): Value => {
       const before = operator && read();
       const operand = this.evaluate(value, scope);
-      const next = before ? this.operators.binary(operator, before, operand) : operand;
+      const result = before ? this.operators.binary(operator, before, operand, type) : operand;
+      const next = targetType ? this.convert(result, targetType) : result;
       write(next);
       return postfix && before ? before : next;
     };
-    if (target.kind === 'member' && !machine.isC) {
+    if (target.kind === 'member') {
       const object = this.evaluate(target.object, scope);
       const keys = this.evaluate(target.key, scope);
       return update(
@@ -283,13 +338,7 @@ export class Interpreter implements Evaluator, AccessHost {
     const places = locate(this, access, target, scope);
     return update(
       () => this.readAll(places),
-      (next) => {
-        if (machine.isC) assignInC(this, places, value, next, at);
-        else
-          machine.each(places, (place) =>
-            isPlace(place) ? memory.write(place, next, at) : undefined,
-          );
-      },
+      (next) => assignTo(this, places, value, next, at),
     );
   }
 }

@@ -129,6 +129,13 @@ export class Logic {
     return this.not(this.forAll(this.not(guard), selected));
   }
 
+  /** The choices that a guard depends on. */
+  support(guard: Guard): Set<number> {
+    const nodes = new Set([guard]);
+    for (const node of nodes) if (node > ALWAYS) nodes.add(this.low[node]!).add(this.high[node]!);
+    return new Set([...nodes].flatMap((node) => (node > ALWAYS ? this.top(node) : [])));
+  }
+
   /** The path of a non-empty guard with the fewest events and failures. */
   shortest(guard: Guard): Witness {
     const costs = new Map([

@@ -26,7 +26,7 @@ export function runLoop(
   const { logic } = machine;
   const isUntested = !loop.test || loop.test.kind === 'constant';
   const maxOpenRounds = isUntested ? MAX_UNTESTED_ROUNDS : MAX_OPEN_ROUNDS;
-  const maxRounds = machine.run.role === 'setup' ? MAX_SETUP_ROUNDS : MAX_ROUNDS;
+  const maxRounds = machine.run.actor.role === 'setup' ? MAX_SETUP_ROUNDS : MAX_ROUNDS;
   const start = { age: machine.tick(), changes: memory.changed.length, effects: machine.effects };
   let scope = outer;
   let done = NEVER;

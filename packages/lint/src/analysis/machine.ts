@@ -1,17 +1,11 @@
+import type { Event } from '../findings/finding.ts';
+import { locationKey } from '../location.ts';
 import type { SourceLocation } from '@klpkit/sdk';
 import type { Program } from '../ir.ts';
 import { Journal, type Run, type Step } from './journal.ts';
 import { ALWAYS, BudgetExceeded, type Guard, Logic, NEVER } from './logic.ts';
 import { Unknowns } from './unknowns.ts';
-import {
-  type Atom,
-  type External,
-  NOTHING,
-  type Option,
-  type Value,
-  just,
-  locationKey,
-} from './values.ts';
+import { type Atom, type External, NOTHING, type Option, type Value, just } from './values.ts';
 
 const MAX_FAILURES_OF_A_CALL = 8;
 const MAX_STEPS = 3_000_000;
@@ -22,17 +16,17 @@ const MAX_STEPS = 3_000_000;
  */
 export class Machine {
   readonly program: Program;
-  readonly isC: boolean;
+
   /** Otherwise a counter that can have many values becomes a guess, and `blurred` is set. */
   readonly exactCounters: boolean;
   blurred = false;
   readonly logic = new Logic();
   readonly unknowns = new Unknowns(this.logic, () => this.tick());
-  readonly journal = new Journal(() => this.tick());
+  readonly journal = new Journal(this.logic, () => this.tick());
   path: Guard = ALWAYS;
   run: Run = {
-    role: 'setup',
-    label: 'top-level code',
+    actor: { role: 'setup' },
+    slept: NEVER,
     guard: ALWAYS,
     failed: NEVER,
     age: 0,
@@ -52,7 +46,6 @@ export class Machine {
   constructor(program: Program, exactCounters: boolean) {
     this.exactCounters = exactCounters;
     this.program = program;
-    this.isC = program.language === 'c';
   }
 
   tick(): number {
@@ -78,8 +71,8 @@ export class Machine {
     return { guard, at: this.site(at), run: this.run, time: this.tick() };
   }
 
-  event(text: string, guard: Guard = ALWAYS): void {
-    this.journal.events.push({ guard: this.within(guard), text, time: this.tick() });
+  event(event: Event, guard: Guard = ALWAYS): void {
+    this.journal.events.push({ guard: this.within(guard), event, time: this.tick() });
   }
 
   /** The calls that led to a place in this run, as a key. */
@@ -88,14 +81,14 @@ export class Machine {
   }
 
   /** The paths on which a call that can fail does. In a long loop, only its first rounds do. */
-  mayFail(name: string, at: SourceLocation): Guard {
+  mayFail(name: string, at: SourceLocation, cause: 'failure' | 'input' = 'failure'): Guard {
     const failures = (this.run.failures ??= new Map());
     const route = this.routeTo(at);
     const count = failures.get(route) ?? 0;
     if (count === MAX_FAILURES_OF_A_CALL) return NEVER;
     failures.set(route, count + 1);
-    const fails = this.logic.choose('failure');
-    this.event(`${name} fails at line ${at.line}`, fails);
+    const fails = this.logic.choose(cause);
+    this.event({ type: 'call-fails', name, line: at.line }, fails);
     return fails;
   }
 
@@ -104,9 +97,9 @@ export class Machine {
     return this.logic.and(this.path, guard);
   }
 
-  /** Whether the code now running is the kernel's own, copied into a C replacement. */
+  /** Whether the code now running is the kernel's own, copied into a replacement. */
   get inKernelCode(): boolean {
-    return this.isC && this.run.role === 'replacement';
+    return this.run.actor.role === 'replacement' && Boolean(this.program.replacementsAreCopies);
   }
 
   atomically(context: Machine['atomic'], action: () => Value): Value {
@@ -123,7 +116,7 @@ export class Machine {
 
   /** Warns that code was skipped. It may have done anything, so no error may rest on what follows. */
   giveUp(at: SourceLocation, reason: string): Value {
-    this.journal.notice('not-followed', this.site(at), '', reason);
+    this.journal.notFollowed(this.site(at), reason);
     this.journal.tainted = this.logic.or(this.journal.tainted, this.path);
     return this.guess('code that was not followed');
   }

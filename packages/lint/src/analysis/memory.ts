@@ -1,4 +1,5 @@
 import type { SourceLocation } from '@klpkit/sdk';
+import { isInOrder } from '../findings/finding.ts';
 import { ALWAYS, type Guard, NEVER } from './logic.ts';
 import type { Machine } from './machine.ts';
 import {
@@ -7,6 +8,7 @@ import {
   type Option,
   type Origin,
   type Place,
+  type Unknown,
   type Value,
   isGuess,
   isPlace,
@@ -32,6 +34,21 @@ function isBusyCounter(place: Place, written: Value): boolean {
   return isGuess(only(written)) || (written.length > 1 && values.length > MAX_COUNTER_VALUES);
 }
 
+/** Messages call what has no name of its own by the variable that the author put it in. */
+function nameAfter(atom: Atom, place: Place): void {
+  const isMade = isPlace(atom) && !atom.parent && !atom.name;
+  const isFound = isUnknown(atom) && atom.origin === 'call' && !place.origin && !isOriginal(atom);
+  const name = isMade || isFound ? nameOf(place) : '';
+  // Names like `__p` are those of macros' own variables.
+  if (!/^(?!__|the )./.test(name)) return;
+  if (isPlace(atom)) atom.name = name;
+  else if (isUnknown(atom)) atom.alias = name;
+}
+
+/** Whether it is what a named field held, as against a result or an element of a list. */
+const isOriginal = ({ source }: Unknown): boolean =>
+  source !== undefined && typeof source.key !== 'number';
+
 export interface Write {
   place: Place;
   value: Value;
@@ -44,6 +61,10 @@ export interface Write {
 export class Memory {
   /** Told of each write before it happens. */
   onWrite: (write: Write) => void = () => {};
+  /** Told of each read of the kernel's memory. */
+  onKernelRead: (place: Place) => Value | undefined = () => undefined;
+  /** The last variable of the patch's that was read, of those that are older than the run. */
+  lastSlot: Place | undefined;
   /** The places that writes have changed, in order. */
   readonly changed: Place[] = [];
   /** While set, gathers the places that are read. */
@@ -85,8 +106,9 @@ export class Memory {
     return { ...this.place(name), age: 0, born: ALWAYS, origin };
   }
 
-  global(name: string): Place {
-    if (!this.globals.has(name)) this.globals.set(name, this.foreign(name, 'kernel'));
+  global(name: string, hasUnknownOwner?: boolean): Place {
+    if (!this.globals.has(name))
+      this.globals.set(name, { ...this.foreign(name, 'kernel'), hasUnknownOwner });
     return this.globals.get(name)!;
   }
 
@@ -121,7 +143,7 @@ export class Memory {
     if (atom.kind === 'external') return this.global(atom.name);
     if (atom.kind === 'closure')
       return (atom.properties ??= { ...this.place(atom.node.name), age: atom.id, born: ALWAYS });
-    return (atom.pointee ??= this.foreign(atom.name, atom.origin));
+    return (atom.pointee ??= { ...this.foreign(atom.name, atom.origin), pointer: atom });
   }
 
   /** What a C pointer points at: for an array, its first element. */
@@ -133,10 +155,14 @@ export class Memory {
   /** What a place held before anything wrote to it. */
   original(place: Place): Value {
     if (place.copyOf) return this.original(place.copyOf);
-    if (!place.origin && place.unset !== 'unknown') return place.unset ? just(0) : NOTHING;
+    if (!place.origin && (!place.unset || place.unset === 'zero'))
+      return place.unset ? just(0) : NOTHING;
     let value = this.originals.get(place);
     if (!value) {
-      const unknown = this.machine.unknowns.fresh(nameOf(place), place.origin ?? 'call');
+      const unknown = this.machine.unknowns.fresh(
+        nameOf(place),
+        place.origin ?? (place.unset === 'guess' ? 'guess' : 'call'),
+      );
       if (place.key === 'length') Object.assign(unknown, { min: 0, max: MAX_UNKNOWN_ELEMENTS });
       unknown.source = place;
       value = just(unknown);
@@ -147,6 +173,11 @@ export class Memory {
 
   read(place: Place): Value {
     this.reads?.add(place);
+    if (place.wasRead !== 'in order')
+      place.wasRead = isInOrder(this.machine.run.actor) ? 'in order' : 'anywhere';
+    if (place.origin === 'kernel') return this.onKernelRead(place) ?? this.contents(place);
+    if (!place.origin && place.age < this.machine.run.age && !place.aggregate)
+      this.lastSlot = place;
     return place.aggregate ? just(place) : this.contents(place);
   }
 
@@ -162,8 +193,7 @@ export class Memory {
     const machine = this.machine;
     if (machine.path === NEVER) return;
     this.onWrite({ place, value, at, marked });
-    for (const { atom } of value)
-      if (isPlace(atom) && !atom.parent && !atom.name) atom.name = nameOf(place);
+    for (const { atom } of value) nameAfter(atom, place);
     const before = place.value ?? this.original(place);
     if (
       value.length > 1 ||
@@ -185,7 +215,7 @@ export class Memory {
     const machine = this.machine;
     this.write(this.field(object, key), value, at);
     if (object.isArray && key === 'length') this.truncate(object, value, at);
-    if (!object.isArray || typeof key !== 'number' || machine.isC) return;
+    if (!object.isArray || typeof key !== 'number') return;
     const length = this.field(object, 'length');
     const short = machine.where(
       this.read(length),

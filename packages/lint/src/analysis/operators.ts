@@ -1,4 +1,5 @@
-import type { BinaryOperator, Constant, UnaryOperator } from '../ir.ts';
+import type { BinaryOperator, Constant, IntegerType, UnaryOperator } from '../ir.ts';
+import { calculateInteger } from './integers.ts';
 import { ALWAYS, type Guard, NEVER } from './logic.ts';
 import type { Machine } from './machine.ts';
 import type { Memory } from './memory.ts';
@@ -11,6 +12,7 @@ import {
   isPlace,
   isReference,
   isUnknown,
+  just,
   keyOf,
 } from './values.ts';
 
@@ -36,9 +38,7 @@ const ARITHMETIC: Partial<Record<BinaryOperator, (a: number, b: number) => numbe
 
 const INVERSES: Record<string, string> = { '+': '-', '-': '+', '*': '/', '<<': '>>', '^': '^' };
 
-/** In C, a name in capitals that no source given defines. */
-const isNamedConstant = (atom: Atom): boolean =>
-  isUnknown(atom) && atom.origin === 'data' && /^[A-Z_][A-Z\d_]*\(\)$/.test(atom.name);
+const isNamedConstant = (atom: Atom): boolean => isUnknown(atom) && Boolean(atom.isNamedConstant);
 const isNullish = (atom: Atom): boolean => atom === null || atom === undefined;
 const isAllocationFlag = (atom: Atom): boolean =>
   typeof atom === 'string' && atom.startsWith('GFP_');
@@ -77,15 +77,17 @@ export class Operators {
     );
   }
 
-  binary(operator: BinaryOperator, left: Value, right: Value): Value {
+  binary(operator: BinaryOperator, left: Value, right: Value, type?: IntegerType): Value {
     const machine = this.machine;
+    if (type?.signed === false && /^[<>]=?$/.test(operator))
+      return machine.boolean(this.compareUnsigned(operator, left, right));
     if (!ARITHMETIC[operator]) return machine.boolean(this.compare(operator, left, right));
     const results: Option[] = [];
     for (const a of left)
       for (const b of right) {
         const guard = machine.logic.and(a.guard, b.guard);
         if (guard !== NEVER)
-          results.push({ guard, atom: this.calculate(operator, a.atom, b.atom) });
+          results.push({ guard, atom: this.calculate(operator, a.atom, b.atom, type) });
         if (results.length > MAX_OUTCOMES)
           return machine.guess('a number with too many possible values');
       }
@@ -101,6 +103,21 @@ export class Operators {
     );
   }
 
+  /** What is negative here is above every other number. */
+  private compareUnsigned(operator: BinaryOperator, left: Value, right: Value): Guard {
+    const { logic } = this.machine;
+    const [leftIsHuge, rightIsHuge] = [left, right].map((side) =>
+      this.compare('<', side, just(0)),
+    ) as [Guard, Guard];
+    const signed = this.compare(operator, left, right);
+    const leftIsAbove = Number(operator.startsWith('>'));
+    return logic.select(
+      leftIsHuge,
+      logic.select(rightIsHuge, signed, leftIsAbove),
+      logic.select(rightIsHuge, 1 - leftIsAbove, signed),
+    );
+  }
+
   private applyUnary(operator: UnaryOperator, atom: Atom): Atom {
     const { unknowns } = this.machine;
     if (operator === 'typeof') {
@@ -108,7 +125,8 @@ export class Operators {
       return isReference(atom) && !isPlace(atom) ? 'function' : typeof atom;
     }
     if (!isReference(atom)) {
-      if (operator === '~') return ~Number(atom);
+      if (operator === '~')
+        return Math.abs(Number(atom)) < 2 ** 32 ? ~Number(atom) : -1 - Number(atom);
       return operator === '-' ? 0 - Number(atom) : Number(atom);
     }
     if (operator === '+') return atom;
@@ -116,38 +134,38 @@ export class Operators {
     return operator === '-' ? unknowns.negated(atom) : unknowns.masked(atom, -1, -1);
   }
 
-  private calculate(operator: BinaryOperator, a: Atom, b: Atom): Atom {
-    const { unknowns, isC } = this.machine;
+  private calculate(operator: BinaryOperator, a: Atom, b: Atom, type?: IntegerType): Atom {
+    const { unknowns } = this.machine;
     if (operator === '|' && (isAllocationFlag(a) || isAllocationFlag(b)))
       return isAllocationFlag(a) ? a : b;
-    if (isC && '&|^'.includes(operator)) [a, b] = [this.asFlag(a), this.asFlag(b)];
+    if (type && '&|^'.includes(operator)) [a, b] = [this.asFlag(a), this.asFlag(b)];
     if (!isReference(a) && !isReference(b)) {
       if (operator === '+' && (typeof a === 'string' || typeof b === 'string'))
         return `${a}${b}`.slice(0, MAX_STRING_LENGTH);
       const [x, y] = [Number(a), Number(b)];
-      // C shifts 64-bit words, and divides whole numbers.
-      if (isC && operator === '<<') return x * 2 ** y;
-      const result = ARITHMETIC[operator]!(x, y);
-      return isC ? Math.trunc(result) : result;
+      if (!type) return ARITHMETIC[operator]!(x, y);
+      return calculateInteger(operator, x, y, type) ?? unknowns.derived(operator, [a, b]);
     }
-    if (isC && operator === '-' && isPlace(a) && isPlace(b)) {
+    if (type && operator === '-' && isPlace(a) && isPlace(b)) {
       const [to, from] = [this.memory.pointee(a)!, this.memory.pointee(b)!];
       if (to.parent === from.parent && typeof to.key === 'number' && typeof from.key === 'number')
         return to.key - from.key;
     }
-    if (typeof a === 'number' && '+&|^'.includes(operator)) [a, b] = [b, a];
+    if (typeof a === 'number' && '+*&|^'.includes(operator)) [a, b] = [b, a];
     const folded = typeof b === 'number' ? this.withConstant(operator, a, b) : undefined;
     if (folded !== undefined) return folded;
-    const before = isUnknown(a) ? a.operation : undefined;
-    if (before && before.right === b && INVERSES[before.operator] === operator) return before.left;
+    const before = isUnknown(a) && a.isComputed ? a.formula : undefined;
+    if (before && before.operands[1] === b && INVERSES[before.operator] === operator)
+      return before.operands[0];
     const result = unknowns.derived(operator, [a, b], isPlace(a) || isPlace(b) ? 'guess' : 'data');
-    return Object.assign(result, { operation: { operator, left: a, right: b } });
+    return Object.assign(result, { isComputed: true });
   }
 
   /** A constant from an unseen header, used as a mask, is taken to be a bit of its own. */
   private asFlag(atom: Atom): Atom {
     const flag = isUnknown(atom) && atom.bits?.keep === -1 ? atom.bits.of : atom;
-    const isShifted = isUnknown(flag) && /^<<\(1, [A-Z_][A-Z\d_]*\(\)\)$/.test(flag.name);
+    const shift = isUnknown(flag) && flag.formula?.operator === '<<' ? flag.formula.operands : [];
+    const isShifted = shift[0] === 1 && isNamedConstant(shift[1]);
     if (!isShifted && !isNamedConstant(flag)) return atom;
     if (!this.flags.includes(flag) && this.flags.length < MAX_NAMED_FLAGS) this.flags.push(flag);
     if (!this.flags.includes(flag)) return atom;
@@ -205,7 +223,7 @@ export class Operators {
     if (a === b) return ALWAYS;
     if (isUnknown(a)) return this.equalsUnknown(a, b);
     if (isUnknown(b)) return this.equalsUnknown(b, a);
-    const arePointers = this.machine.isC && isPlace(a) && isPlace(b);
+    const arePointers = isPlace(a) && isPlace(b) && (a.aggregate || b.aggregate);
     return Number(arePointers && this.memory.pointee(a) === this.memory.pointee(b));
   }
 
@@ -216,12 +234,14 @@ export class Operators {
     if (typeof b === 'boolean') return logic.select(unknowns.equals(a, 0), Number(!b), Number(b));
     if (!isReference(b)) return unknowns.equals(a, b);
     if (!isUnknown(b)) {
-      // Nothing of the patch was in a kernel global before the patch.
+      // Nothing of the patch was in a kernel global or an older patch's state before the patch.
       const isOwn = b.kind === 'closure' || (isPlace(b) && !b.origin);
-      return isOwn && a.origin === 'kernel' ? NEVER : unknowns.fact('==', a, b);
+      return isOwn && (a.origin === 'kernel' || a.origin === 'inherited')
+        ? NEVER
+        : unknowns.fact('==', a, b);
     }
     if ((a.sum?.of ?? a) === (b.sum?.of ?? b) || areElementsOfOneList(a, b)) return NEVER;
-    if (this.machine.isC && isNamedConstant(a) && isNamedConstant(b)) return NEVER;
+    if (isNamedConstant(a) && isNamedConstant(b)) return NEVER;
     const bits = a.bits?.of === b ? a.bits : b.bits?.of === a ? b.bits : undefined;
     if (bits) return this.equal(unknowns.masked(bits.of, ~bits.keep, 0), bits.flip);
     return a.id < b.id ? unknowns.fact('==', a, b) : unknowns.fact('==', b, a);
@@ -236,7 +256,7 @@ export class Operators {
         ? unknowns.fact('<', a, b)
         : unknowns.atMost(a, Math.ceil(Number(b)) - 1);
     if (isUnknown(b))
-      return isReference(a) ? unknowns.fact('>', b, a) : logic.not(unknowns.atMost(b, Number(a)));
+      return isReference(a) ? unknowns.fact('<', a, b) : logic.not(unknowns.atMost(b, Number(a)));
     if (typeof a === 'string' && typeof b === 'string') return Number(a < b);
     return Number(this.magnitude(a) < this.magnitude(b));
   }

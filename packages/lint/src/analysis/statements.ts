@@ -10,7 +10,7 @@ import {
 } from './frame.ts';
 import { NEVER } from './logic.ts';
 import { runLoop } from './loops.ts';
-import { NOTHING, type Scope, isUnknown } from './values.ts';
+import { NOTHING, type Scope } from './values.ts';
 
 type Of<Kind> = Extract<Statement, { kind: Kind }>;
 
@@ -118,8 +118,8 @@ function declare(
   // After a backward goto, other paths still need the variable that is there.
   const place = scope.variables.get(variable) ?? interpreter.memory.place(variable.name);
   scope.variables.set(variable, place);
+  place.isSlot = variable.isSlot;
   if (value) interpreter.store(place, value, scope, at);
-  else if (interpreter.machine.isC) place.unset = 'unknown';
 }
 
 function runIf(
@@ -148,26 +148,33 @@ function runIf(
 }
 
 function runEach(interpreter: Evaluator, each: Of<'each'>, outer: Scope): void {
-  interpreter.iterate(interpreter.evaluate(each.collection, outer), each.at, (element) => {
-    const scope = childScope(outer);
-    // Messages call the elements of a kernel list by the loop's cursor.
-    for (const { atom } of interpreter.machine.isC ? element : [])
-      if (isUnknown(atom) && atom.source) atom.name = each.variable.name;
-    scope.variables.set(each.variable, interpreter.memory.place(each.variable.name, element));
-    runStatements(interpreter, each.body, scope);
-    resume(interpreter, aimedAt('continue', each.label));
-  });
+  interpreter.iterate(
+    interpreter.evaluate(each.collection, outer),
+    each.at,
+    (element) => {
+      const scope = childScope(outer);
+
+      scope.variables.set(each.variable, interpreter.memory.place(each.variable.name, element));
+      runStatements(interpreter, each.body, scope);
+      resume(interpreter, aimedAt('continue', each.label));
+    },
+    { nodes: each.body, scope: outer },
+  );
   resume(interpreter, aimedAt('break', each.label));
 }
 
-function runSwitch(interpreter: Evaluator, { value, cases }: Of<'switch'>, scope: Scope): void {
+function runSwitch(
+  interpreter: Evaluator,
+  { value, cases, comparison }: Of<'switch'>,
+  scope: Scope,
+): void {
   const { machine } = interpreter;
   const subject = machine.path === NEVER ? NOTHING : interpreter.evaluate(value, scope);
   const entries = cases.map(({ test }) => {
     if (!test || machine.path === NEVER) return NEVER;
     const matches = machine.within(
       interpreter.operators.compare(
-        machine.isC ? '==' : '===',
+        comparison ?? '===',
         subject,
         interpreter.evaluate(test, scope),
       ),

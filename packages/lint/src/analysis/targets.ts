@@ -1,21 +1,16 @@
 import type { SourceLocation } from '@klpkit/sdk';
 import type { Expression, Target, Variable } from '../ir.ts';
 import type { Access } from './access.ts';
-import type { Evaluator } from './frame.ts';
+import { type Evaluator, lookUpVariable } from './frame.ts';
 import { ALWAYS } from './logic.ts';
 import { type Place, type Scope, type Value, isPlace, isUnknown, just, only } from './values.ts';
 
 export const isTarget = (expression: Expression): expression is Target =>
-  expression.kind === 'variable' ||
-  expression.kind === 'external' ||
-  expression.kind === 'member' ||
-  expression.kind === 'dereference';
+  ['variable', 'external', 'global', 'member', 'field', 'dereference'].includes(expression.kind);
 
 export function placeOf({ memory, frame }: Evaluator, variable: Variable, scope: Scope): Place {
-  for (let inner: Scope | undefined = scope; inner; inner = inner.parent) {
-    const place = inner.variables.get(variable);
-    if (place) return place;
-  }
+  const known = lookUpVariable(scope, variable);
+  if (known) return known;
   // A goto has jumped over its declaration, or it is used before it.
   const place = { ...memory.place(variable.name), born: ALWAYS };
   (frame.scope ?? scope).variables.set(variable, place);
@@ -35,19 +30,25 @@ export function locate(
       return just(placeOf(interpreter, target.variable, scope));
     case 'external':
       return just(memory.global(target.name));
+    case 'global':
+      return just(memory.global(target.name, true));
     case 'dereference':
       return machine.each(interpreter.evaluate(target.pointer, scope), (pointer) =>
         just(memory.pointee(access.open(pointer, target.at))),
       );
-    case 'member': {
+    case 'member':
+    case 'field': {
       const { object, at } = target;
       const places =
-        isTarget(object) && machine.isC ? locate(interpreter, access, object, scope) : undefined;
+        target.kind === 'field' && isTarget(object)
+          ? locate(interpreter, access, object, scope)
+          : undefined;
       const value = places ?? interpreter.evaluate(object, scope);
       const keys = interpreter.evaluate(target.key, scope);
       return machine.each(value, (atom) =>
         machine.each(keys, (key) => {
-          if (target.inline || !machine.isC) return just(memory.field(access.open(atom, at), key));
+          if (target.kind === 'member' || target.inline)
+            return just(memory.field(access.open(atom, at), key));
           if (!places || !isPlace(atom)) return just(access.throughPointer(atom, key, at));
           // With no types, a field that is indexed before it was ever set must be an array.
           if (typeof key !== 'string' && atom.parent && !atom.origin && !atom.value && !atom.copyOf)
@@ -61,14 +62,14 @@ export function locate(
   }
 }
 
-/** C's assignment, which copies structs and initialisers. Returns what was assigned. */
-export function assignInC(
+/** Assigns a value. Storage that is a struct, or is given an initialiser, gets a copy. */
+export function assignTo(
   interpreter: Evaluator,
   places: Value,
   source: Expression,
   value: Value,
   at: SourceLocation,
-): Value {
+): void {
   const { machine, memory } = interpreter;
   const atom = only(value);
   const isInitialiser = (source.kind === 'object' || source.kind === 'array') && source.inline;
@@ -84,5 +85,4 @@ export function assignInC(
       memory.copy(place, atom.source ?? memory.objectOf(atom)!, at);
     else memory.write(place, value, at);
   });
-  return value;
 }

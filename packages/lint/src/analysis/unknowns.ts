@@ -14,15 +14,18 @@ const MAX_NAME_LENGTH = 80;
 /** Strings compare as numbers that no patch would mention. */
 const FIRST_STRING_CODE = 2 ** 40;
 
+/** What choices are made about: an unknown value, or the truth of a relation as 0 or 1. */
+export type Question = Unknown;
+
 /** Makes unknown values, and keeps the answers to questions about them consistent. */
 export class Unknowns {
   private readonly logic: Logic;
   private readonly nextId: () => number;
   private readonly interned = new Map<string, Unknown>();
-  private readonly facts = new Map<string, Guard>();
+
   private readonly strings = new Map<string, number>([['', 0]]);
-  /** The unknown that each choice is about. */
-  readonly subjects = new Map<number, Unknown>();
+  /** What each choice is about. */
+  readonly questions = new Map<number, Question>();
 
   constructor(logic: Logic, nextId: () => number) {
     this.logic = logic;
@@ -51,8 +54,13 @@ export class Unknowns {
     const key = `${operation}(${operands.map(keyOf).join()})`;
     let result = this.interned.get(key);
     if (!result) {
-      const name = `${operation}(${operands.map(nameOf).join(', ')})`;
+      const name =
+        operands.length > 0 || origin === 'call'
+          ? `${operation}(${operands.map(nameOf).join(', ')})`
+          : operation;
       result = this.fresh(name, operands.some(isGuess) ? 'guess' : origin);
+      if (origin !== 'call' && operands.length > 0)
+        result.formula = { operator: operation, operands };
       this.interned.set(key, result);
     }
     return result;
@@ -63,6 +71,17 @@ export class Unknowns {
     const offset = (value.sum?.offset ?? 0) + amount;
     if (offset === 0) return of;
     return Object.assign(this.derived('sum', [of, offset]), { sum: { of, offset } });
+  }
+
+  namedConstant(name: string): Unknown {
+    return Object.assign(this.derived(name, []), { isNamedConstant: true });
+  }
+
+  /** The length of a string, which is 0 just when the string is empty. */
+  lengthOf(text: Unknown): Unknown {
+    const length = Object.assign(this.derived('length', [text]), { min: 0 });
+    if (length.bounds.length === 0) length.bounds.push({ bound: 0, guard: this.equals(text, '') });
+    return length;
   }
 
   negated(value: Unknown): Unknown {
@@ -80,6 +99,9 @@ export class Unknowns {
 
   atMost(value: Unknown, limit: number): Guard {
     if (value.sum) return this.atMost(value.sum.of, limit - value.sum.offset);
+    const [operand, factor] = value.formula?.operator === '*' ? value.formula.operands : [];
+    if (isUnknown(operand) && typeof factor === 'number' && factor > 0)
+      return this.atMost(operand, limit / factor);
     const bound = Math.floor(limit);
     if (bound >= value.max) return ALWAYS;
     if (!(bound >= value.min)) return NEVER;
@@ -103,23 +125,28 @@ export class Unknowns {
 
   isNull(value: Unknown): Guard {
     if (value.origin === 'data') return NEVER;
-    return this.logic.and(this.equals(value, 0), this.fact('null', value, null));
+    return this.logic.and(
+      this.equals(value, 0),
+      this.fact(
+        'null',
+        this.derived('kind', [keyOf(value)], value.origin === 'guess' ? 'guess' : 'data'),
+        null,
+      ),
+    );
   }
 
   /** A relation that nothing decides: either way, but the same each time it is asked. */
-  fact(relation: string, value: Unknown, other: Atom): Guard {
-    const key = `${relation}(${keyOf(value)},${keyOf(other)})`;
-    let guard = this.facts.get(key);
-    if (guard === undefined) {
-      guard = this.choose(isUnknown(other) && isGuess(other) ? other : value);
-      this.facts.set(key, guard);
-    }
-    return guard;
+  fact(relation: string, value: Atom, other: Atom): Guard {
+    const truth = Object.assign(this.derived(relation, [value, other]), { min: 0, max: 1 });
+    // A relation is true where its choice is, so the shortest path leaves it false.
+    if (truth.bounds.length === 0)
+      truth.bounds.push({ bound: 0, guard: this.logic.not(this.choose(truth)) });
+    return this.logic.not(truth.bounds[0]!.guard);
   }
 
   private choose(about: Unknown): Guard {
     const guard = this.logic.choose(isGuess(about) ? 'guess' : 'input');
-    this.subjects.set(this.logic.top(guard), about);
+    this.questions.set(this.logic.top(guard), about);
     return guard;
   }
 

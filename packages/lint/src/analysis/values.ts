@@ -31,8 +31,14 @@ export interface Unknown {
   sum?: { of: Unknown; offset: number };
   /** It is `(of & keep) ^ flip`. */
   bits?: { of: Unknown; keep: number; flip: number };
-  /** It is the result of arithmetic that is not modelled. */
-  operation?: { operator: string; left: Atom; right: Atom };
+  /** How it was computed, unless a kernel function did that. */
+  formula?: { operator: string; operands: readonly Atom[] };
+  /** Its formula is arithmetic that is not modelled. */
+  isComputed?: boolean;
+  /** It is a constant of the kernel's, and differs from every other. */
+  isNamedConstant?: boolean;
+  /** The variable that it was last put in. */
+  alias?: string;
   /** The place whose first value it is. */
   source?: Place;
   pointee?: Place;
@@ -60,10 +66,20 @@ export interface Place {
   aggregate?: boolean;
   isArray?: boolean;
   /** What a field that was never set reads as, if not undefined. */
-  unset?: 'zero' | 'unknown';
+  unset?: 'zero' | 'unknown' | 'guess';
   /** The kernel struct that it is a copy of. */
   copyOf?: Place;
   hasAccessors?: boolean;
+  /** Whether anything has read it, and `in order` if a callback, init or exit has. */
+  wasRead?: 'anywhere' | 'in order';
+  /** The unknown pointer that leads to it. */
+  pointer?: Unknown;
+  /** Source reaches its fields with `->`. */
+  isPointedAt?: boolean;
+  /** A variable that is declared to be set later. */
+  isSlot?: boolean;
+  /** A global that source does not place in `vmlinux` or a module. */
+  hasUnknownOwner?: boolean;
   /** Where it was last set. */
   at?: SourceLocation;
 }
@@ -124,10 +140,12 @@ export const rootOf = (place: Place): Place => (place.parent ? rootOf(place.pare
 export function nameOf(atom: Atom): string {
   if (!isReference(atom)) return String(atom);
   if (atom.kind === 'closure') return atom.node.name;
-  if (atom.kind !== 'place' || !atom.parent) return atom.name;
+  if (atom.kind !== 'place') return (atom.kind === 'unknown' && atom.alias) || atom.name;
+  if (!atom.parent) return atom.pointer ? nameOf(atom.pointer) : atom.name;
   const [object, key] = [nameOf(atom.parent), nameOf(atom.key)];
   if (!/^[a-z_$][\w$]*$/i.test(key) || isReference(atom.key)) return `${object}[${key}]`;
-  return object ? `${object}.${key}` : key;
+  return object ? `${object}${atom.parent.isPointedAt ? '->' : '.'}${key}` : key;
 }
 
-export const locationKey = (at: SourceLocation): string => `${at.file}:${at.line}:${at.column}`;
+/** Whether it is storage that the patch has made. */
+export const isOwn = (atom: Atom): boolean => isPlace(atom) && !atom.origin;

@@ -1,34 +1,30 @@
-import type { SourceLocation } from '@klpkit/sdk';
-import { type Run, type Step, callbackOf } from '../analysis/journal.ts';
+import type { Acquisition, SourceLocation } from '@klpkit/sdk';
+import { type Run, type Step, deedOf, earlierDeed } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
 import type { Machine } from '../analysis/machine.ts';
+import { areElementsOfOneList } from '../analysis/operators.ts';
 import {
   type Atom,
   isGuess,
+  isOwn,
   isPlace,
   isReference,
+  isUnknown,
   keyOf,
-  locationKey,
   nameOf,
 } from '../analysis/values.ts';
-import { resourceName } from '../catalog.ts';
-import type { LintResource } from '../knowledge.ts';
-import { isOwn } from './context.ts';
-import type { Holding, Ledger } from './ledger.ts';
-import {
-  explainRelease,
-  explainSecondTake,
-  isRegistration,
-  note,
-  subjectOf,
-  verbsOf,
-} from './wording.ts';
+import { type Suspicion, type Thing, callbackOf, isInOrder } from '../findings/finding.ts';
+import { locationKey } from '../location.ts';
+import { unheldRelease } from './causes.ts';
+import type { TaskContext } from './context.ts';
+import { type Holding, type NewHolding, type PathLedger, thingOf } from './path-ledger.ts';
 
-/** One lock, registration or other resource that its argument identifies. */
+/** One lock, registration or other resource that arguments identify. */
 export interface Account {
-  kind: string;
+  thing: Thing;
   group: string;
-  resource: LintResource;
+  key: readonly Atom[];
+  /** The part of its key that says most about it; null if it has none. */
   handle: Atom;
   holdings: Holding[];
   /** Set when the patch's first act is to release it, so that it must have been held before. */
@@ -37,58 +33,88 @@ export interface Account {
   waiter?: Step;
 }
 
-const originOf = (atom: Atom): string | undefined =>
-  !isReference(atom) || atom.kind === 'closure'
+export interface Giving {
+  at: SourceLocation;
+  /** The paths on which it is a fault if nothing is held. */
+  owed: Guard;
+  suspicion?: Suspicion;
+}
+
+const MAX_LOCK_HISTORY = 16;
+
+export const originOf = (atom: Atom): string | undefined =>
+  !isReference(atom) || atom.kind === 'closure' || (isUnknown(atom) && atom.isNamedConstant)
     ? undefined
     : atom.kind === 'external'
       ? 'kernel'
       : atom.origin;
 
-const spansTransition = (from: Run, to: Run): boolean =>
+/** An array and its first element have one address, and 0 is null. */
+const normal = (atom: Atom): Atom =>
+  isPlace(atom) && atom.key === 0 && atom.parent!.aggregate ? atom.parent : (atom ?? 0);
+
+const spansTransition = ({ actor: from }: Run, { actor: to }: Run): boolean =>
   (from.role === 'prePatch' && to.role === 'postPatch') ||
   (from.role === 'preUnpatch' && to.role === 'postUnpatch');
 
-/** Resources that are named by an argument, or of which there is only one. */
+/** Whether two values that the analysis tells apart may be one. */
+function mayBeSame(a: Atom, b: Atom): boolean {
+  if (a === b || isGuess(a) || isGuess(b)) return true;
+  if (isUnknown(a) && isUnknown(b) && areElementsOfOneList(a, b)) return false;
+  const isFound = (atom: Atom): boolean =>
+    ['call', 'caller', 'inherited'].includes(originOf(atom)!);
+  const isNamed = (atom: Atom): boolean => isUnknown(atom) && atom.origin === 'data';
+  const isForeign = (atom: Atom): boolean => originOf(atom) !== undefined;
+  return (
+    (isFound(a) && isForeign(b)) ||
+    (isFound(b) && isForeign(a)) ||
+    (isNamed(a) && typeof b === 'number') ||
+    (isNamed(b) && typeof a === 'number')
+  );
+}
+
+/** Resources that are named by arguments, or of which there is only one. */
 export class Accounts {
   /** The first count of each semaphore. */
   readonly capacities = new Map<Atom, Atom>();
-  private readonly accounts = new Map<string, Account>();
-  private readonly machine: Machine;
-  private readonly ledger: Ledger;
+  readonly all = new Map<string, Account>();
 
-  constructor(machine: Machine, ledger: Ledger) {
-    this.machine = machine;
-    this.ledger = ledger;
-  }
+  constructor(
+    private readonly machine: Machine,
+    private readonly ledger: PathLedger,
+    private readonly context: TaskContext,
+  ) {}
 
-  of(resource: LintResource, given: Atom): Account {
-    // In C, an array and its first element have one address.
-    const handle = this.machine.isC && isPlace(given) && given.key === 0 ? given.parent : given;
-    const kind = resourceName(resource);
-    const key = `${kind} ${keyOf(handle)}`;
-    if (!this.accounts.has(key)) {
+  of(kind: string, nature: Acquisition['nature'], given: readonly Atom[]): Account {
+    const key = given.map(normal);
+    const id = `${kind} ${key.map(keyOf).join()}`;
+    let account = this.all.get(id);
+    if (!account) {
+      const handle =
+        key.findLast(isOwn) ??
+        key.findLast((atom) => isReference(atom) && atom.kind === 'closure') ??
+        key.findLast(Boolean) ??
+        key[0] ??
+        null;
+      const name = handle === null ? undefined : nameOf(handle);
       const declared = isPlace(handle) && handle.at ? locationKey(handle.at) : '';
-      this.accounts.set(key, {
-        kind,
-        group: `${kind} ${nameOf(handle)} ${declared}`,
-        resource,
+      account = {
+        thing: { kind, nature, name },
+        group: `${kind} ${name} ${declared}`,
+        key,
         handle,
         holdings: [],
-      });
+      };
+      this.all.set(id, account);
     }
-    return this.accounts.get(key)!;
-  }
-
-  /** The paths on which the patch holds anything under this handle. */
-  held(handle: Atom): Guard {
-    return this.ledger.heldBy(this.ledger.locks.filter((lock) => lock.handle === handle));
+    return account;
   }
 
   /** The paths on which it cannot be taken, because the patch has taken all there is. */
-  exhausted({ resource, handle, holdings, kind }: Account): Guard {
+  exhausted({ handle, holdings }: Account, { nature, shared }: Acquisition): Guard {
     const { logic } = this.machine;
-    const nests = resource.counted ?? (resource.handle === 'none' && resource.atomic);
-    if (nests || !(resource.lock || kind === 'semaphore' || isRegistration(resource))) return NEVER;
+    if (shared || nature === 'reference' || nature === 'object' || nature === 'memory')
+      return NEVER;
     const capacity = this.capacities.get(handle) ?? 1;
     if (typeof capacity !== 'number' || capacity > holdings.length) return NEVER;
     const atLeast = [ALWAYS, ...Array.from({ length: capacity }, () => NEVER)];
@@ -98,158 +124,171 @@ export class Accounts {
     return atLeast[capacity]!;
   }
 
-  take(account: Account, resource: LintResource, at: SourceLocation): void {
-    const machine = this.machine;
-    const { kind, group, handle, holdings } = account;
-    if (this.isSignal(account)) return;
-    const exhausted = machine.within(this.exhausted(account));
-    const waits =
-      kind === 'semaphore' &&
-      !callbackOf(machine.run) &&
-      machine.run.role !== 'init' &&
-      machine.run.role !== 'exit';
-    if (waits && machine.run.role === 'replacement' && exhausted !== NEVER)
-      account.waiter = machine.step(at, exhausted);
-    // Another task just waits for its turn, which is the same as running later.
-    if (waits) machine.path = machine.logic.without(machine.path, exhausted);
-    else if (this.answersFor(account)) this.reportTakenTwice(account, machine.step(at, exhausted));
+  take(
+    account: Account,
+    what: Omit<NewHolding, 'thing' | 'group'> & { acquisition: Acquisition },
+    at: SourceLocation,
+  ): Holding | undefined {
+    const { machine, ledger } = this;
+    const { group, handle, holdings } = account;
+    const { acquisition, guessed } = what;
+    const { nature } = acquisition;
+    if (this.isSignal(account)) return undefined;
+    const rivals = nature === 'lock' ? this.awaitRivals(account, what, at) : holdings;
+    const exhausted = machine.within(
+      nature === 'lock' ? ledger.heldBy(rivals) : this.exhausted(account, acquisition),
+    );
+    if (nature === 'semaphore' && !isInOrder(machine.run.actor)) {
+      if (machine.run.actor.role === 'replacement' && exhausted !== NEVER)
+        account.waiter = machine.step(at, exhausted);
+      // Another task just waits for its turn, which is the same as running later.
+      machine.path = machine.logic.without(machine.path, exhausted);
+    } else if (this.answersFor(account))
+      this.reportTakenTwice(account, rivals, machine.step(at, exhausted), guessed?.suspicion);
+
+    let holding: Holding | undefined;
     machine.branch(machine.logic.not(exhausted), () => {
       const gap = holdings
         .at(-1)
-        ?.releases.findLast((release) => spansTransition(release.run, machine.run));
-      if (gap && !resource.lock)
-        this.reportTransition(account, gap, machine.step(at), 'switched off');
-      const holding = this.ledger.take({ kind, group, resource, handle }, at);
+        ?.releases.findLast(({ run }) => spansTransition(run, machine.run));
+      if (gap && nature !== 'lock') this.reportTransition(account, gap, machine.step(at), 'off');
+      const name = handle === null ? undefined : nameOf(handle);
+      holding = ledger.take({ ...what, thing: { ...account.thing, name }, group, handle }, at);
+      // A lock is gone for good once no path holds it, and replacements take very many.
+      if (nature === 'lock' && holdings.length > MAX_LOCK_HISTORY)
+        holdings.splice(0, Infinity, ...holdings.filter(({ held }) => held !== NEVER));
       holdings.push(holding);
-      if (isGuess(handle)) this.ledger.lose([holding]);
-      if (machine.inKernelCode && !isOwn(handle)) this.ledger.lose([holding], 'handedOver');
+      if (account.key.some(isGuess)) ledger.lose([holding]);
+      if (machine.inKernelCode && !isOwn((what.beside ?? holding).handle))
+        ledger.lose([holding], 'handedOver');
     });
+    return holding;
   }
 
-  give(account: Account, at: SourceLocation): void {
-    const machine = this.machine;
-    const { kind, handle, holdings, resource } = account;
-    if (this.isSignal(account)) return;
-    const origin = originOf(handle);
-    if (origin && origin !== 'kernel' && machine.within(this.ledger.heldBy(holdings)) === NEVER) {
-      // It may be another name for something that is held, or something that the kernel took.
-      const { locks, holdings: others } = this.ledger;
-      const candidates = [...locks, ...others].filter(
-        (other) => other.kind === kind && (origin === 'guess' || !isOwn(other.handle)),
-      );
-      if (origin === 'guess') this.ledger.lose(candidates);
-      if (resource.lock) this.giveLatest(candidates, at);
-      return;
+  /** Returns the paths on which it was held. */
+  give(account: Account, giving: Giving): Guard {
+    const { machine, ledger } = this;
+    const { logic } = machine;
+    const { thing, handle, group } = account;
+    const { at, suspicion } = giving;
+    const owed = suspicion
+      ? giving.owed
+      : logic.without(giving.owed, ledger.guessedExposure(handle));
+    if (this.isSignal(account)) return NEVER;
+    const isLock = thing.nature === 'lock';
+    if (machine.within(ledger.heldBy(account.holdings)) === NEVER) {
+      const aliases = this.aliasesOf(account);
+      const origin = originOf(handle);
+      if (aliases.length > 0 || (origin && origin !== 'kernel'))
+        return this.giveUnderOtherName(account, aliases, { at, owed });
+      if (account.holdings.length === 0 && !isLock && owed !== NEVER && !suspicion)
+        this.borrow(account, at);
     }
-    const mayBorrow =
-      origin === 'kernel'
-        ? callbackOf(machine.run) || machine.run.role === 'init'
-        : machine.run.role === 'prePatch';
-    if (
-      holdings.length === 0 &&
-      !resource.lock &&
-      mayBorrow &&
-      this.ledger.exposure(handle) === NEVER
-    ) {
-      account.borrowed = machine.step(at);
-      const before = this.ledger.take({ kind, group: account.group, resource, handle }, at);
-      holdings.push(Object.assign(before, { held: ALWAYS, handedOver: ALWAYS }));
-    }
-    this.ledger.attempt(account.group, at);
-    const opener = holdings.findLast(
-      (holding) =>
-        spansTransition(holding.run, machine.run) && machine.within(holding.held) !== NEVER,
+    ledger.attempt(group, at);
+    if (!isLock) this.checkTransition(account, at);
+    const own = this.context.locks;
+    const isForeignLock = (holding: Holding): boolean => isLock && !own.includes(holding);
+    const release = machine.step(
+      at,
+      ledger.giveLatest(
+        account.holdings.filter((each) => !isForeignLock(each)),
+        at,
+      ),
     );
-    const keeper =
-      account.waiter && machine.run.role === 'postUnpatch'
-        ? holdings.find(({ run }) => callbackOf(run))
-        : undefined;
-    if (keeper)
-      this.reportTransition(
-        account,
-        keeper,
-        machine.step(at),
-        `held, while ${account.waiter!.run.label} waits for it and so stalls the disable,`,
-      );
-    else if (opener && !account.borrowed)
-      this.reportTransition(account, opener, machine.step(at), 'held');
-    const release = machine.step(at, this.giveLatest(holdings, at));
-    if (!this.answersFor(account)) return;
-    const doubtful = [...this.ledger.locks, ...this.ledger.holdings].filter(
-      (other) => other.kind === kind && isGuess(other.handle),
-    );
-    machine.journal.fault({
-      group: account.group,
-      rank: 'release',
-      guard: release.guard,
-      doubt: machine.logic.any([
-        this.ledger.exposure(handle),
-        resource.lock ? this.ledger.lockedUnseen : NEVER,
-        ...doubtful.map(({ guard }) => guard),
-      ]),
-      explain: (onPath) => explainRelease(account, release, holdings, onPath),
-    });
-  }
-
-  /** Releases the latest holding on each path, and returns the paths that had none. */
-  giveLatest(holdings: readonly Holding[], at: SourceLocation): Guard {
-    let left = this.machine.path;
-    for (let index = holdings.length - 1; index >= 0 && left !== NEVER; index--)
-      left = this.machine.logic.without(left, this.ledger.give(holdings[index]!, at, left));
-    return left;
-  }
-
-  /** Once the patch is gone, what it found held must be held again. */
-  checkBorrowed(): void {
-    const machine = this.machine;
-    for (const account of this.accounts.values()) {
-      const { borrowed, group, holdings } = account;
-      if (!borrowed) continue;
-      const retakes = holdings.slice(1);
-      const { taken, released } = verbsOf(account);
-      const isBracket =
-        retakes.some(({ run }) => run.role === 'postPatch') &&
-        machine.logic.without(borrowed.guard, borrowed.run.failed) !== NEVER;
-      if (originOf(account.handle) !== 'kernel' && !isBracket) {
-        machine.journal.withdraw(group);
-        for (const holding of retakes) holding.handedOver = ALWAYS;
-        const explain = (): ReturnType<typeof explainRelease> =>
-          explainRelease(account, borrowed, retakes, () => false);
-        machine.journal.fault({
-          group,
-          rank: 'release',
-          guard: borrowed.guard,
-          until: borrowed.time,
-          explain,
-        });
-        continue;
-      }
-      this.forgiveOne(holdings);
+    const holdings = [...account.holdings];
+    if (this.answersFor(account) && logic.and(release.guard, owed) !== NEVER) {
+      const doubtful = ledger.ofKinds([thing.kind]).filter((other) => isGuess(other.handle));
       machine.journal.fault({
         group,
-        rank: retakes.length > 0 ? 'leak' : 'warning',
-        guard: machine.logic.without(machine.path, this.ledger.heldBy(holdings)),
-        explain: () => ({
-          kind: retakes.length > 0 ? 'unmatched-release' : 'global-changed-for-good',
-          location: borrowed.at,
-          subject: subjectOf(account),
-          detail: `is ${released} by ${borrowed.run.label} and not ${taken} again before the patch is gone`,
-          callback: callbackOf(borrowed.run),
-          notes: retakes
-            .slice(0, 1)
-            .map(({ at, run }) => note(at, `${run.label} puts it back here, in other orders`)),
-        }),
+        rank: 'release',
+        guard: logic.and(release.guard, owed),
+        doubt: logic.any([
+          ledger.exposure(handle),
+          isLock ? ledger.lockedUnseen : NEVER,
+          ...doubtful.map(({ guard }) => guard),
+        ]),
+        suspicion,
+        explain: (onPath) =>
+          unheldRelease(thingOf(holdings[0] ?? account), release, holdings, onPath),
       });
     }
+    return logic.without(machine.path, release.guard);
   }
 
-  /** The first holding on each path stands for the one that was there before the patch. */
-  private forgiveOne(holdings: readonly Holding[]): void {
-    let earlier = NEVER;
-    for (const holding of holdings) {
-      holding.handedOver = this.machine.logic.not(earlier);
-      earlier = this.machine.logic.or(earlier, holding.held);
-    }
+  /** Lets other tasks drop a lock, and returns this task's own holdings that stand in the way. */
+  private awaitRivals(
+    { thing, handle, holdings }: Account,
+    { acquisition, takenBy }: Parameters<Accounts['take']>[1],
+    at: SourceLocation,
+  ): Holding[] {
+    const { context } = this;
+    // The read and write sides of one lock are two kinds.
+    const isOtherSide = ({ handle: other, acquisition: held }: Holding): boolean =>
+      handle !== null &&
+      other === handle &&
+      Boolean(held?.shared) !== Boolean(acquisition.shared) &&
+      held?.atomic === acquisition.atomic;
+    const rivals = this.ledger.locks.filter(
+      (lock) => (!acquisition.shared && holdings.includes(lock)) || isOtherSide(lock),
+    );
+    if (handle === null && !acquisition.shared)
+      context.checkKernelHolds(thing.kind, { name: takenBy!, at });
+    if (rivals.length === 0) return rivals;
+    const own = context.locks;
+    context.waitForOthers(
+      rivals.filter((lock) => !own.includes(lock)),
+      at,
+    );
+    return rivals.filter((lock) => own.includes(lock));
+  }
+
+  /** What is held under a key that may be this one by another name. */
+  private aliasesOf({ thing, key }: Account): Holding[] {
+    if (!key.some(isReference) && !key.some((atom) => typeof atom === 'number')) return [];
+    return [...this.all.values()]
+      .filter((other) => other.thing.kind === thing.kind && other.key.length === key.length)
+      .filter((other) => other.key.every((atom, index) => mayBeSame(atom, key[index])))
+      .flatMap(({ holdings }) =>
+        holdings.filter(({ held }) => this.machine.within(held) !== NEVER),
+      );
+  }
+
+  /** It may be another name for something that is held, or something that the kernel took. */
+  private giveUnderOtherName(account: Account, aliases: Holding[], { at, owed }: Giving): Guard {
+    const { machine, ledger } = this;
+    if (account.thing.nature !== 'lock' || isGuess(account.handle)) ledger.lose(aliases);
+    if (account.thing.nature !== 'lock') return NEVER;
+    const release = machine.step(at, ledger.giveLatest(aliases, at));
+    if (isInOrder(machine.run.actor) && !isGuess(account.handle))
+      machine.journal.fault({
+        group: account.group,
+        rank: 'release',
+        guard: machine.logic.without(machine.logic.and(release.guard, owed), ledger.lockedUnseen),
+        suspicion: { type: 'not-seen-taken' },
+        explain: (onPath) =>
+          unheldRelease(
+            account.thing,
+            release,
+            account.holdings.filter(({ time }) => time < release.time),
+            onPath,
+          ),
+      });
+    return machine.logic.without(machine.path, release.guard);
+  }
+
+  private borrow(account: Account, at: SourceLocation): void {
+    const { machine, ledger } = this;
+    const { thing, group, handle } = account;
+    const { actor } = machine.run;
+    const mayBorrow =
+      originOf(handle) === 'kernel'
+        ? callbackOf(actor) || actor.role === 'init'
+        : actor.role === 'prePatch';
+    if (!mayBorrow || ledger.exposure(handle) !== NEVER || ledger.guessedExposure(handle) !== NEVER)
+      return;
+    account.borrowed = machine.step(at);
+    const before = ledger.take({ thing, group, handle }, at);
+    account.holdings.push(Object.assign(before, { held: ALWAYS, handedOver: ALWAYS }));
   }
 
   /** A semaphore that starts empty signals events, and has no balance to keep. */
@@ -257,45 +296,74 @@ export class Accounts {
     return this.capacities.get(handle) === 0;
   }
 
-  private answersFor({ handle, resource }: Account): boolean {
-    const machine = this.machine;
+  private answersFor({ key, handle, thing }: Account): boolean {
+    const { machine } = this;
     return (
-      !isGuess(handle) &&
+      !key.some(isGuess) &&
       (!machine.inKernelCode || isOwn(handle)) &&
-      (machine.run.role !== 'handler' || Boolean(resource.lock))
+      (machine.run.actor.role !== 'handler' || thing.nature === 'lock')
     );
   }
 
-  private reportTakenTwice(account: Account, second: Step): void {
+  private reportTakenTwice(
+    account: Account,
+    rivals: readonly Holding[],
+    second: Step,
+    suspicion: Suspicion | undefined,
+  ): void {
     if (second.guard === NEVER) return;
-    const holders = account.holdings.map((holding) => ({ ...holding }));
+    const holders = rivals.map((holding) => ({ ...holding }));
     this.machine.journal.fault({
       group: account.group,
       rank: 'taken twice',
       guard: second.guard,
       doubt: this.machine.logic.any(holders.map(({ escaped }) => escaped)),
-      explain: (onPath) =>
-        explainSecondTake(
-          account,
+      suspicion,
+      explain: (onPath) => {
+        const first = earlierDeed(
           holders.findLast(({ held }) => onPath(held))!,
-          second,
-        ),
+          second.run,
+        );
+        return { type: 'taken-twice', ...deedOf(second), thing: account.thing, first };
+      },
     });
   }
 
-  private reportTransition(account: Account, from: Step, to: Step, state: string): void {
+  private checkTransition(account: Account, at: SourceLocation): void {
+    const { machine } = this;
+    const { holdings, waiter, borrowed, thing } = account;
+    // A reference keeps nothing from working.
+    if (thing.nature === 'reference' && account.handle !== null) return;
+    const keeper =
+      waiter &&
+      machine.run.actor.role === 'postUnpatch' &&
+      holdings.find(({ run }) => callbackOf(run.actor));
+    const opener = holdings.findLast(
+      ({ run, held }) => spansTransition(run, machine.run) && machine.within(held) !== NEVER,
+    );
+    if (keeper) this.reportTransition(account, keeper, machine.step(at), 'held', waiter);
+    else if (opener && !borrowed) this.reportTransition(account, opener, machine.step(at), 'held');
+  }
+
+  private reportTransition(
+    { group, thing }: Account,
+    from: Step,
+    to: Step,
+    state: 'held' | 'off',
+    waiter?: Step,
+  ): void {
     this.machine.journal.fault({
-      group: account.group,
+      group,
       rank: 'warning',
       guard: this.machine.logic.and(from.guard, to.guard),
       timeless: true,
       explain: () => ({
-        kind: 'held-across-transition',
-        location: from.at,
-        subject: subjectOf(account),
-        detail: `is ${state} from ${from.run.label} to ${to.run.label}`,
-        callback: callbackOf(from.run),
-        notes: [note(to.at, 'until here')],
+        type: 'across-transition',
+        ...deedOf(from),
+        thing,
+        state,
+        until: deedOf(to),
+        waiter: waiter?.run.actor,
       }),
     });
   }

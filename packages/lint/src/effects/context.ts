@@ -1,104 +1,200 @@
-import type { SourceLocation } from '@klpkit/sdk';
-import { callbackOf } from '../analysis/journal.ts';
+// What the running task may do, given the locks that it holds.
+import { SOFTIRQS_OFF } from '@klpkit/kernel-api';
+import type { FunctionBehaviour, SourceLocation } from '@klpkit/sdk';
+import type { KernelCall } from '../analysis/interpreter.ts';
+import { type Run, deedOf, shareTask } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
 import type { Machine } from '../analysis/machine.ts';
-import { type Atom, type Value, isPlace, isUnknown, locationKey } from '../analysis/values.ts';
-import type { Holding, Ledger } from './ledger.ts';
-import { callerNotes, note, subjectOf } from './wording.ts';
+import { type Atom, type Value, isOwn, isUnknown } from '../analysis/values.ts';
+import type { Thing } from '../findings/finding.ts';
+import type { Knowledge } from '../knowledge.ts';
+import { locationKey } from '../location.ts';
+import { type Holding, type PathLedger, thingOf } from './path-ledger.ts';
 
-const ATOMIC_FLAGS = new Set<Atom>(['GFP_ATOMIC', 'GFP_NOWAIT']);
+export class TaskContext {
+  constructor(
+    private readonly machine: Machine,
+    private readonly ledger: PathLedger,
+    private readonly knowledge: Knowledge,
+  ) {}
 
-export const isOwn = (atom: Atom): boolean => isPlace(atom) && !atom.origin;
+  /** The locks of the running task. */
+  get locks(): Holding[] {
+    return this.ledger.locks.filter(({ run }) => shareTask(run, this.machine.run));
+  }
 
-/** The paths on which an allocation with these arguments may sleep. */
-export function allocationSleeps(machine: Machine, args: readonly Value[]): Guard {
-  const anyIs = (values: readonly Value[], test: (atom: Atom) => boolean): Guard =>
-    machine.logic.any(values.map((value) => machine.where(value, test)));
-  if (machine.isC) return anyIs(args, (atom) => atom === 'GFP_KERNEL');
-  const unknownFlags = args.length > 1 ? anyIs(args.slice(-1), isUnknown) : NEVER;
-  return machine.logic.not(
-    machine.logic.or(
-      unknownFlags,
-      anyIs(args, (atom) => ATOMIC_FLAGS.has(atom)),
-    ),
-  );
-}
+  /** Those of its locks that make it an RCU reader, as each that forbids sleep does. */
+  get readSections(): Holding[] {
+    return this.locks.filter(({ acquisition }) => acquisition?.atomic);
+  }
 
-/** Copied kernel code follows the kernel's locking rules, which only its own locks can break here. */
-const answersFor = (machine: Machine, lock: Holding): boolean =>
-  !machine.inKernelCode || isOwn(lock.handle);
+  /** Checks what a function's record asks of its caller. */
+  checkCall({ sleeps, takesLocks, needsLocks }: FunctionBehaviour, call: KernelCall): void {
+    if (sleeps === 'gfp') this.checkSleep(call, this.allocationSleeps(call.args));
+    else if (sleeps) this.checkSleep(call, sleeps === true ? ALWAYS : this.outsideInterrupts());
+    for (const kind of takesLocks ?? []) this.checkNotHeld(kind, call);
+    for (const kind of needsLocks ?? []) this.checkHeld(kind, call);
+  }
 
-/** Reports a call that may sleep, on the paths where nothing may. */
-export function checkSleep(
-  machine: Machine,
-  ledger: Ledger,
-  name: string,
-  at: SourceLocation,
-  when: Guard = ALWAYS,
-): void {
-  const { run } = machine;
-  const report = (guard: Guard, context: string, start: SourceLocation, doubt?: Guard): void =>
+  /** With no flags it sleeps. An argument that is not known may be flags that say otherwise. */
+  allocationSleeps(args: readonly Value[]): Guard {
+    const { machine } = this;
+    const anyIs = (values: readonly Value[], test: (atom: Atom) => boolean): Guard =>
+      machine.logic.any(values.map((value) => machine.where(value, test)));
+    const mayNot = machine.logic.or(
+      anyIs(args, (atom) => atom === 'GFP_ATOMIC' || atom === 'GFP_NOWAIT'),
+      anyIs(args.slice(1), isUnknown),
+    );
+    return machine.logic.or(
+      anyIs(args, (atom) => atom === 'GFP_KERNEL'),
+      machine.logic.not(mayNot),
+    );
+  }
+
+  /** Reports a call that may sleep, on the paths where nothing may. */
+  checkSleep({ name, at }: KernelCall, when: Guard): void {
+    const { machine } = this;
+    const { run, logic } = machine;
+    const sleeps = machine.within(when);
+    run.slept = logic.or(run.slept, sleeps);
+    const report = (
+      guard: Guard,
+      context: Thing | string,
+      since: SourceLocation,
+      doubt?: Guard,
+    ): void =>
+      machine.journal.fault({
+        group: `sleep ${locationKey(at)}`,
+        rank: 'lock',
+        guard: logic.and(sleeps, guard),
+        doubt,
+        explain: () => ({ type: 'sleep', actor: run.actor, at, name, context, since }),
+      });
+    if (machine.atomic) report(ALWAYS, machine.atomic.name, machine.atomic.at);
+    for (const holding of [
+      ...this.readSections.filter((lock) => this.answersFor(lock)),
+      ...this.ledger.atomics,
+    ])
+      report(holding.held, thingOf(holding), holding.at, holding.escaped);
+  }
+
+  /** Reports a call that takes a lock which the kernel holds over this run. */
+  checkKernelHolds(kind: string, { name, at }: Pick<KernelCall, 'name' | 'at'>): void {
+    const { machine } = this;
+    const { actor, kernelLocks } = machine.run;
+    if (!kernelLocks?.kinds.includes(kind)) return;
+    const thing: Thing = { kind, nature: 'lock' };
+    const { at: holder, name: heldBy } = kernelLocks;
     machine.journal.fault({
-      group: `sleep ${locationKey(at)}`,
+      group: `inside ${locationKey(at)}`,
       rank: 'lock',
-      guard: machine.logic.and(machine.within(when), guard),
-      doubt,
-      explain: () => ({
-        kind: 'sleep-in-atomic',
-        location: at,
-        subject: `\`${name}\``,
-        detail: `may sleep, but ${run.label} calls it in atomic context, ${context}`,
-        callback: callbackOf(run),
-        notes: [note(start, 'atomic context starts here')],
-      }),
-    });
-  if (machine.atomic) report(ALWAYS, `inside ${machine.atomic.name}`, machine.atomic.at);
-  for (const lock of ledger.locks)
-    if (lock.resource?.atomic && answersFor(machine, lock))
-      report(lock.held, `under ${subjectOf(lock)}`, lock.at, lock.escaped);
-  for (const holding of ledger.atomics)
-    report(holding.held, `under ${subjectOf(holding)}`, holding.at, holding.escaped);
-}
-
-/** Reports the locks that the run which is ending still holds, and forgets them. */
-export function checkLocksReleased(machine: Machine, ledger: Ledger): void {
-  const { run } = machine;
-  for (const lock of ledger.locks) {
-    if (lock.run !== run || !answersFor(machine, lock)) continue;
-    machine.journal.fault({
-      group: lock.group,
-      rank: 'lock',
-      guard: stillHeld(machine, lock),
-      doubt: lock.escaped,
-      explain: (onPath) => {
-        const exit = run.returns.find(({ guard }) => onPath(guard));
-        return {
-          kind: 'lock-held-on-return',
-          location: lock.at,
-          subject: subjectOf(lock),
-          detail: `is still held when ${run.label} returns: a lock belongs to the task that took it, and what follows may run in another task or not at all`,
-          callback: callbackOf(run),
-          notes: [
-            ...(exit ? [note(exit.at, 'returns here without unlocking')] : []),
-            ...callerNotes(lock),
-          ],
-        };
-      },
+      guard: machine.path,
+      explain: () => ({ type: 'lock-taken-inside', actor, at, thing, name, holder, heldBy }),
     });
   }
-  for (const lock of ledger.locks) if (lock.run === run) lock.held = NEVER;
-  ledger.locks = ledger.locks.filter((lock) => lock.run !== run);
-}
 
-/** The current paths that surely hold something. */
-export function stillHeld(machine: Machine, holding: Holding): Guard {
-  const held = machine.logic.without(machine.within(holding.held), holding.handedOver);
-  if (holding.resource?.optional) return NEVER;
-  const { result } = holding;
-  if (held === NEVER || !isUnknown(result) || holding.resource?.failure) return held;
-  // Nothing says how this acquire shows failure, so the result may have told the patch of one.
-  return machine.logic.forAll(held, (choice) => {
-    const subject = machine.unknowns.subjects.get(choice);
-    return subject === result || subject?.bits?.of === result;
-  });
+  /**
+   * The task needs a lock that these holdings of other tasks have. If one of those waits for it, that
+   * is a deadlock. Otherwise it only waits its turn, which is the same as running later.
+   */
+  waitForOthers(holders: readonly Holding[], at: SourceLocation): void {
+    const { machine } = this;
+    const { actor, awaitedBy: wait } = machine.run;
+    for (const holder of wait ? holders : [])
+      machine.journal.fault({
+        group: holder.group,
+        rank: 'taken twice',
+        guard: machine.within(holder.held),
+        doubt: holder.escaped,
+        suspicion: holder.guessed?.suspicion,
+        explain: () => ({
+          type: 'waits-under-lock',
+          actor,
+          at,
+          thing: holder.thing,
+          lock: holder.at,
+          wait: wait!,
+        }),
+      });
+    if (!wait) machine.path = machine.logic.without(machine.path, this.ledger.heldBy(holders));
+  }
+
+  /** Reports the locks that a run still holds as it ends, and forgets them. */
+  checkLocksReleased(run: Run): void {
+    const { machine, ledger } = this;
+    const left = ledger.locks.filter((lock) => lock.run === run);
+    for (const lock of left.filter((each) => this.answersFor(each)))
+      machine.journal.fault({
+        group: (lock.beside ?? lock).group,
+        rank: 'lock',
+        guard: machine.logic.without(ledger.stillHeld(lock), lock.beside?.held ?? NEVER),
+        doubt: machine.logic.or(lock.escaped, lock.beside?.escaped ?? NEVER),
+        suspicion: lock.guessed?.suspicion,
+        explain: (onPath) => {
+          const unlock = lock.beside?.releases.find(({ guard }) => onPath(guard));
+          return {
+            type: 'lock-held',
+            ...deedOf(lock),
+            thing: lock.thing,
+            exit: run.returns.find(({ guard }) => onPath(guard))?.at,
+            via: lock.via,
+            wrongUnlock: unlock && { at: unlock.at, takenBy: lock.takenBy! },
+          };
+        },
+      });
+    for (const lock of left) lock.held = NEVER;
+    ledger.locks = ledger.locks.filter((lock) => lock.run !== run);
+  }
+
+  /** Copied kernel code follows the kernel's locking rules, which only its own locks can break here. */
+  private answersFor(lock: Holding): boolean {
+    return !this.machine.inKernelCode || isOwn((lock.beside ?? lock).handle);
+  }
+
+  private outsideInterrupts(): Guard {
+    const { logic, run } = this.machine;
+    if (run.inInterrupt) return NEVER;
+    return logic.not(
+      this.ledger.heldBy(this.locks.filter(({ thing }) => thing.kind === SOFTIRQS_OFF)),
+    );
+  }
+
+  private checkNotHeld(kind: string, call: KernelCall): void {
+    const { machine } = this;
+    const { name, at } = call;
+    const { actor } = machine.run;
+    if (machine.inKernelCode) return;
+    const holders = this.ledger.locks.filter(
+      ({ thing, acquisition }) => thing.kind === kind && !acquisition?.shared,
+    );
+    const own = this.locks;
+    for (const { held, escaped, thing, at: holder } of holders.filter((lock) => own.includes(lock)))
+      machine.journal.fault({
+        group: `inside ${locationKey(at)}`,
+        rank: 'lock',
+        guard: machine.within(held),
+        doubt: escaped,
+        explain: () => ({ type: 'lock-taken-inside', actor, at, thing, name, holder }),
+      });
+    this.waitForOthers(
+      holders.filter((lock) => !own.includes(lock)),
+      at,
+    );
+    if (!this.knowledge.kind(kind)?.isShared) this.checkKernelHolds(kind, call);
+  }
+
+  private checkHeld(kind: string, { name, at }: KernelCall): void {
+    const { machine, ledger } = this;
+    const { actor } = machine.run;
+    // Who calls these is not known, nor what the caller holds.
+    if (actor.role === 'replacement' || actor.role === 'handler') return;
+    const held = ledger.heldBy(this.locks.filter(({ thing }) => thing.kind === kind));
+    machine.journal.fault({
+      group: `needs ${locationKey(at)}`,
+      rank: 'lock',
+      guard: machine.logic.without(machine.path, held),
+      doubt: machine.logic.or(ledger.lockedUnseen, ledger.exposure(null)),
+      explain: () => ({ type: 'lock-missing', actor, at, thing: { kind, nature: 'lock' }, name }),
+    });
+  }
 }

@@ -1,3 +1,4 @@
+import type { FunctionBehaviour, FunctionEffect } from '@klpkit/sdk';
 import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
 import {
@@ -6,74 +7,69 @@ import {
   type Value,
   isClosure,
   isPlace,
+  isUnknown,
   just,
   only,
 } from '../analysis/values.ts';
-import type { Effect } from '../knowledge.ts';
-import { type Globals, UNDOING_ROLES } from './globals.ts';
-import { containerOf, type Lists } from './lists.ts';
+import { isUndoing } from '../findings/finding.ts';
+import type { Accounts } from './accounts.ts';
+import type { DeferredCode } from './deferred.ts';
+import type { Globals } from './globals.ts';
+import { type Lists, containerOf } from './lists.ts';
 import { applyToMemory } from './memory-effects.ts';
-import type { Resources } from './resources.ts';
+import type { Holding, PathLedger } from './path-ledger.ts';
 import type { Shadows } from './shadows.ts';
 import type { States } from './states.ts';
-import type { Tasks } from './tasks.ts';
+import type { Tunables } from './tunables.ts';
+import { type UnknownCode, stableResult } from './unknown-code.ts';
 
 /** The parts of the kernel that effects act on. */
 export interface Subsystems {
   readonly interpreter: Interpreter;
-  readonly resources: Resources;
-  readonly tasks: Tasks;
+  readonly ledger: PathLedger;
+  readonly accounts: Accounts;
+  readonly deferred: DeferredCode;
   readonly shadows: Shadows;
   readonly states: States;
   readonly lists: Lists;
   readonly globals: Globals;
-  /** Has the kernel call `code` at any time while `handle` is held. */
-  subscribe(handle: Atom, code: Value): void;
-  /** Lets an unknown function change what its arguments point at. */
-  lend(call: KernelCall): Value;
-  /** Has the kernel call `code` now. */
-  notify(handle: Atom, code: Value): void;
+  readonly tunables: Tunables;
+  readonly unknownCode: UnknownCode;
 }
 
-type Of<Does> = Extract<Effect, { does: Does }>;
+type Of<Does> = Extract<FunctionEffect, { does: Does }>;
 
 const MAX_ERRNO = 4095;
 
-/** The result of a function that always gives the same answer to the same question. */
-export function stableResult({ machine }: Interpreter, { name, args }: KernelCall): Value {
-  if (args.some((value) => value.length > 1))
-    return just(machine.unknowns.fresh(`${name}()`, 'call'));
-  return just(machine.unknowns.derived(name, args.map(only), 'call'));
-}
-
-/** `acquired` is the result of the same call, if it also took a resource. */
+/** `taken` is what the same call has acquired. Undefined if the effect says nothing of the result. */
 export function applyEffect(
   kernel: Subsystems,
-  effect: Effect,
+  { effect, returns }: FunctionBehaviour,
   call: KernelCall,
-  acquired?: Value,
-): Value {
-  const { interpreter, shadows, states } = kernel;
-  const { machine, operators } = interpreter;
+  taken: readonly Holding[],
+): Value | undefined {
+  if (!effect) return undefined;
+  const { interpreter, shadows, states, deferred, ledger } = kernel;
+  const { machine, operators, memory } = interpreter;
   const { name, args, at } = call;
   const arg = (index: number | undefined): Value => args[index ?? -1] ?? NOTHING;
+  const each = (index: number | undefined, action: (atom: Atom) => void): undefined =>
+    void machine.each(arg(index), action);
+  const fresh = (): Value =>
+    just(machine.unknowns.fresh(`${name}()`, 'data', returns?.min, returns?.max));
   switch (effect.does) {
-    case 'nothing':
-      return effect.returns === undefined && !call.discarded
-        ? stableResult(interpreter, call)
-        : just(effect.returns);
     case 'poll':
-      return just(machine.unknowns.fresh(`${name}()`, 'data'));
+      return fresh();
     case 'return-argument':
       return arg(effect.argument);
-    case 'test':
-      if (machine.isC && UNDOING_ROLES.has(machine.run.role))
+    case 'warn':
+      if (isUndoing(machine.run.actor))
         trustAssertion(interpreter, operators.truth(arg(effect.argument)));
       return call.discarded ? NOTHING : machine.boolean(operators.truth(arg(effect.argument)));
     case 'halt':
       machine.path = machine.logic.without(
         machine.path,
-        args.length > 0 ? operators.truth(arg(0)) : ALWAYS,
+        effect.argument === undefined ? ALWAYS : operators.truth(arg(effect.argument)),
       );
       return NOTHING;
     case 'is-error': {
@@ -94,66 +90,74 @@ export function applyEffect(
     case 'copy':
     case 'format':
     case 'compare':
-      return applyToMemory(interpreter, effect, call);
-    case 'call': {
-      const run = (): Value => interpreter.call(arg(effect.function), [arg(effect.data)], at);
-      const result = effect.atomic ? machine.atomically({ name: effect.atomic, at }, run) : run();
-      return machine.merge(result.map(({ guard, atom }) => ({ guard, atom: atom ?? 0 })));
-    }
+      return applyToMemory(interpreter, kernel.globals, effect, call);
+    case 'call':
+      if (effect.repeats) kernel.unknownCode.lendToFunction(arg(effect.data));
+      return callGiven(interpreter, effect, call);
     case 'define':
-    case 'define-task':
+    case 'define-deferred':
       return machine.each(
-        effect.target === undefined
-          ? just({ ...interpreter.memory.place(''), at })
-          : arg(effect.target),
+        effect.target === undefined ? just({ ...memory.place(''), at }) : arg(effect.target),
         (handle) => {
-          if (effect.does === 'define-task')
-            kernel.tasks.define(effect.task, handle, arg(effect.function), at);
+          if (effect.does === 'define-deferred')
+            deferred.define(effect.deferred, handle, arg(effect.function), at);
           else if (effect.count !== undefined)
-            kernel.resources.accounts.capacities.set(handle, only(arg(effect.count)));
+            kernel.accounts.capacities.set(handle, only(arg(effect.count)) ?? 1);
           return just(handle);
         },
       );
     case 'queue':
-      return queue(kernel, effect, call, acquired);
+      return queue(kernel, effect, call, taken);
     case 'cancel':
-    case 'pending':
-      return machine.each(arg(effect.target), (handle) => {
-        const pending = call.discarded ? NEVER : kernel.tasks.pending(handle);
-        if (effect.does === 'cancel') kernel.tasks.cancel(handle, at, effect.forGood);
-        return asFlag(interpreter, name, pending);
-      });
-    case 'flush':
-      if (effect.tasks) kernel.tasks.flushKinds(effect.tasks, at);
-      else if (effect.target === undefined)
-        machine.each(arg(effect.queue), (handle) => kernel.tasks.flushQueue(handle, at));
-      else machine.each(arg(effect.target), (handle) => kernel.tasks.flush(handle, at));
-      return just(machine.unknowns.fresh(`${name}()`, 'data'));
-    case 'call-field':
-      return machine.each(arg(0), (handle) => {
-        if (!isPlace(handle) || handle.origin) return just(0);
-        const code = interpreter.memory.get(handle, effect.field);
-        if (effect.whileHeld) kernel.subscribe(handle, code);
-        else kernel.notify(handle, code);
-        return just(0);
-      });
-    case 'is-held':
-      return machine.each(arg(0), (handle) =>
-        machine.boolean(
-          machine.logic.or(kernel.resources.accounts.held(handle), machine.logic.choose('input')),
-        ),
+      return machine.each(arg(effect.target), (handle) =>
+        asFlag(interpreter, call, deferred.cancel(handle, call, effect)),
       );
+    case 'is-pending':
+      return machine.each(arg(effect.target), (handle) =>
+        machine.boolean(deferred.pending(handle)),
+      );
+    case 'flush':
+      if (effect.deferred) deferred.flushKind(effect.deferred, call);
+      else if (effect.target === undefined)
+        each(effect.queue, (handle) => deferred.flushQueue(handle, call));
+      else each(effect.target, (handle) => deferred.flush(handle, call));
+      return fresh();
+    case 'stop-thread':
+      each(effect.target, (handle) => deferred.stopThread(handle, call));
+      return fresh();
+    case 'should-stop':
+      return machine.boolean(deferred.shouldStop());
+    case 'complete':
+      return each(effect.target, (handle) => deferred.complete(handle));
+    case 'wait-for-completion':
+      each(effect.target, (handle) => deferred.waitForCompletion(handle, call));
+      return fresh();
+    case 'is-held':
+      return machine.each(arg(0), (handle) => {
+        const held = ledger.heldBy(ledger.locks.filter((lock) => lock.handle === handle));
+        return machine.boolean(machine.logic.or(held, machine.logic.choose('input')));
+      });
     case 'borrow':
-      return kernel.lend(call);
+      kernel.unknownCode.lend(call);
+      return undefined;
+    case 'publish':
+      kernel.tunables.publish(arg(effect.table), call, taken);
+      return undefined;
     case 'container':
       return containerOf(interpreter, call);
     case 'list':
       return kernel.lists.apply(effect, call, () => stableResult(interpreter, call));
+    case 'collection': {
+      const collection = stableResult(interpreter, call);
+      const length = only(memory.get(memory.objectOf(only(collection))!, 'length'));
+      if (isUnknown(length)) length.min = Math.min(effect.least, length.max);
+      return collection;
+    }
     case 'shadow-get':
       return shadows.get(call);
     case 'shadow-alloc':
     case 'shadow-get-or-alloc':
-      return shadows.allocate(call, effect.does === 'shadow-get-or-alloc');
+      return shadows.allocate(call, effect.does === 'shadow-get-or-alloc', effect.template);
     case 'shadow-free':
       return shadows.free(call);
     case 'shadow-free-all':
@@ -161,11 +165,23 @@ export function applyEffect(
     case 'get-state':
       return machine.each(arg(args.length - 1), (id) => states.own(id));
     case 'get-previous-state':
-      return machine.each(arg(0), (id) => states.previous(id));
-    case 'kernel-variable':
-    case 'kernel-function':
+      return machine.each(arg(0), (id) => states.previous(id, call));
+    case 'symbol-address':
+      return machine.each(arg(0), (symbol) =>
+        just(
+          typeof symbol === 'string'
+            ? memory.global(symbol, true)
+            : machine.unknowns.derived('a symbol', [symbol], 'call'),
+        ),
+      );
+    case 'link-variable':
+    case 'link-function':
     case 'parameter':
-      return machine.each(arg(0), (symbol) => link(kernel, effect.does, symbol, only(arg(1))));
+      return machine.each(arg(0), (symbol) =>
+        typeof symbol === 'string'
+          ? link(kernel, effect.does, symbol, call)
+          : machine.guess('a symbol whose name is computed'),
+      );
   }
 }
 
@@ -174,63 +190,89 @@ function trustAssertion({ machine }: Interpreter, warns: Guard): void {
   const { logic, journal } = machine;
   const holdsElsewhere = logic.or(warns, logic.not(machine.path));
   const surely = logic.forAll(holdsElsewhere, (choice) => logic.causes[choice] === 'input');
-  journal.tainted = logic.or(journal.tainted, logic.without(machine.within(warns), surely));
+  journal.exclude(logic.without(machine.within(warns), surely));
 }
 
 /** The timer functions return 0 or 1, and the others a boolean. */
-const asFlag = ({ machine }: Interpreter, name: string, guard: Guard): Value =>
-  /^(?!timer_pending).*timer/.test(name)
+function asFlag({ machine }: Interpreter, { name, discarded }: KernelCall, guard: Guard): Value {
+  if (discarded) return NOTHING;
+  return name.includes('timer')
     ? machine.narrow(machine.select(guard, just(1), just(0)))
     : machine.boolean(guard);
+}
+
+/** A function that is called any number of times is followed for one call, or none. */
+function callGiven(
+  interpreter: Interpreter,
+  effect: Of<'call'>,
+  { args, at }: KernelCall,
+): Value | undefined {
+  const { machine } = interpreter;
+  const callee = args[effect.function] ?? NOTHING;
+  const data = args[effect.data ?? -1] ?? NOTHING;
+  const run = (given: Value[]): Value => {
+    const call = (): Value =>
+      machine.each(callee, (atom) => interpreter.callIfSet(atom, given, at));
+    return effect.atomic ? machine.atomically({ name: effect.atomic, at }, call) : call();
+  };
+  if (!effect.repeats)
+    return machine.merge(run([data]).map(({ guard, atom }) => ({ guard, atom: atom ?? 0 })));
+
+  const parameters = callee.map(({ atom }) => atom).find(isClosure)?.node.parameters ?? [];
+  const given = parameters.map(({ name }) => machine.guess(name));
+  if (parameters.length > 0) machine.branch(machine.logic.choose('guess'), () => void run(given));
+  return undefined;
+}
 
 function link(
-  { interpreter, globals }: Subsystems,
-  does: Effect['does'],
-  name: Atom,
-  module: Atom,
+  { interpreter, globals, tunables }: Subsystems,
+  does: FunctionEffect['does'],
+  name: string,
+  call: KernelCall,
 ): Value {
   const { machine, memory } = interpreter;
-  if (typeof name !== 'string' && machine.isC)
-    return just(machine.unknowns.derived('symbol', [name], 'call'));
-  if (typeof name !== 'string') return machine.guess('a symbol whose name is computed');
-  if (does === 'kernel-function') return just(machine.external(name));
-  if (does === 'parameter')
-    return just(memory.object({ value: just(machine.unknowns.derived(name, [])) }));
+  if (does === 'link-function') return just(machine.external(name));
+  if (does === 'parameter') {
+    const parameter = memory.object({ value: just(machine.unknowns.derived(name, [])) });
+    const options = only(call.args[2]);
+    if (isPlace(options) && only(memory.get(options, 'writable')) === true)
+      tunables.add(memory.field(parameter, 'value'), name, call);
+    return just(parameter);
+  }
   const global = memory.global(name);
-  if (machine.isC) return just(global);
+  const module = only(call.args[1]);
   if (typeof module === 'string') globals.belongsTo(global, module);
-  const link = memory.global(`&${name}`);
-  link.name = name;
-  link.fields = new Map([['value', global]]);
-  return just(link);
+  globals.markShared(global);
+  return just(
+    Object.assign(memory.global(`&${name}`), { name, fields: new Map([['value', global]]) }),
+  );
 }
 
 function queue(
-  { interpreter, tasks }: Subsystems,
+  { interpreter, deferred }: Subsystems,
   effect: Of<'queue'>,
-  { name, args, at, discarded }: KernelCall,
-  acquired?: Value,
+  call: KernelCall,
+  taken: readonly Holding[],
 ): Value {
   const { machine } = interpreter;
-  const workqueue = args[effect.queue ?? -1];
-  const body = args[effect.function ?? -1];
-  const target = args[effect.target ?? -1];
-  for (const { atom } of workqueue ?? [])
-    if (isPlace(atom))
-      machine.branch(
-        machine.where(workqueue!, (other) => other === atom),
-        () => interpreter.touch(atom, at),
-      );
-  return machine.each(acquired ?? target ?? body ?? NOTHING, (handle) => {
+  const { name, args, at } = call;
+  const [workqueue, body, target] = [effect.queue, effect.function, effect.target].map(
+    (index) => args[index ?? -1],
+  );
+  machine.each(workqueue ?? NOTHING, (atom) =>
+    isPlace(atom) ? interpreter.touch(atom, at) : undefined,
+  );
+  const made = taken[0]?.result;
+  return machine.each(made ? just(made) : (target ?? body ?? NOTHING), (handle) => {
     if (body)
-      tasks.define(effect.task, handle, isClosure(handle) ? just(handle) : body, at, target);
-    const pending = discarded ? NEVER : tasks.pending(handle);
-    tasks.queue(effect.task, handle, at, workqueue);
-    if (effect.task === 'thread') return just(machine.unknowns.fresh(`${name}()`, 'data', 1));
+      deferred.define(effect.deferred, handle, isClosure(handle) ? just(handle) : body, at, target);
+    const pending = call.discarded ? NEVER : deferred.pending(handle);
+    deferred.queue(effect.deferred, handle, at, workqueue);
+    if (effect.deferred === 'thread') return just(machine.unknowns.fresh(`${name}()`, 'data', 1));
     return asFlag(
       interpreter,
-      name,
-      effect.task === 'timer' ? pending : machine.logic.not(pending),
+      call,
+      effect.deferred === 'timer' ? pending : machine.logic.not(pending),
     );
   });
 }

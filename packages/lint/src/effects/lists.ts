@@ -1,17 +1,17 @@
+import type { FunctionEffect } from '@klpkit/sdk';
 import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
 import {
   type Atom,
   NOTHING,
   type Place,
   type Value,
+  isOwn,
   isPlace,
   just,
   nameOf,
   only,
 } from '../analysis/values.ts';
-import type { Effect } from '../knowledge.ts';
-import { isOwn } from './context.ts';
-import type { Ledger } from './ledger.ts';
+import type { PathLedger } from './path-ledger.ts';
 
 const LINKS = ['next', 'prev', 'first'];
 
@@ -26,21 +26,21 @@ export function containerOf({ machine }: Interpreter, { args }: KernelCall): Val
   });
 }
 
-/** C's linked lists and hash tables, when the head is the patch's own. Order is not kept. */
+/** Linked lists and hash tables, when the head is the patch's own. Order is not kept. */
 export class Lists {
   /** For each head, a field for each insertion: the node while it is in the list, else null. */
   private readonly slots = new Map<Atom, Place[]>();
   private readonly interpreter: Interpreter;
-  private readonly ledger: Ledger;
+  private readonly ledger: PathLedger;
 
-  constructor(interpreter: Interpreter, ledger: Ledger) {
+  constructor(interpreter: Interpreter, ledger: PathLedger) {
     this.interpreter = interpreter;
     this.ledger = ledger;
   }
 
   /** `otherwise` is the result for a list that is the kernel's, or that other code has changed. */
   apply(
-    { operation }: Extract<Effect, { does: 'list' }>,
+    { operation }: Extract<FunctionEffect, { does: 'list' }>,
     call: KernelCall,
     otherwise: () => Value,
   ): Value {

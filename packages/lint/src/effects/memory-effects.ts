@@ -1,3 +1,4 @@
+import type { FunctionEffect } from '@klpkit/sdk';
 import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
 import {
   type Atom,
@@ -9,16 +10,17 @@ import {
   just,
   only,
 } from '../analysis/values.ts';
-import type { Effect } from '../knowledge.ts';
+import type { Globals } from './globals.ts';
 
 type MemoryEffect = Extract<
-  Effect,
+  FunctionEffect,
   { does: 'read' | 'write' | 'add' | 'fill' | 'copy' | 'format' | 'compare' }
 >;
 
 /** The kernel functions that read and write through pointers. */
 export function applyToMemory(
   interpreter: Interpreter,
+  globals: Globals,
   effect: MemoryEffect,
   call: KernelCall,
 ): Value {
@@ -27,7 +29,9 @@ export function applyToMemory(
   const arg = (index: number): Value => args[index] ?? NOTHING;
   const cell = (atom: Atom): Place => {
     const object = access.open(atom, at);
-    return machine.isC ? memory.pointee(object)! : memory.field(object, 'value');
+    return 'field' in effect && effect.field
+      ? memory.field(object, effect.field)
+      : memory.pointee(object)!;
   };
   const text = (value: Value): Value =>
     machine.each(value, (atom) =>
@@ -49,7 +53,11 @@ export function applyToMemory(
   };
   switch (effect.does) {
     case 'read':
-      return machine.each(arg(effect.pointer), (pointer) => memory.read(cell(pointer)));
+      return machine.each(arg(effect.pointer), (pointer) => {
+        const place = cell(pointer);
+        globals.markShared(place);
+        return memory.read(place);
+      });
     case 'write':
     case 'add':
       return machine.each(arg(effect.pointer), (pointer) => {
@@ -78,7 +86,11 @@ export function applyToMemory(
       const parts = rest.map((value) =>
         only(isPlace(only(value)) || isUnknown(only(value)) ? text(value) : value),
       );
-      const formatted = just(machine.unknowns.derived('formatted', [only(format), ...parts]));
+      const formatted = just(
+        Object.assign(machine.unknowns.derived('formatted', [only(format), ...parts]), {
+          formula: undefined,
+        }),
+      );
       machine.each(arg(effect.to), (target) => memory.write(cell(target), formatted, at));
       return just(machine.unknowns.fresh(`${call.name}()`, 'data', 0));
     }

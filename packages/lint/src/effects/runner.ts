@@ -1,110 +1,113 @@
 import type { SourceLocation } from '@klpkit/sdk';
 import type { Interpreter } from '../analysis/interpreter.ts';
-import { type Run, callbackOf } from '../analysis/journal.ts';
+import type { Run } from '../analysis/journal.ts';
 import { NEVER } from '../analysis/logic.ts';
 import type { Machine } from '../analysis/machine.ts';
-import { NOTHING, type Value, isClosure } from '../analysis/values.ts';
-import { checkLocksReleased } from './context.ts';
+import { NOTHING, type Place, type Value, isClosure, isOwn, isPlace } from '../analysis/values.ts';
+import { isInOrder } from '../findings/finding.ts';
+import type { TaskContext } from './context.ts';
 import type { Globals } from './globals.ts';
-import type { Ledger } from './ledger.ts';
+import type { Holding, PathLedger } from './path-ledger.ts';
 
-export interface RunRequest extends Pick<Run, 'role' | 'label' | 'object' | 'calls'> {
+export interface RunRequest extends Pick<
+  Run,
+  'actor' | 'calls' | 'caller' | 'kernelLocks' | 'awaitedBy'
+> {
   at: SourceLocation;
+  /** Set if it runs in an interrupt. */
   atomic?: Machine['atomic'];
   receiver?: Value;
 }
 
+export interface Outcome {
+  run: Run;
+  result: Value;
+}
+
 /** Calls from the kernel into the patch, with the checks that belong to every return. */
 export class Runner {
-  private readonly interpreter: Interpreter;
-  private readonly ledger: Ledger;
-  private readonly globals: Globals;
+  /** Told when a callback, init or exit has returned. */
+  onReturn: () => void = () => {};
 
-  constructor(interpreter: Interpreter, ledger: Ledger, globals: Globals) {
-    this.interpreter = interpreter;
-    this.ledger = ledger;
-    this.globals = globals;
-  }
+  constructor(
+    private readonly interpreter: Interpreter,
+    private readonly ledger: PathLedger,
+    private readonly context: TaskContext,
+    private readonly globals: Globals,
+  ) {}
 
   /** Where `callee` is not set, nothing runs and the result is 0. */
-  run(request: RunRequest, callee: Value, args: readonly Value[]): { run: Run; result: Value } {
-    const { machine } = this.interpreter;
-    const { role, label, object, at } = request;
+  run(request: RunRequest, callee: Value, args: readonly Value[]): Outcome {
+    const { interpreter } = this;
+    const { machine } = interpreter;
+    const { actor, caller, kernelLocks, awaitedBy, atomic, at } = request;
     const outer = { run: machine.run, callSites: machine.callSites, atomic: machine.atomic };
-    const calls = request.calls ?? (role === 'task' ? outer.run.calls : undefined);
     const run: Run = {
-      role,
-      label,
-      object,
-      calls,
+      actor,
+      caller,
+      kernelLocks,
+      awaitedBy,
+      inInterrupt: Boolean(atomic),
+      calls: request.calls ?? (awaitedBy && outer.run.calls),
       guard: machine.path,
       failed: NEVER,
+      slept: NEVER,
       age: machine.tick(),
       returns: [],
     };
     const firstHolding = this.ledger.holdings.length;
     machine.journal.runs.push(run);
-    Object.assign(machine, { run, callSites: [], atomic: request.atomic });
+    Object.assign(machine, { run, callSites: [], atomic });
 
     let result = NOTHING;
-    const thrown = this.interpreter.stack.isolate(() => {
+    const thrown = interpreter.stack.isolate(() => {
       result = machine.each(callee, (atom) =>
-        this.interpreter.callIfSet(atom, args, at, request.receiver),
+        interpreter.callIfSet(atom, args, at, request.receiver),
       );
     });
     for (const jump of thrown)
-      machine.journal.notice(
-        'not-followed',
-        machine.site(jump.at?.file ? jump.at : at),
-        '',
-        `${label} can throw here, which is an oops, so nothing after it is checked`,
+      machine.journal.notice({
+        type: 'throws',
+        actor,
+        at: machine.site(jump.at?.file ? jump.at : at),
+      });
+    if (isInOrder(actor) && machine.path === NEVER && run.guard !== NEVER && thrown.length === 0) {
+      const hasReturned = machine.journal.runs.some(
+        (other) => other.actor === actor && other.returns.length > 0,
       );
-    const mustReturn = callbackOf(run) ?? (role === 'init' || role === 'exit');
-    if (
-      mustReturn &&
-      machine.path === NEVER &&
-      run.guard !== NEVER &&
-      thrown.length === 0 &&
-      !this.hasReturned(run)
-    ) {
       const code = callee.map(({ atom }) => atom).find(isClosure);
-      machine.journal.notice(
-        'not-followed',
-        code?.node.at ?? at,
-        '',
-        `${label} never returns on any path that was followed`,
-      );
+      if (!hasReturned)
+        machine.journal.notice({ type: 'never-returns', actor, at: code?.node.at ?? at });
     }
-    checkLocksReleased(machine, this.ledger);
-    if (role === 'replacement' || role === 'handler') this.finishKernelWork(result, firstHolding);
+    this.context.checkLocksReleased(run);
+    if (actor.role === 'replacement' || actor.role === 'handler')
+      this.finishKernelWork(result, firstHolding);
     Object.assign(machine, outer);
+    if (isInOrder(actor) && outer.run.actor.role === 'setup') this.onReturn();
     return { run, result };
   }
 
-  private hasReturned({ label }: Run): boolean {
-    return this.interpreter.machine.journal.runs.some(
-      (run) => run.label === label && run.returns.length > 0,
-    );
-  }
-
-  /** Code that stands in for the kernel's may hand what it takes to the kernel. */
+  /** Code that stands in for the kernel's hands what it takes to the kernel, unless it keeps it. */
   private finishKernelWork(result: Value, firstHolding: number): void {
+    const { ledger } = this;
     const { machine } = this.interpreter;
-    const ledger = this.ledger;
+    const isHandler = machine.run.actor.role === 'handler';
     ledger.loseReachable(result, 'handedOver');
     this.globals.forgetTransient();
-    const taken = ledger.holdings.slice(firstHolding).filter(({ task }) => !task);
-    // The events that a notifier gets come in pairs that the analysis does not model.
-    if (machine.run.role === 'handler') ledger.lose(taken, 'handedOver');
-    else if (machine.isC) {
-      const isKept = ({ home, resource, result }: (typeof taken)[number]): boolean =>
-        !resource ||
-        result === undefined ||
-        Boolean(home && !home.origin && home.age < machine.run.age);
-      ledger.lose(
-        taken.filter((holding) => !isKept(holding)),
-        'handedOver',
+    if (!isHandler && !machine.inKernelCode) return;
+    const outlivesRun = (place: Place | undefined): boolean =>
+      Boolean(place && !place.origin && place.age < machine.run.age);
+    const isKept = ({ home, acquisition, result: made, handle, thing }: Holding): boolean => {
+      if (made !== undefined) return outlivesRun(home);
+      if (isHandler) return thing.nature === 'deferred' && isOwn(handle);
+      return (
+        !acquisition ||
+        (isPlace(handle) && (outlivesRun(handle) || outlivesRun(ledger.ownerOf(handle)?.home)))
       );
-    }
+    };
+    ledger.lose(
+      ledger.holdings.slice(firstHolding).filter((holding) => !isKept(holding)),
+      'handedOver',
+    );
   }
 }

@@ -1,5 +1,6 @@
 import type { SourceLocation } from '@klpkit/sdk';
 import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
+import { deedOf, earlierDeed } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
 import type { Machine } from '../analysis/machine.ts';
 import {
@@ -15,9 +16,13 @@ import {
   keyOf,
   nameOf,
   only,
+  rootOf,
 } from '../analysis/values.ts';
-import { allocationSleeps, checkSleep } from './context.ts';
-import type { Holding, Ledger } from './ledger.ts';
+import type { Thing } from '../findings/finding.ts';
+import { locationKey } from '../location.ts';
+import { originOf } from './accounts.ts';
+import type { TaskContext } from './context.ts';
+import type { Holding, PathLedger } from './path-ledger.ts';
 
 /** The slot of one object and id. Its storage is reused, which keeps a lookup to two outcomes. */
 interface Shadow {
@@ -28,6 +33,8 @@ interface Shadow {
   holdings: Holding[];
 }
 
+const SHADOW_LOCK: Thing = { kind: 'spinlock', nature: 'lock', name: 'klp_shadow_lock' };
+
 /** Replacement functions are taken to be called for one object, so that they see each other's data. */
 const objectKey = (atom: Atom): string =>
   (isUnknown(atom) || isPlace(atom)) && atom.origin === 'caller' ? 'caller' : keyOf(atom ?? 0);
@@ -36,56 +43,99 @@ const groupOf = (id: Atom): string => `shadow ${nameOf(id)}`;
 /** Shadow variables, under the SDK's signatures and C's. */
 export class Shadows {
   private readonly shadows = new Map<string, Shadow>();
-  private readonly interpreter: Interpreter;
+  private readonly byData = new Map<Place, Shadow>();
+  /** The call whose constructor or destructor is running, under Linux's lock on all shadow variables. */
+  private locker: KernelCall | undefined;
   private readonly machine: Machine;
-  private readonly ledger: Ledger;
 
-  constructor(interpreter: Interpreter, ledger: Ledger) {
-    this.interpreter = interpreter;
+  constructor(
+    private readonly interpreter: Interpreter,
+    private readonly ledger: PathLedger,
+    private readonly context: TaskContext,
+  ) {
     this.machine = interpreter.machine;
-    this.ledger = ledger;
   }
 
   get(call: KernelCall): Value {
-    const machine = this.machine;
+    const { machine } = this;
     return this.eachSlot(call, ({ attached, data }) =>
       machine.narrow(machine.select(attached, just(data), just(null))),
     );
   }
 
-  allocate(call: KernelCall, reuses: boolean): Value {
-    const machine = this.machine;
+  allocate(call: KernelCall, reuses: boolean, template: number | undefined): Value {
+    const { machine, context } = this;
     const flags = call.args.slice(3, 4).filter((value) => !isClosure(only(value)));
-    checkSleep(machine, this.ledger, call.name, call.at, allocationSleeps(machine, flags));
+    if (!this.locker) context.checkSleep(call, context.allocationSleeps([NOTHING, ...flags]));
     return this.eachSlot(call, (shadow) =>
       machine.branch(
         shadow.attached,
-        () => just(reuses ? shadow.data : null),
+        () => (reuses ? just(shadow.data) : this.reportDuplicate(shadow, call)),
         () =>
-          machine.branch(
-            machine.mayFail(call.name, call.at),
-            () => just(null),
-            () => this.attach(shadow, call),
-          ),
+          this.isDeadlock(call)
+            ? just(null)
+            : machine.branch(
+                machine.mayFail(call.name, call.at),
+                () => just(null),
+                () => this.attach(shadow, call, template),
+              ),
       ),
     );
   }
 
   free(call: KernelCall): Value {
+    if (this.isDeadlock(call)) return NOTHING;
     return this.eachSlot(call, (shadow) => {
       this.ledger.attempt(groupOf(shadow.id), call.at);
       if (isGuess(shadow.object) || isGuess(shadow.id)) this.loseTrack(shadow.id);
-      else this.detach(shadow, call.args[2], call.at);
+      else this.detach(shadow, call.args[2], call);
     });
   }
 
-  freeAll({ args, at }: KernelCall): Value {
-    return this.machine.each(args[0] ?? NOTHING, (id) => {
-      this.ledger.attempt(groupOf(id), at);
+  freeAll(call: KernelCall): Value {
+    if (this.isDeadlock(call)) return NOTHING;
+    return this.machine.each(call.args[0] ?? NOTHING, (id) => {
+      this.ledger.attempt(groupOf(id), call.at);
       if (isGuess(id)) this.loseTrack(id);
       for (const shadow of Array.from(this.shadows.values()))
-        if (shadow.id === id) this.detach(shadow, args[1], at);
+        if (shadow.id === id) this.detach(shadow, call.args[1], call);
     });
+  }
+
+  /** Reports a use of data that this run has detached. Linux frees it after a grace period. */
+  touch(object: Place, at: SourceLocation): void {
+    const { machine, ledger } = this;
+    const shadow = this.byData.get(rootOf(object));
+    if (!shadow || this.locker) return;
+    for (const { releases, readers = [], thing, group } of shadow.holdings)
+      for (const release of releases.filter(({ run }) => run === machine.run)) {
+        const use = machine.step(at);
+        machine.journal.fault({
+          group: `${group} use`,
+          rank: 'use',
+          guard: machine.logic.without(
+            machine.within(release.guard),
+            machine.logic.or(shadow.attached, ledger.heldBy(readers)),
+          ),
+          // Copied code has objects that only look the same here.
+          doubt: machine.inKernelCode ? ALWAYS : NEVER,
+          explain: () => ({
+            type: 'use-after-free',
+            ...deedOf(use),
+            thing,
+            release: deedOf(release),
+          }),
+        });
+      }
+  }
+
+  /** Code that was not followed may have freed those of an id, or any if that is a guess. */
+  loseTrack(id: Atom): void {
+    for (const shadow of this.shadows.values()) {
+      if (!isGuess(id) && shadow.id !== id) continue;
+      this.ledger.lose(shadow.holdings);
+      this.ledger.loseReachable(just(shadow.data), 'escaped');
+    }
   }
 
   private eachSlot({ args }: KernelCall, action: (shadow: Shadow) => Value | void): Value {
@@ -96,41 +146,36 @@ export class Shadows {
       machine.each(args[1] ?? NOTHING, (id) => {
         const key = `${objectKey(object)} ${keyOf(id)}`;
         if (!this.shadows.has(key)) {
-          const data: Place = {
-            ...memory.place(''),
-            age: 0,
-            born: ALWAYS,
-            unset: machine.isC ? 'zero' : undefined,
-          };
+          const data: Place = { ...memory.place(''), age: 0, born: ALWAYS };
           this.shadows.set(key, { object, id, data, attached: NEVER, holdings: [] });
+          this.byData.set(data, this.shadows.get(key)!);
         }
         return action(this.shadows.get(key)!);
       }),
     );
   }
 
-  private attach(shadow: Shadow, { args, at }: KernelCall): Value {
+  private attach(shadow: Shadow, call: KernelCall, template: number | undefined): Value {
     const { machine, memory, operators, access } = this.interpreter;
+    const { args, at } = call;
     const { object, id, data } = shadow;
+    if (template === undefined) data.unset = 'zero';
     memory.clear(data);
-    const template = only(args[2]);
-    if (!machine.isC && isPlace(template))
-      access.eachField(template, (key, field) =>
+    const fields = only(args[template ?? -1]);
+    if (isPlace(fields))
+      access.eachField(fields, (key, field) =>
         memory.write(memory.field(data, key), memory.read(field), at),
       );
     const index = args.findIndex((value, position) => position > 2 && isClosure(only(value)));
     const given = [just(object), just(data), args[index + 1] ?? NOTHING];
     const status =
-      index < 0 ? just(0) : this.callAtomically(args[index]!, given, 'a shadow constructor', at);
+      index < 0 ? just(0) : this.callLocked(args[index]!, given, 'a shadow constructor', call);
     return machine.branch(
       operators.truth(status),
       () => just(null),
       () => {
-        const subject = `shadow variable ${nameOf(id)}`;
-        const holding = this.ledger.take(
-          { kind: 'shadow variable', group: groupOf(id), subject },
-          at,
-        );
+        const thing: Thing = { kind: 'shadow variable', nature: 'shadow', name: nameOf(id) };
+        const holding = this.ledger.take({ thing, group: groupOf(id) }, at);
         if (isGuess(id)) this.ledger.lose([holding]);
         shadow.holdings.push(holding);
         shadow.attached = machine.logic.or(shadow.attached, machine.path);
@@ -139,33 +184,88 @@ export class Shadows {
     );
   }
 
-  private detach(shadow: Shadow, destructor: Value | undefined, at: SourceLocation): void {
-    const machine = this.machine;
+  private detach(shadow: Shadow, destructor: Value | undefined, call: KernelCall): void {
+    const { machine } = this;
     const { path } = machine;
     machine.branch(shadow.attached, () => {
       machine.each(destructor ?? NOTHING, (atom) => {
         if (atom)
-          this.callAtomically(
+          this.callLocked(
             just(atom),
             [just(shadow.object), just(shadow.data)],
             'a shadow destructor',
-            at,
+            call,
           );
       });
     });
-    for (const holding of shadow.holdings) this.ledger.give(holding, at, path);
+    for (const holding of shadow.holdings)
+      if (this.ledger.give(holding, call.at, path) !== NEVER)
+        holding.readers = this.context.readSections;
     shadow.attached = machine.logic.without(shadow.attached, path);
   }
 
-  private loseTrack(id: Atom): void {
-    for (const shadow of this.shadows.values()) {
-      if (!isGuess(id) && shadow.id !== id) continue;
-      this.ledger.lose(shadow.holdings);
-      this.ledger.loseReachable(just(shadow.data), 'escaped');
-    }
+  private reportDuplicate({ object, id, holdings }: Shadow, { at }: KernelCall): Value {
+    const { machine } = this;
+    const origin = originOf(object);
+    // Code that the kernel calls with an object may well get a new one each time.
+    const isSameObject =
+      !isGuess(id) &&
+      (!origin ||
+        (origin === 'kernel' && isPlace(object)) ||
+        (/kernel|call$/.test(origin) && !machine.inKernelCode));
+    const second = machine.step(at);
+    const holders = holdings.map((holding) => ({ ...holding }));
+    if (isSameObject && machine.run.actor.role !== 'handler')
+      machine.journal.fault({
+        group: `duplicate ${locationKey(at)}`,
+        rank: 'taken twice',
+        guard: second.guard,
+        doubt: machine.logic.any(holders.map(({ escaped }) => escaped)),
+        explain: (onPath) => {
+          const holder = holders.findLast(({ held }) => onPath(held))!;
+          const first = earlierDeed(holder, second.run);
+          return {
+            type: 'duplicate-shadow',
+            ...deedOf(second),
+            thing: holder.thing,
+            first,
+          };
+        },
+      });
+    return just(null);
   }
 
-  private callAtomically(callee: Value, args: Value[], name: string, at: SourceLocation): Value {
-    return this.machine.atomically({ name, at }, () => this.interpreter.call(callee, args, at));
+  private isDeadlock({ name, at }: KernelCall): boolean {
+    const { machine, locker } = this;
+    if (!locker) return false;
+    const { actor } = machine.run;
+    machine.journal.fault({
+      group: `inside ${locationKey(at)}`,
+      rank: 'lock',
+      guard: machine.path,
+      explain: () => ({
+        type: 'lock-taken-inside',
+        actor,
+        at,
+        thing: SHADOW_LOCK,
+        name,
+        holder: locker.at,
+        heldBy: locker.name,
+      }),
+    });
+    this.ledger.lose(
+      [...this.shadows.values()].flatMap(({ holdings }) => holdings),
+      'handedOver',
+    );
+    return true;
+  }
+
+  private callLocked(callee: Value, args: Value[], name: string, call: KernelCall): Value {
+    this.locker = call;
+    const result = this.machine.atomically({ name, at: call.at }, () =>
+      this.interpreter.call(callee, args, call.at),
+    );
+    this.locker = undefined;
+    return result;
   }
 }

@@ -1,10 +1,11 @@
-import { basename, extname } from 'node:path';
-import type { LintCode, LintFinding, LintPatch } from '@klpkit/sdk';
+import type { LintCode, LintPatch } from '@klpkit/sdk';
 import { isClosure } from '../analysis/values.ts';
-import type { Catalog } from '../catalog.ts';
+import type { Shown } from '../findings/finding.ts';
+import { rulesFor } from '../findings/rule-ids.ts';
+import { type WordedFinding, word } from '../findings/wording.ts';
 import type { Program } from '../ir.ts';
-import { type Exploration, explore } from './explore.ts';
-import type { Ranked } from './findings.ts';
+import { type Exploration, type Setting, explore } from './explore.ts';
+import type { Ranked } from './judge.ts';
 import { type Schedule, activeModules } from './lifecycle.ts';
 import type { Hook, PatchShape } from './shape.ts';
 
@@ -22,20 +23,29 @@ const MINIMAL: Schedule = {
 const MODULES_AT_ONCE = 2;
 const MAX_EXPLORATIONS = 16;
 
+/** A patch as the built-in rules see it. */
+export interface AnalysedPatch extends LintPatch {
+  findings: readonly WordedFinding[];
+}
+
 /** Analyses each patch that a program declares. */
-export function analyse(program: Program, catalog: Catalog): LintPatch[] {
-  const patches: LintPatch[] = [];
+export function analyse(program: Program, setting: Setting): AnalysedPatch[] {
+  const patches: AnalysedPatch[] = [];
   for (let index = 0, count = 1; index < count; index++) {
     const run = (schedule: Schedule): Exploration => {
-      const quick = explore(program, catalog, index, schedule);
+      const quick = explore(program, setting, index, schedule);
       if (!quick.needsExactCounters) return quick;
-      const exact = explore(program, catalog, index, { ...schedule, exactCounters: true });
+      const exact = explore(program, setting, index, { ...schedule, exactCounters: true });
       return exact.complete ? exact : quick;
     };
     const first = run({ ...FULL, moves: (module) => module < MODULES_AT_ONCE });
     count = first.patchCount;
     if (first.foundNothing) continue;
-    patches.push(describe(program, first.patch, finish(program, first, run)));
+    const findings = finish(program, first, run).map((shown) => {
+      const rules = rulesFor(shown.finding);
+      return word(shown, rules.find(setting.isOn) ?? rules[0]!);
+    });
+    patches.push(describe(program, first.patch, findings));
   }
   return patches;
 }
@@ -44,15 +54,12 @@ function finish(
   program: Program,
   first: Exploration,
   run: (schedule: Schedule) => Exploration,
-): LintFinding[] {
+): Shown[] {
   const merged = new Map<string, Ranked>();
   const add = ({ findings, complete }: Exploration): boolean => {
     for (const [key, next] of findings) {
       const known = merged.get(key);
-      if (
-        !known ||
-        (next.rank - known.rank || next.finding.order.length - known.finding.order.length) < 0
-      )
+      if (!known || (next.rank - known.rank || next.order.length - known.order.length) < 0)
         merged.set(key, next);
     }
     return complete;
@@ -70,17 +77,10 @@ function finish(
     add(run(MINIMAL));
     break;
   }
-  const findings = [...merged.values()].map(({ finding }) => finding);
-  const location = first.patch?.at ?? { file: program.file, line: 1, column: 1 };
-  const warn = (detail: string): void =>
-    void findings.push({
-      kind: 'not-followed',
-      location,
-      subject: '',
-      detail,
-      order: [],
-      notes: [],
-    });
+  const findings: Shown[] = [...merged.values()];
+  const at = first.patch?.at ?? { file: program.file, line: 1, column: 1 };
+  const warn = (reason: string): void =>
+    void findings.push({ finding: { type: 'not-followed', at, reason }, order: [] });
   if (!complete) warn('this patch has too many paths, so only some orders of events were checked');
   if (turns > MAX_EXPLORATIONS)
     warn(
@@ -95,13 +95,12 @@ function codeOf(hook: Hook | undefined): LintCode | undefined {
 }
 
 function describe(
-  { file, language }: Program,
+  { file, language, name }: Program,
   patch: PatchShape | undefined,
-  findings: LintFinding[],
-): LintPatch {
+  findings: WordedFinding[],
+): AnalysedPatch {
   return {
-    // Kbuild names a C module after its file.
-    name: patch?.name ?? (language === 'c' ? basename(file, extname(file)) : undefined),
+    name: patch?.name ?? name,
     location: patch?.at ?? { file, line: 1, column: 1 },
     language,
     replace: patch?.replace ?? false,

@@ -3,14 +3,22 @@ import { Interpreter, type KernelCall } from '../analysis/interpreter.ts';
 import { BudgetExceeded, type Guard, NEVER } from '../analysis/logic.ts';
 import { Machine } from '../analysis/machine.ts';
 import { runStatements } from '../analysis/statements.ts';
-import { NOTHING, type Value, isGuess, just, only } from '../analysis/values.ts';
-import type { Catalog } from '../catalog.ts';
+import { NOTHING, type Value, isGuess, isPlace, just, only } from '../analysis/values.ts';
+import { AbstractKernel, type Builtins } from '../effects/abstract-kernel.ts';
+import { isGap } from '../findings/rule-ids.ts';
 import type { Program } from '../ir.ts';
-import { Kernel } from '../effects/kernel.ts';
-import { type Ranked, findingsOf } from './findings.ts';
+import type { Knowledge } from '../knowledge.ts';
+import { type Ranked, judge } from './judge.ts';
 import { Lifecycle, type Schedule } from './lifecycle.ts';
 import { type Hook, type PatchShape, ShapeReader } from './shape.ts';
 import { checkStatus } from './status.ts';
+
+/** What a program is analysed with. */
+export interface Setting {
+  knowledge: Knowledge;
+  builtins?: Builtins;
+  isOn: (rule: string) => boolean;
+}
 
 export interface Exploration {
   /** How many patches the program declares. */
@@ -31,11 +39,11 @@ const isOverflow = (error: unknown): boolean =>
 /** Runs one of a program's patches through every order of a schedule. */
 export function explore(
   program: Program,
-  catalog: Catalog,
+  setting: Setting,
   patchIndex: number,
   schedule: Schedule,
 ): Exploration {
-  const explorer = new Explorer(program, catalog, schedule);
+  const explorer = new Explorer(program, setting, schedule);
   let complete = true;
   let findings = new Map<string, Ranked>();
   const attempt = (action: () => void): void => {
@@ -48,7 +56,7 @@ export function explore(
   };
   attempt(() => explorer.run(patchIndex));
   attempt(() => (findings = explorer.findings()));
-  const isOpen = [...findings.values()].some(({ finding }) => finding.kind === 'not-followed');
+  const isOpen = [...findings.values()].some(({ finding }) => isGap(finding));
   const { patchCount, patch, blurred, mayHidePatch } = explorer;
   const foundNothing = !patch && complete && !(mayHidePatch && isOpen);
   return {
@@ -67,19 +75,19 @@ class Explorer {
 
   private readonly machine: Machine;
   private readonly interpreter: Interpreter;
-  private readonly kernel: Kernel;
-  private readonly catalog: Catalog;
+  private readonly kernel: AbstractKernel;
+  private readonly setting: Setting;
   private readonly schedule: Schedule;
   private readonly start: SourceLocation;
   private lifecycle: Lifecycle | undefined;
   private enabled: Guard = NEVER;
   private exportsUnknown = false;
 
-  constructor(program: Program, catalog: Catalog, schedule: Schedule) {
+  constructor(program: Program, setting: Setting, schedule: Schedule) {
     this.machine = new Machine(program, schedule.exactCounters ?? false);
     this.interpreter = new Interpreter(this.machine);
-    this.kernel = new Kernel(this.interpreter, catalog);
-    this.catalog = catalog;
+    this.kernel = new AbstractKernel(this.interpreter, setting.knowledge, setting.builtins);
+    this.setting = setting;
     this.schedule = schedule;
     this.start = { file: program.file, line: 1, column: 1 };
   }
@@ -95,8 +103,8 @@ class Explorer {
         declaration.at,
       );
     }
-    const init = this.patch?.init ?? this.hookOf(machine.program.init);
-    const exit = this.patch?.exit ?? this.hookOf(machine.program.exit);
+    const init = this.patch?.init ?? this.hookOf('init');
+    const exit = this.patch?.exit ?? this.hookOf('exit');
     if (!declaration && !init) return;
 
     const initFailed = init ? this.runInit(init) : NEVER;
@@ -107,15 +115,19 @@ class Explorer {
       () => {
         if (declaration) this.enable(this.patch!);
         machine.branch(this.enabled, () => this.lifecycle?.live());
-        this.kernel.tasks.offerTurn();
-        machine.event('remove the patch', this.enabled);
-        if (exit) this.kernel.runner.run({ ...exit, role: 'exit', label: 'exit' }, exit.code, []);
+        this.kernel.deferred.offerTurn();
+        machine.event({ type: 'remove' }, this.enabled);
+        if (exit) this.kernel.runner.run(exit, exit.code, []);
       },
     );
-    if (machine.isC && this.enabled === NEVER && machine.journal.tainted === NEVER) {
+    if (
+      this.enabled === NEVER &&
+      machine.journal.tainted === NEVER &&
+      !machine.journal.hasBadStatus
+    ) {
       const detail =
         'no path that was followed enables the patch, so its later callbacks were not checked';
-      machine.journal.notice('not-followed', this.patch?.at ?? this.start, '', detail);
+      machine.journal.notFollowed(this.patch?.at ?? this.start, detail);
     }
     this.kernel.checkBalance();
   }
@@ -131,7 +143,7 @@ class Explorer {
 
   findings(): Map<string, Ranked> {
     this.machine.logic.renewBudget();
-    return findingsOf(this.machine, this.kernel.states.hadPredecessor);
+    return judge(this.machine, this.kernel.states.hadPredecessor, this.setting.isOn);
   }
 
   /** Runs the top-level code, and returns the `definePatch` calls that belong to this file. */
@@ -140,7 +152,7 @@ class Explorer {
     const { intrinsics } = this.kernel;
     const declarations: KernelCall[] = [];
     intrinsics.set('definePatch', (call) => {
-      if (machine.run.role === 'setup') declarations.push(call);
+      if (machine.run.actor.role === 'setup') declarations.push(call);
       return call.args[0] ?? NOTHING;
     });
     intrinsics.set('klp_enable_patch', (call) => this.enableStruct(call));
@@ -148,28 +160,36 @@ class Explorer {
       runStatements(this.interpreter, machine.program.setup, globals),
     );
     for (const { at } of thrown)
-      machine.journal.notice(
-        'not-followed',
-        at?.file ? at : this.start,
-        '',
-        'the top-level code can throw here',
-      );
+      machine.journal.notFollowed(at?.file ? at : this.start, 'the top-level code can throw here');
     if (machine.path === NEVER && thrown.length === 0)
-      machine.journal.notice('not-followed', this.start, '', 'the top-level code never finishes');
+      machine.journal.notFollowed(this.start, 'the top-level code never finishes');
     const exported =
       machine.program.exported &&
       only(this.interpreter.evaluate(machine.program.exported, globals));
     this.exportsUnknown =
       Boolean(machine.program.exported) && (machine.path === NEVER || isGuess(exported));
-    return declarations.filter(
+    const { file, callbackArgument } = machine.program;
+    const own = declarations.filter(
       ({ args, at }) =>
-        machine.isC || at.file === machine.program.file || (exported && only(args[0]) === exported),
+        callbackArgument === 'struct' ||
+        at.file === file ||
+        (exported && only(args[0]) === exported),
     );
+    // A default export with the fields of a patch is one, however it was made.
+    const isPatch =
+      isPlace(exported) &&
+      ['name', 'objects'].every((key) => exported.fields?.has(key)) &&
+      !own.some(({ args }) => only(args[0]) === exported);
+    return isPatch
+      ? [...own, { name: 'definePatch', args: [just(exported)], at: exported.at ?? this.start }]
+      : own;
   }
 
-  private hookOf(expression: Program['init']): Hook | undefined {
+  private hookOf(role: 'init' | 'exit'): Hook | undefined {
+    const expression = this.machine.program[role];
     return (
       expression && {
+        actor: { role },
         code: this.interpreter.evaluate(expression, this.interpreter.globals),
         at: this.start,
         receiver: NOTHING,
@@ -179,20 +199,16 @@ class Explorer {
   }
 
   private runInit(init: Hook): Guard {
-    const { run, result } = this.kernel.runner.run(
-      { ...init, role: 'init', label: 'init' },
-      init.code,
-      [],
-    );
+    const { run, result } = this.kernel.runner.run(init, init.code, []);
     const failed = checkStatus(this.interpreter, run, result);
-    this.machine.event('init fails', failed);
+    this.machine.event({ type: 'fails', actor: init.actor }, failed);
     return failed;
   }
 
   /** Returns the paths on which the patch is refused. */
   private enable(patch: PatchShape): Guard {
     const machine = this.machine;
-    this.lifecycle = new Lifecycle(this.kernel, patch, this.schedule, this.catalog);
+    this.lifecycle = new Lifecycle(this.kernel, patch, this.schedule);
     const refused = this.lifecycle.enable();
     this.enabled = machine.logic.without(machine.path, refused);
     return refused;
@@ -208,7 +224,7 @@ class Explorer {
     ));
     const errno = just(machine.unknowns.errno());
     const invalid = machine.logic.choose('failure');
-    machine.event('klp_enable_patch fails', invalid);
+    machine.event({ type: 'call-fails', name: 'klp_enable_patch' }, invalid);
     return machine.branch(
       invalid,
       () => errno,

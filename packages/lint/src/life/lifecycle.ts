@@ -1,10 +1,11 @@
-import { CALLBACK_LABELS, type CallbackName } from '../analysis/journal.ts';
+import { deedOf } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
 import type { Machine } from '../analysis/machine.ts';
 import { type Value, isPlace, just } from '../analysis/values.ts';
-import type { Catalog } from '../catalog.ts';
-import type { Kernel } from '../effects/kernel.ts';
-import { subjectOf } from '../effects/wording.ts';
+import type { AbstractKernel } from '../effects/abstract-kernel.ts';
+import { thingOf } from '../effects/path-ledger.ts';
+import type { Outcome } from '../effects/runner.ts';
+import { type CallbackName, callbackOf } from '../findings/finding.ts';
 import { Replacements } from './replacements.ts';
 import type { ObjectShape, PatchShape } from './shape.ts';
 import { checkStatus } from './status.ts';
@@ -27,7 +28,7 @@ type ModuleState = 'LIVE' | 'COMING' | 'GOING';
 
 /** Linux's order of callbacks. Each point where the order can vary is a choice, so one pass covers all. */
 export class Lifecycle {
-  private readonly kernel: Kernel;
+  private readonly kernel: AbstractKernel;
   private readonly machine: Machine;
   private readonly patch: PatchShape;
   private readonly schedule: Schedule;
@@ -36,18 +37,18 @@ export class Lifecycle {
   /** For each object, the paths on which its pre-patch has succeeded and its post-unpatch is owed. */
   private readonly patched = new Map<ObjectShape, Guard>();
 
-  constructor(kernel: Kernel, patch: PatchShape, schedule: Schedule, catalog: Catalog) {
+  constructor(kernel: AbstractKernel, patch: PatchShape, schedule: Schedule) {
     this.kernel = kernel;
     this.machine = kernel.interpreter.machine;
     this.patch = patch;
     this.schedule = schedule;
-    this.replacements = new Replacements(kernel, patch, catalog);
+    this.replacements = new Replacements(kernel, patch);
     this.moving = activeModules(patch).filter((_, index) => schedule.moves(index));
     const { states } = kernel;
     states.declared = patch.states?.every(({ id }) => !Number.isNaN(id))
       ? new Map(patch.states.map(({ id, version }) => [id, version]))
       : undefined;
-    if (this.machine.isC) for (const { id, struct } of patch.states ?? []) states.adopt(id, struct);
+    for (const { id, struct } of patch.states ?? []) if (struct) states.adopt(id, struct);
   }
 
   /** Runs the pre-patch callbacks, as `klp_enable_patch` does. Returns the paths that are refused. */
@@ -60,16 +61,18 @@ export class Lifecycle {
     for (const group of [resting, ...this.moving.map((module) => [module])]) {
       if (group.length === 0) continue;
       const isLoaded = logic.choose('event');
-      machine.event(`load ${group.map(({ label }) => label).join(' and ')}`, isLoaded);
+      machine.event({ type: 'load', modules: group, inTransition: false }, isLoaded);
       for (const module of group) loaded.set(module, isLoaded);
     }
-    machine.event('enable');
+    machine.event({ type: 'enable' });
+    this.kernel.states.inTransition = true;
     let refused = NEVER;
     for (const object of this.patch.objects)
       machine.branch(logic.without(loaded.get(object) ?? ALWAYS, refused), () => {
         refused = logic.or(refused, machine.within(this.prePatch(object, 'LIVE')));
       });
     machine.branch(refused, () => this.forAll('postUnpatch'));
+    this.kernel.states.inTransition = false;
     return refused;
   }
 
@@ -79,7 +82,7 @@ export class Lifecycle {
     this.interlude(true);
     machine.branch(
       machine.logic.choose('event'),
-      () => machine.event('reverse the enable'),
+      () => machine.event({ type: 'reverse-enable' }),
       () => {
         this.forAll('postPatch');
         this.finishReplacing();
@@ -92,46 +95,49 @@ export class Lifecycle {
       },
     );
     this.forAll('postUnpatch');
+    this.kernel.states.inTransition = false;
   }
 
   private reverseDisable(times: number): void {
     const machine = this.machine;
     if (times === 0) return;
     machine.branch(machine.logic.choose('event'), () => {
-      machine.event('reverse the disable');
+      machine.event({ type: 'reverse-disable' });
       this.forAll('postPatch');
-      this.activity();
+      this.activity(false);
       this.disable(false);
       this.reverseDisable(times - 1);
     });
   }
 
   private disable(isFirst: boolean): void {
-    this.machine.event('disable');
+    this.machine.event({ type: 'disable' });
     this.forAll('preUnpatch');
     if (isFirst) this.interlude(true);
-    else this.activity();
+    else this.activity(true);
   }
 
   /** Time passes: code runs, and modules come and go. */
   private interlude(inTransition: boolean): void {
     const { reloads, movesInTransitions } = this.schedule;
-    this.activity(true);
+    this.kernel.tunables.offerWrites();
+    this.activity(inTransition, true);
     if (this.moving.length === 0) return;
     const rounds = inTransition ? Number(movesInTransitions) : reloads;
     for (let round = 0; round < rounds; round++) {
       for (const module of this.moving) this.unload(module, inTransition);
       for (const module of this.moving) this.load(module, inTransition);
     }
-    if (rounds > 0) this.activity();
+    if (rounds > 0) this.activity(inTransition);
   }
 
-  private activity(isMain: boolean = false): void {
+  private activity(inTransition: boolean, isMain: boolean = false): void {
+    this.kernel.states.inTransition = inTransition;
     if (this.schedule.callbacksOnly) return;
     if (isMain || !this.replacements.areMany)
       this.replacements.offerTurn((object) => this.patched.get(object) ?? NEVER);
-    this.kernel.offerNotifications();
-    this.kernel.tasks.offerTurn();
+    this.kernel.handlers.offerTurn();
+    this.kernel.deferred.offerTurn();
   }
 
   private load(module: ObjectShape, inTransition: boolean): void {
@@ -139,10 +145,10 @@ export class Lifecycle {
     machine.branch(
       machine.logic.without(machine.logic.choose('event'), this.patched.get(module) ?? NEVER),
       () => {
-        machine.event(`load ${module.label}${inTransition ? ' during the transition' : ''}`);
+        machine.event({ type: 'load', modules: [module], inTransition });
         machine.branch(
           this.prePatch(module, 'COMING'),
-          () => this.kernel.globals.unload(module.label),
+          () => this.kernel.globals.unload(module.name),
           () => {
             if (!inTransition) this.run('postPatch', module, 'COMING');
           },
@@ -156,11 +162,11 @@ export class Lifecycle {
     machine.branch(
       machine.logic.and(machine.logic.choose('event'), this.patched.get(module) ?? NEVER),
       () => {
-        machine.event(`unload ${module.label}${inTransition ? ' during the transition' : ''}`);
+        machine.event({ type: 'unload', modules: [module], inTransition });
         if (!inTransition) this.run('preUnpatch', module, 'GOING');
         this.run('postUnpatch', module, 'GOING');
         this.patched.set(module, machine.logic.without(this.patched.get(module)!, machine.path));
-        this.kernel.globals.unload(module.label);
+        this.kernel.globals.unload(module.name);
       },
     );
   }
@@ -172,7 +178,7 @@ export class Lifecycle {
     const failed = outcome
       ? checkStatus(this.kernel.interpreter, outcome.run, outcome.result)
       : NEVER;
-    if (outcome) machine.event(`${outcome.run.label} fails`, failed);
+    if (outcome) machine.event({ type: 'fails', actor: outcome.run.actor }, failed);
     this.patched.set(
       object,
       machine.logic.select(
@@ -184,7 +190,9 @@ export class Lifecycle {
     return failed;
   }
 
+  /** A transition's own callbacks, which all run inside it. */
   private forAll(name: CallbackName): void {
+    this.kernel.states.inTransition = true;
     for (const object of this.patch.objects)
       if (object.callbacks[name])
         this.machine.branch(
@@ -193,16 +201,11 @@ export class Lifecycle {
         );
   }
 
-  private run(
-    name: CallbackName,
-    object: ObjectShape,
-    state: ModuleState,
-  ): ReturnType<Kernel['runner']['run']> | undefined {
+  private run(name: CallbackName, object: ObjectShape, state: ModuleState): Outcome | undefined {
     const hook = object.callbacks[name];
     if (!hook) return undefined;
-    const owner = this.patch.objects.length > 1 ? `${object.label}'s ` : '';
-    const request = { ...hook, role: name, label: owner + CALLBACK_LABELS[name], object };
-    return this.kernel.runner.run(request, this.machine.narrow(hook.code), [
+
+    return this.kernel.runner.run(hook, this.machine.narrow(hook.code), [
       this.describe(object, state),
     ]);
   }
@@ -211,11 +214,12 @@ export class Lifecycle {
   private describe(object: ObjectShape, state: ModuleState): Value {
     const { machine, memory } = this.kernel.interpreter;
     const name = just(object.name ?? machine.unknowns.derived('name', [object.at.line]));
-    if (!machine.isC) return just(memory.object({ name, state: just(state) }, 'obj'));
+    if (machine.program.callbackArgument !== 'struct')
+      return just(memory.object({ name, state: just(state) }, 'obj'));
     if (object.name === undefined)
       return just(machine.unknowns.derived('obj', [object.at.line], 'call'));
     const mod = memory.object(
-      { name, state: this.kernel.lookUp(`MODULE_STATE_${state}`) },
+      { name, state: this.kernel.interpreter.lookUp(`MODULE_STATE_${state}`) },
       'obj.mod',
     );
     const struct =
@@ -235,21 +239,22 @@ export class Lifecycle {
     const { states, ledger } = this.kernel;
     if (!this.patch.replace) return;
     states.replaced = machine.path;
-    if (this.patch.states?.length !== 0) return;
+    if (this.patch.states?.length !== 0 || this.patch.replacesByDefault) return;
     for (const holding of ledger.holdings) {
-      const isOwnVariable = holding.resource && !(isPlace(holding.handle) && holding.handle.origin);
-      if (!isOwnVariable && !holding.task) continue;
+      const { acquisition, handle, thing, run, guessed } = holding;
+      const isOwnVariable = acquisition && !guessed && !(isPlace(handle) && handle.origin);
+      // What init takes is exit's to release, and exit runs after a replace too.
+      if ((!isOwnVariable && thing.nature !== 'deferred') || !callbackOf(run.actor)) continue;
       machine.journal.fault({
         group: 'cumulative',
         rank: 'warning',
-        guard: machine.within(holding.held),
+        guard: ledger.stillHeld(holding),
         timeless: true,
         explain: () => ({
-          kind: 'cumulative-without-state',
-          location: holding.at,
-          subject: subjectOf(holding),
-          detail: "is kept in this cumulative patch's own variables, with no system state",
-          notes: [{ ...this.patch.at, message: 'declared with `replace` and no `states`' }],
+          type: 'without-state',
+          ...deedOf(holding),
+          thing: thingOf(holding),
+          declared: this.patch.at,
         }),
       });
     }

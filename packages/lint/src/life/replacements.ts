@@ -1,14 +1,13 @@
 import { type Guard, NEVER } from '../analysis/logic.ts';
+import { Reach } from '../analysis/reach.ts';
 import { type Place, type Value, isClosure, just, only } from '../analysis/values.ts';
-import type { Catalog } from '../catalog.ts';
-import type { Kernel } from '../effects/kernel.ts';
-import { reachOf } from './reach.ts';
+import type { AbstractKernel } from '../effects/abstract-kernel.ts';
 import type { Hook, ObjectShape, PatchShape } from './shape.ts';
 
 interface Replacement {
   object: ObjectShape;
   hook: Hook;
-  label: string;
+
   parameters: string[];
   /** What its last run read, if that run changed nothing. */
   idle?: Place[];
@@ -18,28 +17,27 @@ const MAX_FREELY_RUNNING = 4;
 
 /** Calls a patch's replacement functions, as other tasks may at any time. */
 export class Replacements {
-  private readonly kernel: Kernel;
+  private readonly kernel: AbstractKernel;
   private readonly replacements: Replacement[] = [];
 
-  constructor(kernel: Kernel, patch: PatchShape, catalog: Catalog) {
+  constructor(kernel: AbstractKernel, patch: PatchShape) {
     this.kernel = kernel;
-    const matters = kernel.interpreter.machine.isC
-      ? relevanceTest(kernel, patch, catalog)
+    const matters = kernel.interpreter.machine.program.replacementsAreCopies
+      ? relevanceTest(kernel, patch)
       : () => true;
     for (const object of patch.objects) {
       const seen = new Map<unknown, Hook>();
-      for (const { hook, oldName } of object.funcs) {
+      for (const { hook } of object.funcs) {
         const closure = hook?.code.map(({ atom }) => atom).find(isClosure);
         if (!hook || !closure) continue;
         const twin = seen.get(only(hook.code));
         if (twin) hook.calls = twin.calls;
         if (twin || !matters(hook.code)) continue;
         if (hook.code.length === 1) seen.set(closure, hook);
-        const label = `the replacement for ${oldName ?? closure.node.name}`;
         const parameters = closure.node.parameters.map(
-          ({ name }, index) => (kernel.interpreter.machine.isC && name) || `argument ${index + 1}`,
+          ({ name }, index) => name || `argument ${index + 1}`,
         );
-        this.replacements.push({ object, hook, label, parameters });
+        this.replacements.push({ object, hook, parameters });
       }
     }
   }
@@ -65,16 +63,12 @@ export class Replacements {
 
   private run(replacement: Replacement): void {
     const { machine, memory } = this.kernel.interpreter;
-    const { object, hook, label, parameters } = replacement;
+    const { hook, parameters } = replacement;
     const before = { effects: machine.effects, changes: memory.changed.length };
     const reads = (memory.reads = new Set<Place>());
-    machine.event(`${label} runs`);
+    machine.event({ type: 'runs', actor: hook.actor });
     const args = parameters.map((name) => just(machine.unknowns.fresh(name, 'caller')));
-    const { run } = this.kernel.runner.run(
-      { role: 'replacement', label, object, ...hook },
-      hook.code,
-      args,
-    );
+    const { run } = this.kernel.runner.run(hook, hook.code, args);
     memory.reads = undefined;
     const isOlder = (place: Place): boolean => place.age < run.age;
     const changesPatch = memory.changed
@@ -86,27 +80,19 @@ export class Replacements {
 }
 
 /**
- * A C replacement is mostly a copy of a kernel function, which keeps the kernel's own books. It
+ * A copy of a kernel function keeps the kernel's own books. It
  * matters only if it shares data with the callbacks, or leaves something behind for later.
  */
-function relevanceTest(
-  { interpreter }: Kernel,
-  patch: PatchShape,
-  catalog: Catalog,
-): (code: Value) => boolean {
-  const callbacks = patch.objects
-    .flatMap((object) => Object.values(object.callbacks))
-    .map(({ code }) => code);
-  const shared = reachOf(callbacks, interpreter.globals).data;
-  const leavesTrace = (name: string): boolean =>
-    /^(shadow-|queue)/.test(catalog.get(name)?.effect?.does ?? '');
+function relevanceTest({ knowledge }: AbstractKernel, patch: PatchShape): (code: Value) => boolean {
+  const callbacks = patch.objects.flatMap((object) => Object.values(object.callbacks));
+  const shared = new Reach(true).addValues(callbacks.map(({ code }) => code)).variables;
   return (code) => {
-    const { data, externals } = reachOf([code], interpreter.globals);
-    const takes = data.size > 0 && [...externals].some((name) => catalog.get(name)?.acquires);
+    const { variables, externals } = new Reach(true).addValues([code]);
+    const records = [...externals].flatMap((name) => knowledge.record(name) ?? []);
     return (
-      takes ||
-      [...externals].some(leavesTrace) ||
-      [...data].some((variable) => shared.has(variable))
+      records.some(({ effect }) => /^(shadow-|queue|get-previous)/.test(effect?.does ?? '')) ||
+      (variables.size > 0 && records.some(({ acquires }) => acquires)) ||
+      [...variables].some((variable) => shared.has(variable))
     );
   };
 }

@@ -1,6 +1,6 @@
 import type { LintCall, SourceLocation, StateDeclaration } from '@klpkit/sdk';
 import type { Interpreter } from '../analysis/interpreter.ts';
-import { CALLBACK_LABELS, type CallbackName } from '../analysis/journal.ts';
+
 import { NEVER } from '../analysis/logic.ts';
 import {
   type Atom,
@@ -15,9 +15,17 @@ import {
   nameOf,
   only,
 } from '../analysis/values.ts';
+import {
+  type Actor,
+  CALLBACK_NAMES,
+  type CallbackName,
+  type PatchedObject,
+} from '../findings/finding.ts';
+import { checkEntries, checkNames } from './validity.ts';
 
 /** A function that the kernel calls. */
 export interface Hook {
+  actor: Actor;
   code: Value;
   at: SourceLocation;
   receiver: Value;
@@ -31,12 +39,8 @@ export interface FunctionShape {
   hook?: Hook;
 }
 
-export interface ObjectShape {
-  name: string | undefined;
-  label: string;
-  isModule: boolean;
-  at: SourceLocation;
-  /** A C patch's own `struct klp_object`. */
+export interface ObjectShape extends PatchedObject {
+  /** The author's own `struct klp_object`. */
   struct?: Place;
   funcs: FunctionShape[];
   callbacks: Partial<Record<CallbackName, Hook>>;
@@ -46,14 +50,15 @@ export interface PatchShape {
   name: string | undefined;
   at: SourceLocation;
   replace: boolean;
+  /** It replaces because its build tool does so unless told otherwise. */
+  replacesByDefault: boolean;
   /** Undefined when source does not tell. */
-  states: (StateDeclaration & { struct: Place })[] | undefined;
+  states: (StateDeclaration & { struct?: Place })[] | undefined;
   objects: ObjectShape[];
   init?: Hook;
   exit?: Hook;
 }
 
-const CALLBACK_NAMES = Object.keys(CALLBACK_LABELS) as CallbackName[];
 const snakeCase = (name: string): string =>
   name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
@@ -79,6 +84,8 @@ export class ShapeReader {
 
   read(declaration: Value, at: SourceLocation): PatchShape {
     const patch = this.object(declaration, at, 'the patch') ?? this.interpreter.memory.place('');
+    if (this.isStruct && patch.fields) checkEntries(this.interpreter, patch, at);
+    const objects = this.list(patch, this.isStruct ? 'objs' : 'objects', at, ['funcs', 'name']);
     const stateList = only(this.get(patch, 'states'));
     const states = isUnknown(stateList) ? undefined : this.list(patch, 'states', at, ['id']);
     for (const state of states ?? []) this.refuseStateCallbacks(state, at);
@@ -86,16 +93,15 @@ export class ShapeReader {
       name: this.text(patch, 'name'),
       at,
       replace: this.interpreter.operators.truth(this.get(patch, 'replace')) !== NEVER,
+      replacesByDefault: Boolean(only(this.get(patch, 'replacesByDefault'))),
       states: states?.map((struct) => ({
         id: this.number(struct, 'id') ?? NaN,
         version: this.number(struct, 'version') ?? 0,
-        struct,
+        struct: struct.aggregate ? struct : undefined,
       })),
-      objects: this.list(patch, this.isStruct ? 'objs' : 'objects', at, ['funcs', 'name']).map(
-        (object) => this.readObject(object, at),
-      ),
-      init: this.hook(patch, 'init', at),
-      exit: this.hook(patch, 'exit', at),
+      objects: objects.map((object) => this.readObject(object, at, objects.length > 1)),
+      init: this.hook(patch, 'init', at, { role: 'init' }),
+      exit: this.hook(patch, 'exit', at, { role: 'exit' }),
     };
   }
 
@@ -109,31 +115,38 @@ export class ShapeReader {
       );
   }
 
-  private readObject(object: Place, outer: SourceLocation): ObjectShape {
+  private readObject(object: Place, outer: SourceLocation, isOneOfSeveral: boolean): ObjectShape {
     const at = object.at ?? outer;
     const isUnnamed = this.get(object, 'name').every(({ atom }) => !atom);
     const name = isUnnamed ? 'vmlinux' : this.text(object, 'name');
-    const funcs = this.list(object, 'funcs', at, ['oldName', 'newFunc']).map((func) => ({
-      oldName: this.text(func, 'oldName'),
-      sympos: this.number(func, this.isStruct ? 'old_sympos' : 'sympos'),
-      at: func.at ?? at,
-      hook: this.hook(func, 'newFunc', at),
-    }));
     // An object with no known name may be vmlinux, so it is not made to come and go.
     const isModule = name !== undefined && name !== 'vmlinux';
     const struct = this.isStruct ? object : undefined;
-    return {
-      name,
-      label: name ?? 'an object',
-      isModule,
-      at,
-      struct,
-      funcs,
-      callbacks: this.readCallbacks(object, at),
-    };
+    const shape: ObjectShape = { name, isModule, at, struct, funcs: [], callbacks: {} };
+    shape.funcs = this.list(object, 'funcs', at, ['oldName', 'newFunc']).map((func) => {
+      const oldName = this.text(func, 'oldName');
+      const replaces = oldName ?? nameOf(only(this.get(func, 'newFunc')));
+      return {
+        oldName,
+        sympos: this.number(func, this.isStruct ? 'old_sympos' : 'sympos'),
+        at: func.at ?? at,
+        hook: this.hook(func, 'newFunc', at, { role: 'replacement', object: shape, replaces }),
+      };
+    });
+    checkNames(this.interpreter.machine.journal, shape.funcs);
+    shape.callbacks = this.readCallbacks(object, at, (role) => ({
+      role,
+      object: shape,
+      isOneOfSeveral,
+    }));
+    return shape;
   }
 
-  private readCallbacks(object: Place, at: SourceLocation): ObjectShape['callbacks'] {
+  private readCallbacks(
+    object: Place,
+    at: SourceLocation,
+    actorFor: (role: CallbackName) => Actor,
+  ): ObjectShape['callbacks'] {
     const { machine, memory, access } = this.interpreter;
     const field = memory.field(object, 'callbacks');
     const tables = field.fields ? just(field) : memory.read(field);
@@ -148,14 +161,20 @@ export class ShapeReader {
       const code = machine.each(tables, (table) =>
         isPlace(table) ? this.get(table, name) : NOTHING,
       );
-      const missing = code.find(({ atom }) => machine.isC && isUnknown(atom));
+      const missing = code.find(({ atom }) => isUnknown(atom) && atom.origin === 'kernel');
       if (missing)
         machine.giveUp(
           field.at ?? at,
           `the callback \`${nameOf(missing.atom)}\` is not in the source given`,
         );
       if (code.some(({ atom }) => atom))
-        callbacks[name] = { code, at: field.at ?? at, receiver: tables, calls: new Map() };
+        callbacks[name] = {
+          actor: actorFor(name),
+          code,
+          at: field.at ?? at,
+          receiver: tables,
+          calls: new Map(),
+        };
     }
     const known = new Set<Atom>(CALLBACK_NAMES.map((name) => this.key(name)));
     for (const { atom } of tables) {
@@ -167,12 +186,11 @@ export class ShapeReader {
           key !== 'post_unpatch_enabled' &&
           !(isInstance && belongsToClass(slot))
         )
-          machine.journal.notice(
-            'unknown-callback',
-            slot.at ?? at,
-            nameOf(key),
-            'is not a callback, so it never runs',
-          );
+          machine.journal.notice({
+            type: 'unknown-callback',
+            at: slot.at ?? at,
+            name: nameOf(key),
+          });
       });
     }
     return callbacks;
@@ -197,10 +215,10 @@ export class ShapeReader {
     return value.length === 1 && typeof atom === 'number' ? atom : undefined;
   }
 
-  private hook(object: Place, name: string, at: SourceLocation): Hook | undefined {
+  private hook(object: Place, name: string, at: SourceLocation, actor: Actor): Hook | undefined {
     const code = this.get(object, name);
     return code.some(({ atom }) => atom)
-      ? { code, at: object.at ?? at, receiver: just(object), calls: new Map() }
+      ? { actor, code, at: object.at ?? at, receiver: just(object), calls: new Map() }
       : undefined;
   }
 

@@ -1,18 +1,23 @@
 import type { LintRule } from '@klpkit/sdk';
 
-// These two are about files and not patches, so `lintFiles` reports them itself. They are rules so
-// that config, `--explain` and SARIF treat them like the others.
-
-export const syntax: LintRule = {
-  name: 'syntax',
-  description: 'Each file of a patch can be parsed.',
-  severity: 'error',
-  check: () => [],
-};
-
-export const suppression: LintRule = {
-  name: 'suppression',
-  description: 'Each suppression comment names a rule, gives a reason and hides something.',
-  severity: 'warning',
-  check: () => [],
-};
+/**
+ * These are about files and not patches, so `lintFiles` reports them itself. They are rules so that
+ * config, `--explain` and SARIF treat them like the others.
+ */
+export const driverRules: readonly LintRule[] = [
+  {
+    name: 'syntax',
+    description: 'Each file of a patch can be parsed.',
+    severity: 'error' as const,
+  },
+  {
+    name: 'unknown-import',
+    description: 'Each name that is imported exists.',
+    severity: 'error' as const,
+  },
+  {
+    name: 'suppression',
+    description: 'Each suppression comment names a rule, gives a reason and hides something.',
+    severity: 'warning' as const,
+  },
+].map((rule) => ({ ...rule, check: () => [] }));

@@ -1,5 +1,20 @@
+import type { FunctionRecord } from '@klpkit/sdk';
+
 /** `T x = CONSTRUCT(f(&x))` declares `x` and then runs the call in place of an initialiser. */
 export const CONSTRUCT = '__klpkit_construct';
+
+const ANY_NODE = '__klpkit_any_node';
+const SYMBOL_EXISTS = '__klpkit_symbol_exists';
+const SYMBOL_ADDRESS = '__klpkit_symbol_address';
+
+const source = "the macros of klpkit's C front end";
+
+/** The functions that the macros below are written with, and that Linux does not have. */
+export const HELPER_RECORDS: [string, FunctionRecord][] = [
+  [ANY_NODE, { source, effect: { does: 'list', operation: 'any' } }],
+  [SYMBOL_EXISTS, { source }],
+  [SYMBOL_ADDRESS, { source, effect: { does: 'symbol-address' } }],
+];
 
 /** Macros that mark the parts of a patch. A header's own definition of one is passed over. */
 export const RESERVED_MACRO =
@@ -7,7 +22,8 @@ export const RESERVED_MACRO =
 
 /**
  * What the kernel's macros mean to the linter, in C. A macro does not expand within itself, so
- * `READ_ONCE(x)` becomes a call of the function `READ_ONCE`, which the table of effects describes.
+ * `READ_ONCE(x)` becomes a call of the function `READ_ONCE`, which has a record. `void` is
+ * the type of a variable that takes any value.
  */
 export const KERNEL_MACROS = String.raw`
 #define __stringify_1(x...) #x
@@ -19,13 +35,13 @@ export const KERNEL_MACROS = String.raw`
 #define __builtin_expect(x, expected) (x)
 #define data_race(x) (x)
 #define BIT(n) (1 << (n))
-#define min(a, b) ({ int __a = (a), __b = (b); __a < __b ? __a : __b; })
-#define max(a, b) ({ int __a = (a), __b = (b); __a > __b ? __a : __b; })
+#define min(a, b) ({ void __a = (a), __b = (b); __a < __b ? __a : __b; })
+#define max(a, b) ({ void __a = (a), __b = (b); __a > __b ? __a : __b; })
 #define min_t(type, a, b) min(a, b)
 #define max_t(type, a, b) max(a, b)
 #define swap(a, b) do { int __swapped = (a); (a) = (b); (b) = __swapped; } while (0)
-#define PTR_ERR_OR_ZERO(p) ({ int __p = (p); IS_ERR(__p) ? PTR_ERR(__p) : 0; })
-#define no_free_ptr(p) ({ int __p = (p); (p) = NULL; __p; })
+#define PTR_ERR_OR_ZERO(p) ({ void __p = (p); IS_ERR(__p) ? PTR_ERR(__p) : 0; })
+#define no_free_ptr(p) ({ void __p = (p); (p) = NULL; __p; })
 #define retain_and_null_ptr(p) ((p) = NULL)
 #define return_ptr(p) return no_free_ptr(p)
 #define BUILD_BUG_ON(x...) 0
@@ -46,7 +62,7 @@ export const KERNEL_MACROS = String.raw`
 #define rcu_dereference_protected(p, c) READ_ONCE(p)
 #define rtnl_dereference(p) READ_ONCE(p)
 #define rcu_access_pointer(p) READ_ONCE(p)
-#define cmpxchg(p, old, new) ({ int __was = READ_ONCE(*(p)); if (__was == (old)) WRITE_ONCE(*(p), new); __was; })
+#define cmpxchg(p, old, new) ({ void __was = READ_ONCE(*(p)); if (__was == (old)) WRITE_ONCE(*(p), new); __was; })
 #define atomic_cmpxchg(p, old, new) cmpxchg(p, old, new)
 #define set_bit(n, p) WRITE_ONCE(*(p), *(p) | 1 << (n))
 #define clear_bit(n, p) WRITE_ONCE(*(p), *(p) & ~(1 << (n)))
@@ -67,25 +83,16 @@ export const KERNEL_MACROS = String.raw`
 #define klp_for_each_object(patch, obj) klp_for_each_object_static(patch, obj)
 #define klp_for_each_func_static(obj, func) for (func = (obj)->funcs; func->old_name; func++)
 #define klp_for_each_func(obj, func) klp_for_each_func_static(obj, func)
-#define proc_create(name, mode, parent, rest...) ((parent) ? entry_in_folder(name, parent) : proc_create(name))
-#define proc_create_data(args...) proc_create(args)
-#define proc_create_single(args...) proc_create(args)
-#define proc_create_seq(args...) proc_create(args)
-#define proc_mkdir(name, parent) proc_create(name, 0, parent)
-#define remove_proc_entry(name, parent) ((parent) ? 0 : remove_proc_entry(name))
-#define remove_proc_subtree(name, parent) remove_proc_entry(name, parent)
-#define debugfs_create_dir(name, parent) ((parent) ? entry_in_folder(name, parent) : debugfs_create_dir(name))
-#define debugfs_create_file(name, mode, parent, rest...) debugfs_create_dir(name, parent)
 #define container_of(p, type, member) container_of(p, #member)
 #define from_timer(var, timer, member) container_of(timer, var, member)
 #define timer_container_of(var, timer, member) container_of(timer, var, member)
 #define to_delayed_work(work) (work)
 #define list_entry(p, type, member) container_of(p, type, member)
 #define hlist_entry(p, type, member) container_of(p, type, member)
-#define list_empty(head) (!list_any(head))
+#define list_empty(head) (!${ANY_NODE}(head))
+#define list_first_entry(head, type, member) container_of(${ANY_NODE}(head), type, member)
 #define hlist_empty(head) list_empty(head)
 #define hash_empty(table) list_empty(table)
-#define list_first_entry(head, type, member) container_of(list_any(head), type, member)
 #define list_first_entry_or_null(args...) list_first_entry(args)
 #define list_last_entry(args...) list_first_entry(args)
 #define list_add(node, head) hash_add(head, node)
@@ -96,23 +103,23 @@ export const KERNEL_MACROS = String.raw`
 #define hlist_add_head_rcu(node, head) list_add(node, head)
 #define list_move(node, head) (list_del(node), list_add(node, head))
 #define list_move_tail(node, head) list_move(node, head)
-#define kallsyms_lookup_name(name) ({ int __name = (name); symbol_exists(__name) ? symbol_address(__name) : 0; })
-#define kstrdup(text, flags) ({ int __copy = kstrdup(flags); if (__copy) strcpy(__copy, text); __copy; })
-#define kmemdup(from, size, flags) ({ int __copy = kmemdup(flags); if (__copy) memcpy(__copy, from); __copy; })
-#define krealloc(p, size, flags) ({ int __grown = kmalloc(size, flags); if (__grown && (p)) { memcpy(__grown, p); kfree(p); } __grown; })
+#define kallsyms_lookup_name(name) ({ void __name = (name); ${SYMBOL_EXISTS}(__name) ? kallsyms_lookup_name(__name) : 0; })
+#define register_kprobe(p) ({ void __probe = (p); __probe->addr = ${SYMBOL_ADDRESS}(__probe->symbol_name); register_kprobe(__probe); })
+#define static_key_enable(key) (static_key_enable(), WRITE_ONCE((key)->enabled, 1))
+#define static_key_disable(key) (static_key_disable(), WRITE_ONCE((key)->enabled, 0))
+#define static_branch_enable(key) (static_branch_enable(), WRITE_ONCE((key)->enabled, 1))
+#define static_branch_disable(key) (static_branch_disable(), WRITE_ONCE((key)->enabled, 0))
+#define static_key_enabled(key) (!!READ_ONCE((key)->enabled))
+#define kstrdup(text, flags) ({ void __copy = kstrdup(flags); if (__copy) strcpy(__copy, text); __copy; })
+#define kmemdup(from, size, flags) ({ void __copy = kmemdup(flags); if (__copy) memcpy(__copy, from); __copy; })
+#define krealloc(p, size, flags) ({ void __grown = kmalloc(size, flags); if (__grown && (p)) { memcpy(__grown, p); kfree(p); } __grown; })
 #define krealloc_array(p, count, size, flags) krealloc(p, size, flags)
-#define alloc_cpumask_var(mask, flags) (!!(*(mask) = alloc_cpumask_var(flags)))
-#define zalloc_cpumask_var(mask, flags) alloc_cpumask_var(mask, flags)
-#define get_task_struct(task) ({ int __task = (task); get_task_struct(__task); __task; })
-#define __visit(kind, list, f, data) ({ int __item, __stop = 0; for_each_##kind(__item, list) if ((__stop = (f)(__item, data))) break; __stop ?: 0; })
+#define __visit(kind, list, f, data) ({ void __item, __stop = 0; for_each_##kind(__item, list) if ((__stop = (f)(__item, data))) break; __stop ?: 0; })
 #define iterate_supers(f, data) __visit(superblock, 0, f, data)
 #define bus_for_each_dev(bus, start, data, f) __visit(device, bus, f, data)
 #define class_for_each_device(class, start, data, f) __visit(device, class, f, data)
 #define driver_for_each_device(driver, start, data, f) __visit(device, driver, f, data)
 #define device_for_each_child(parent, data, f) __visit(device, parent, f, data)
-#define register_kprobe(p) ({ int __probe = (p); __probe->addr = symbol_address(__probe->symbol_name); register_kprobe(__probe); })
-#define kfree_rcu(p, field...) kfree(p)
-#define kvfree_rcu(p, field...) kvfree(p)
 
 #define __WORK_INITIALIZER(work, f) (INIT_WORK(&(work), f), 0)
 #define __DELAYED_WORK_INITIALIZER(work, f, flags) (INIT_DELAYED_WORK(&(work), f), 0)
@@ -133,5 +140,13 @@ export const KERNEL_MACROS = String.raw`
 #define DECLARE_WORK(name, f) struct work_struct name = ${CONSTRUCT}(INIT_WORK(&name, f))
 #define DECLARE_DELAYED_WORK(name, f) struct delayed_work name = ${CONSTRUCT}(INIT_DELAYED_WORK(&name, f))
 #define DECLARE_DEFERRABLE_WORK(name, f) DECLARE_DELAYED_WORK(name, f)
+#define DECLARE_TASKLET(name, f) struct tasklet_struct name = ${CONSTRUCT}(tasklet_setup(&name, f))
+#define DECLARE_TASKLET_OLD(name, f) DECLARE_TASKLET(name, f)
+#define DECLARE_TASKLET_DISABLED(name, f) DECLARE_TASKLET(name, f)
+#define from_tasklet(var, tasklet, member) container_of(tasklet, var, member)
+#define DEFINE_IRQ_WORK(name, f) struct irq_work name = ${CONSTRUCT}(init_irq_work(&name, f))
+#define DEFINE_KTHREAD_WORK(name, f) struct kthread_work name = ${CONSTRUCT}(kthread_init_work(&name, f))
+#define DEFINE_STATIC_PERCPU_RWSEM(name) static struct percpu_rw_semaphore name
+#define DEFINE_STATIC_SRCU(name) static struct srcu_struct name
 #define DEFINE_TIMER(name, f, rest...) struct timer_list name = ${CONSTRUCT}(timer_setup(&name, f))
 `;

@@ -8,7 +8,7 @@ export const run = (expression: Expression): Statement => ({ kind: 'expression',
 export const not = (operand: Expression): Expression => ({ kind: 'unary', operator: '!', operand });
 
 export function isTarget(expression: Expression): expression is Target {
-  return ['variable', 'external', 'member', 'dereference'].includes(expression.kind);
+  return ['variable', 'global', 'field', 'dereference'].includes(expression.kind);
 }
 
 export function callKernel(name: string, args: Expression[], at: SourceLocation): Expression {

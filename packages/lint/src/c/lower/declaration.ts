@@ -30,6 +30,7 @@ export function lowerStorage(
 ): { declaration: Statement; initialisers: Statement[] } {
   const { at } = name!.token;
   const declaration: Statement = { kind: 'declare', variable, value: zeroOf(shape, at), at };
+  variable.isSlot = !value;
   if (!value) return { declaration, initialisers: [] };
 
   let initialiser: Expression;
@@ -39,8 +40,8 @@ export function lowerStorage(
   else {
     const isList = value.type === 'initializer_list';
     const contents = isList
-      ? lowerInitialiserList(value, shape, lowerer.value)
-      : lowerer.value(value);
+      ? lowerInitialiserList(value, shape, lowerer.valueAs)
+      : lowerer.valueAs(value, shape);
     initialiser = { kind: 'assign', target: read(variable), value: contents, at };
   }
   return { declaration, initialisers: [run(initialiser)] };

@@ -1,16 +1,25 @@
-import type { BinaryOperator, Expression, Statement, UnaryOperator } from '../../ir.ts';
-import { numberValue, unquote } from '../source/tokens.ts';
+import type {
+  BinaryOperator,
+  Expression,
+  IntegerType,
+  Statement,
+  UnaryOperator,
+} from '../../ir.ts';
+import { unquote } from '../source/tokens.ts';
 import { child, type Syntax } from '../syntax/parser.ts';
-import { UNKNOWN } from '../syntax/simplify.ts';
+import { SKIPPED, UNKNOWN } from '../syntax/simplify.ts';
 import { constant, isTarget, not, read, run, unknown } from './build.ts';
 import { lowerInitialiserList } from './initialiser.ts';
-import type { Scope } from './scope.ts';
+import { WIDEST, commonType, converted, integerOf, literalOf, shapeOf } from './integers.ts';
+import type { Scope, Shape } from './scope.ts';
 import { shapeOfDescriptor } from './shapes.ts';
 
 /** Lowers the statements of a `({ ... })`. */
 export type LowerBlock = (statements: Syntax[], scope: Scope) => Statement[];
 
 const TAKES_BUFFERS = /^(str[lns]?(cpy|cmp)|mem(cpy|move|cmp)|s(c?n)?printf)/;
+
+const CONSTANT_NAME = /^[A-Z_][A-Z\d_]*$/;
 
 export const argumentsOf = (call: Syntax): Syntax[] => child(call, 'arguments')?.children ?? [];
 
@@ -40,15 +49,25 @@ export class ExpressionLowerer {
     return { kind: 'logical', operator, left, right: this.test(child(node, 'right')!) };
   }
 
+  /** The value, as storage of that shape would hold it. */
+  valueAs = (node: Syntax, shape?: Shape): Expression =>
+    converted(this.value(node), integerOf(shape), this.integerOf(node));
+
   value = (node: Syntax): Expression => {
     const { at } = node.token;
     const part = (field: string): Expression => this.value(child(node, field)!);
     const operator = child(node, 'operator')?.text;
     switch (node.type) {
       case 'identifier':
-        return this.scope.lookUp(node.token)?.value ?? { kind: 'external', name: node.text };
+        return (
+          this.scope.lookUp(node.token)?.value ?? {
+            kind: 'global',
+            name: node.text,
+            isConstant: CONSTANT_NAME.test(node.text),
+          }
+        );
       case 'number_literal': {
-        const value = numberValue(node.text);
+        const { value } = literalOf(node.text);
         return Number.isSafeInteger(value) ? constant(value) : unknown(node.text);
       }
       case 'string_literal':
@@ -65,26 +84,26 @@ export class ExpressionLowerer {
       case 'parenthesized_expression':
         return this.value(node.children[0]!);
       case 'cast_expression':
-        return part('value');
+        return this.valueAs(child(node, 'value')!, shapeOf(node, this.scope));
       case 'comma_expression':
         return { kind: 'sequence', statements: [run(part('left'))], value: part('right') };
       case 'compound_statement':
         return this.statementExpression(node);
       case 'compound_literal_expression': {
         const shape = shapeOfDescriptor(child(node, 'type')!, this.scope.file);
-        return lowerInitialiserList(child(node, 'value')!, shape, this.value);
+        return lowerInitialiserList(child(node, 'value')!, shape, this.valueAs);
       }
       case 'field_expression': {
         const key = constant(child(node, 'field')!.text);
-        return { kind: 'member', object: part('argument'), key, inline: operator === '.', at };
+        return { kind: 'field', object: part('argument'), key, inline: operator === '.', at };
       }
       case 'subscript_expression':
-        return { kind: 'member', object: part('argument'), key: part('index'), at };
+        return { kind: 'field', object: part('argument'), key: part('index'), at };
       case 'pointer_expression':
         return operator === '&' ? this.address(node) : this.dereference(node);
       case 'unary_expression':
         if (operator === '!') return not(this.test(child(node, 'argument')!));
-        return { kind: 'unary', operator: operator as UnaryOperator, operand: part('argument') };
+        return this.unary(node, operator as UnaryOperator);
       case 'binary_expression':
         return this.binary(node, operator!);
       case 'conditional_expression': {
@@ -95,9 +114,14 @@ export class ExpressionLowerer {
         return { kind: 'conditional', test, consequent: part('consequence'), alternate };
       }
       case 'assignment_expression':
-        return this.assign(node, part('left'), part('right'), operator!.slice(0, -1));
+        return this.assign(
+          node,
+          child(node, 'left')!,
+          child(node, 'right'),
+          operator!.slice(0, -1),
+        );
       case 'update_expression': {
-        const update = this.assign(node, part('argument'), constant(1), operator![0]!);
+        const update = this.assign(node, child(node, 'argument')!, undefined, operator![0]!);
         return update.kind === 'assign'
           ? { ...update, postfix: node.children[0]!.field === 'argument' }
           : update;
@@ -108,6 +132,18 @@ export class ExpressionLowerer {
         return unfollowed(node, `this ${node.type.replaceAll('_', ' ')} is not understood`);
     }
   };
+
+  private integerOf(node: Syntax): IntegerType | undefined {
+    return integerOf(shapeOf(node, this.scope));
+  }
+
+  private unary(node: Syntax, operator: UnaryOperator): Expression {
+    const operand = this.value(child(node, 'argument')!);
+    // `~` is of 32 bits in the form, and this holds for any width.
+    if (operator === '~' && operand.kind === 'constant' && typeof operand.value === 'number')
+      return constant(-1 - operand.value);
+    return { kind: 'unary', operator, operand };
+  }
 
   private statementExpression(block: Syntax): Expression {
     const scope = this.scope.nested();
@@ -147,40 +183,80 @@ export class ExpressionLowerer {
       : target;
   }
 
-  private assign(node: Syntax, left: Expression, value: Expression, operator: string): Expression {
-    const target = this.place(left, node);
+  /** With no `right`, it is `++` or `--`. */
+  private assign(
+    node: Syntax,
+    left: Syntax,
+    right: Syntax | undefined,
+    operator: string,
+  ): Expression {
+    const target = this.place(this.value(left), node);
     if (!isTarget(target)) return unfollowed(node, 'what this assigns to is not understood');
-    const assignment = { kind: 'assign', target, value, at: node.token.at } as const;
-    return operator ? { ...assignment, operator: operator as BinaryOperator } : assignment;
+    const { at } = node.token;
+    if (!operator)
+      return { kind: 'assign', target, value: this.valueAs(right!, shapeOf(left, this.scope)), at };
+    const targetType = this.integerOf(left);
+    const type =
+      commonType(operator, targetType, right ? this.integerOf(right) : targetType) ?? WIDEST;
+    const value = right ? this.value(right) : constant(1);
+    return {
+      kind: 'assign',
+      target,
+      value,
+      operator: operator as BinaryOperator,
+      type,
+      targetType,
+      at,
+    };
   }
 
   private binary(node: Syntax, operator: string): Expression {
     if (operator === '&&' || operator === '||') return not(not(this.test(node)));
-    const left = this.value(child(node, 'left')!);
-    const right = this.value(child(node, 'right')!);
-    if (operator !== '/')
-      return { kind: 'binary', operator: operator as BinaryOperator, left, right };
+    const sides = [child(node, 'left')!, child(node, 'right')!];
+    const types = sides.map((side) => this.integerOf(side));
+    const type = commonType(operator, types[0], types[1]);
+    const [left, right] = sides.map((side, index) =>
+      types[index] ? converted(this.value(side), type, types[index]) : this.value(side),
+    ) as [Expression, Expression];
+    const result: Expression = {
+      kind: 'binary',
+      operator: operator as BinaryOperator,
+      left,
+      right,
+      type: type ?? WIDEST,
+    };
+    if (operator !== '/') return result;
     const sized =
       left.kind === 'unknown' && right.kind === 'unknown' && /^sizeof ?\((\w+)\)$/.exec(left.name);
     const length = sized
       ? this.scope.lookUp({ ...node.token, text: sized[1]! })?.length
       : undefined;
-    return length ?? { kind: 'binary', operator, left, right };
+    return length ?? result;
   }
 
   private call(node: Syntax): Expression {
     const name = calleeName(node);
     const args = argumentsOf(node);
     if (name === UNKNOWN) return unknown(unquote(args[0]!.token.text));
+    if (name === SKIPPED) {
+      const reaches = args.slice(1).map(this.value);
+      return {
+        kind: 'unfollowed',
+        reason: unquote(args[0]!.token.text),
+        reaches,
+        at: node.token.at,
+      };
+    }
     if (name === 'ARRAY_SIZE' && args[0]) {
       const array = args[0].type === 'identifier' ? this.scope.lookUp(args[0].token) : undefined;
       return array?.length ?? unknown(node.text.replaceAll('\n', ''));
     }
-    const callee = this.value(child(node, 'function')!);
+    const named = this.value(child(node, 'function')!);
+    // `(*f)(x)` is `f(x)`.
+    const callee = named.kind === 'dereference' ? named.pointer : named;
     return {
       kind: 'call',
-      // `(*f)(x)` is `f(x)`.
-      callee: callee.kind === 'dereference' ? callee.pointer : callee,
+      callee: callee.kind === 'global' ? { kind: 'external', name: callee.name } : callee,
       arguments: args.map(TAKES_BUFFERS.test(name ?? '') ? this.buffer : this.value),
       at: node.token.at,
     };

@@ -4,7 +4,9 @@ import type { Parameter } from '../syntax/outline.ts';
 import type { Syntax } from '../syntax/parser.ts';
 import { read, run } from './build.ts';
 import { zeroOf } from './initialiser.ts';
+import { converted, integerOf } from './integers.ts';
 import type { Scope } from './scope.ts';
+import { shapeOfTokens } from './shapes.ts';
 import { lowerBlock } from './statement.ts';
 
 export function lowerFunction(
@@ -14,10 +16,21 @@ export function lowerFunction(
   scope: Scope,
 ): FunctionNode {
   const copies: Statement[] = [];
-  const parameters = declared.map(({ name, isStruct }) => {
-    const variable = scope.declare(name);
+  const parameters = declared.map(({ name, type }) => {
+    const shape = shapeOfTokens(type, scope.file);
+    const variable = scope.declare(name, shape);
+    const integer = integerOf(shape);
     scope.assigned.add(variable);
-    if (!isStruct) return variable;
+    if (integer)
+      copies.push(
+        run({
+          kind: 'assign',
+          target: read(variable),
+          value: converted(read(variable), integer, undefined),
+          at,
+        }),
+      );
+    if (shape.kind !== 'struct') return variable;
     const original = { name };
     copies.push(
       { kind: 'declare', variable, value: zeroOf({ kind: 'struct', fields: [] }, at), at },

@@ -5,7 +5,7 @@ import { constant } from './build.ts';
 import type { Shape } from './scope.ts';
 import { SCALAR } from './shapes.ts';
 
-type Lower = (node: Syntax) => Expression;
+type Lower = (node: Syntax, shape?: Shape) => Expression;
 type Key = string | number;
 
 /** Longer arrays with gaps keep their indexes as keys. */
@@ -59,7 +59,11 @@ class Aggregate {
     const keys = [...this.entries.keys()];
     const limit = Math.max(MAX_PADDED_LENGTH, keys.length);
     if (shape.kind === 'array' && keys.every((key) => typeof key === 'number' && key < limit)) {
-      const length = (keys as number[]).reduce((most, key) => Math.max(most, key + 1), 0);
+      const given = (keys as number[]).reduce((most, key) => Math.max(most, key + 1), 0);
+      // One element stands for those that a declared length adds.
+      const length =
+        given +
+        Number(given > 0 && shape.length !== undefined && shape.length.text !== String(given));
       const elements = Array.from({ length }, (_, index) =>
         lowered(this.entries.get(index)?.value ?? zeroOf(shape.element, at)),
       );
@@ -97,7 +101,7 @@ function fill(aggregate: Aggregate, list: Syntax, lower: Lower): void {
     // In `{ 0 }`, the zero stands for the whole of a first member that is an aggregate.
     else if (owner.shapeAt(key).kind !== 'scalar' && /^(0|NULL)$/.test(value.text))
       owner.inner(key, at);
-    else owner.entries.set(key, { value: lower(value), at });
+    else owner.entries.set(key, { value: lower(value, owner.shapeAt(key)), at });
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Expression, Statement, Variable } from '../../ir.ts';
+import type { Expression, IntegerType, Statement, Variable } from '../../ir.ts';
 import type { Token } from '../source/tokens.ts';
 import type { Syntax } from '../syntax/parser.ts';
 import { read } from './build.ts';
@@ -8,14 +8,16 @@ export interface Field {
   shape: Shape;
 }
 
-/** As much of a type as initialisers need. Pointers are scalars. */
+/** As much of a type as initialisers and arithmetic need. Pointers are scalars. */
 export type Shape =
-  | { kind: 'scalar' | 'function' }
+  | { kind: 'scalar'; integer?: IntegerType; pointee?: () => Shape | undefined }
+  | { kind: 'function'; returns?: Shape }
   | { kind: 'array'; element: Shape; length?: Syntax }
   | { kind: 'struct'; fields: Field[] };
 
 export interface Binding {
   value: Expression;
+  shape?: Shape;
   /** For `ARRAY_SIZE`. */
   length?: Expression;
 }
@@ -33,6 +35,8 @@ export interface FileScope {
 }
 
 export class Scope {
+  /** What the function returns. */
+  returns?: Shape;
   private readonly bindings = new Map<string, Binding>();
 
   constructor(
@@ -43,12 +47,12 @@ export class Scope {
   ) {}
 
   nested(): Scope {
-    return new Scope(this.file, this.assigned, this);
+    return Object.assign(new Scope(this.file, this.assigned, this), { returns: this.returns });
   }
 
-  declare(name: string, length?: Expression): Variable {
+  declare(name: string, shape?: Shape, length?: Expression): Variable {
     const variable = { name };
-    this.bind(name, { value: read(variable), length });
+    this.bind(name, { value: read(variable), shape, length });
     return variable;
   }
 

@@ -1,5 +1,7 @@
+import type { Token } from '../source/tokens.ts';
 import { child, childrenIn, type Syntax } from '../syntax/parser.ts';
 import type { Field, FileScope, Shape } from './scope.ts';
+import { integerNamed } from './type-names.ts';
 
 export const SCALAR: Shape = { kind: 'scalar' };
 
@@ -28,8 +30,28 @@ export interface Declared {
   value?: Syntax;
 }
 
+function shapeOfWords(words: readonly string[], file: FileScope): Shape {
+  const tag = words[words.findIndex((word) => word === 'struct' || word === 'union') + 1];
+  if (tag !== words[0])
+    return LIVEPATCH_STRUCTS.get(tag!) ?? file.shapeOf('struct', tag ?? '') ?? struct({});
+  const integer = integerNamed(words);
+  if (integer) return { kind: 'scalar', integer };
+  return words.map((word) => file.shapeOf('typedef', word)).find(Boolean) ?? SCALAR;
+}
+
+/** The shape of a parameter or a result, from the tokens of its type. */
+export function shapeOfTokens(tokens: readonly Token[], file: FileScope): Shape {
+  const words = tokens.map(({ text }) => text);
+  const depth = words.filter((word) => word === '*' || word === '[').length;
+  if (words.includes('(') || depth > 1) return SCALAR;
+  return depth === 0
+    ? shapeOfWords(words, file)
+    : { kind: 'scalar', pointee: () => shapeOfWords(words, file) };
+}
+
 export function shapeOfType(type: Syntax | undefined, file: FileScope): Shape {
-  if (type?.type === 'type_identifier') return file.shapeOf('typedef', type.text) ?? SCALAR;
+  if (/^(type_identifier|primitive_type|sized_type_specifier)$/.test(type?.type ?? ''))
+    return shapeOfWords(type!.text.split('\n'), file);
   if (type?.type !== 'struct_specifier' && type?.type !== 'union_specifier') return SCALAR;
   const body = child(type, 'body');
   if (!body) {
@@ -39,7 +61,12 @@ export function shapeOfType(type: Syntax | undefined, file: FileScope): Shape {
   const fields = body.children.flatMap((member): Field[] => {
     const base = shapeOfType(child(member, 'type'), file);
     if (!child(member, 'declarator')) return base.kind === 'struct' ? base.fields : [];
-    return declaredBy(member, file).map(({ name, shape }) => ({ name: name?.text ?? '', shape }));
+    // A bit-field's width is not its type's.
+    const hasBits = member.children.some((part) => part.type === 'bitfield_clause');
+    return declaredBy(member, file).map(({ name, shape }) => ({
+      name: name?.text ?? '',
+      shape: hasBits ? SCALAR : shape,
+    }));
   });
   return { kind: 'struct', fields };
 }
@@ -51,12 +78,12 @@ function applyDeclarator(node: Syntax | undefined, shape: Shape): Declared {
       return { ...applyDeclarator(inner, shape), value: child(node, 'value') };
     case 'pointer_declarator':
     case 'abstract_pointer_declarator':
-      return applyDeclarator(inner, SCALAR);
+      return applyDeclarator(inner, { kind: 'scalar', pointee: () => shape });
     case 'array_declarator':
     case 'abstract_array_declarator':
       return applyDeclarator(inner, { kind: 'array', element: shape, length: child(node, 'size') });
     case 'function_declarator':
-      return applyDeclarator(inner, { kind: 'function' });
+      return applyDeclarator(inner, { kind: 'function', returns: shape });
     case 'parenthesized_declarator':
     case 'attributed_declarator':
       return applyDeclarator(node.children[0], shape);

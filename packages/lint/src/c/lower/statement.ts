@@ -1,5 +1,6 @@
+import { guards } from '@klpkit/kernel-api';
 import type { Expression, Statement, SwitchCase, Variable } from '../../ir.ts';
-import { cursorPositions, GUARDS, memberPosition } from '../dialect/scoped.ts';
+import { cursorPositions, memberPosition } from '../dialect/scoped.ts';
 import { child, type Syntax } from '../syntax/parser.ts';
 import { BLOCK_MACRO, CASE_RANGE, CLEANUP, LOOP_MACRO } from '../syntax/simplify.ts';
 import { callKernel, constant, read, run, unknown } from './build.ts';
@@ -41,7 +42,9 @@ function discard(expression: Expression): Statement[] {
     expression.callee.kind === 'external' &&
     expression.callee.name.startsWith('WARN_ON');
   const [asserted] = isAssertion ? expression.arguments : [];
-  return asserted && asserted.kind !== 'spread' ? discard(asserted) : [run(expression)];
+  if (asserted && asserted.kind !== 'spread') return discard(asserted);
+  // Linux's own code drops the result of many registrations, which cannot fail in practice.
+  return [run(expression.kind === 'call' ? { ...expression, isTrusted: true } : expression)];
 }
 
 function lowerStatement(node: Syntax, scope: Scope): Lowered[] {
@@ -87,7 +90,7 @@ function lowerStatement(node: Syntax, scope: Scope): Lowered[] {
     case 'switch_statement':
       return [lowerSwitch(node, scope.nested())];
     case 'return_statement':
-      return [{ kind: 'return', value: first && expressions.value(first), at }];
+      return [{ kind: 'return', value: first && expressions.valueAs(first, scope.returns), at }];
     case 'break_statement':
       return [{ kind: 'break' }];
     case 'continue_statement':
@@ -114,7 +117,11 @@ function lowerDeclaration(node: Syntax, scope: Scope): Lowered[] {
   return declaredBy(node, scope.file).flatMap((declared) => {
     if (!declared.name || declared.shape.kind === 'function') return [];
     const expressions = expressionsIn(scope);
-    const variable = scope.declare(declared.name.text, lengthOf(declared, expressions));
+    const variable = scope.declare(
+      declared.name.text,
+      declared.shape,
+      lengthOf(declared, expressions),
+    );
     if (storage !== 'static') return lowerLocal(variable, declared, scope);
     const { declaration, initialisers } = lowerStorage(variable, declared, expressions);
     scope.file.addStatic(declaration, initialisers);
@@ -144,7 +151,9 @@ function lowerLocal(variable: Variable, declared: Declared, scope: Scope): Lower
   }
   if (value && !/^(0|NULL)$/.test(value.text)) scope.assigned.add(variable);
   if (shape.kind === 'scalar' && value?.type !== 'initializer_list') {
-    const initial = value ? expressions.value(value) : unknown(`${name!.text} before it is set`);
+    const initial = value
+      ? expressions.valueAs(value, shape)
+      : unknown(`${name!.text} before it is set`);
     return [{ kind: 'declare', variable, value: initial, at }];
   }
   const { declaration, initialisers } = lowerStorage(variable, declared, expressions);
@@ -194,12 +203,12 @@ function lowerSwitch(node: Syntax, scope: Scope): Statement {
     const statements = part.children.filter((inner) => inner !== label);
     cases.push({ test: label && testOf(label), body: lowerBlock(statements, scope) });
   }
-  return { kind: 'block', body: [...before, { kind: 'switch', value, cases }] };
+  return { kind: 'block', body: [...before, { kind: 'switch', value, cases, comparison: '==' }] };
 }
 
 /** `guard(class)(lock)`: holds the lock to the end of the scope. */
 function lowerGuard([lockClass, ...args]: Syntax[], scope: Scope): Lowered[] {
-  const pair = GUARDS.get(lockClass?.text ?? '');
+  const pair = guards.get(lockClass?.text ?? '');
   // A guard balances by construction, so an unknown one only hides that a lock is held.
   if (!pair) return [];
   const { at } = lockClass!.token;

@@ -1,11 +1,18 @@
-import type { Expression, FunctionNode, SourceProblem, Statement, Variable } from '../../ir.ts';
-import { opaqueFunction, read, run, unknown } from '../lower/build.ts';
+import {
+  type Expression,
+  type FunctionNode,
+  type SourceProblem,
+  type Statement,
+  type Variable,
+  WRITABLE,
+} from '../../ir.ts';
+import { callKernel, opaqueFunction, read, run, unknown } from '../lower/build.ts';
 import { enumerators, lengthOf, lowerStorage } from '../lower/declaration.ts';
 import { type Binding, type FileScope, Scope, type Shape } from '../lower/scope.ts';
-import { declaredBy, shapeOfType } from '../lower/shapes.ts';
+import { declaredBy, shapeOfTokens, shapeOfType } from '../lower/shapes.ts';
 import { lowerFunction } from '../lower/function.ts';
 import { expressionsIn } from '../lower/statement.ts';
-import { isOpener, madeAt, type Token } from '../source/tokens.ts';
+import { isOpener, madeAt, numberValue, type Token } from '../source/tokens.ts';
 import { type Definition, functionHead, type Parameter } from '../syntax/outline.ts';
 import { child, type Parse, type Syntax } from '../syntax/parser.ts';
 import { simplify } from '../syntax/simplify.ts';
@@ -23,6 +30,9 @@ export interface Module {
 
 const MAX_BRACKET_DEPTH = 100;
 const PARAMETER = /^(module_param|core_param)/;
+
+const isWritable = (permissions: Token[]): boolean =>
+  permissions.some(({ text }) => /^S_I(W|RWX)/.test(text) || (numberValue(text) & 0o222) !== 0);
 
 /** Parses and lowers the definitions of one file, each when something first refers to it. */
 export class FileLowerer implements FileScope {
@@ -77,9 +87,13 @@ export class FileLowerer implements FileScope {
     const declare = (value: Expression): void =>
       this.addStatic({ kind: 'declare', variable, value, at: name.at }, []);
 
-    if (kind === 'function')
+    if (kind === 'function') {
+      binding.shape = {
+        kind: 'function',
+        returns: shapeOfTokens(functionHead(definition.item)!.returns, this),
+      };
       this.module.defer(() => declare({ kind: 'function', function: this.functionOf(definition) }));
-    else if (kind === 'macro')
+    } else if (kind === 'macro')
       declare({ kind: 'object', properties: [], inline: true, at: name.at });
     else if (kind === 'enumerator') this.bindEnumerators(definition, binding);
     else if (!this.bindVariable(definition, variable, binding)) {
@@ -91,11 +105,21 @@ export class FileLowerer implements FileScope {
   }
 
   /** Lowers statements as the body of a function, or says at which token they fail to parse. */
-  lowerBody(name: Token, parameters: Parameter[], body: Token[]): FunctionNode | Token {
+  lowerBody(
+    name: Token,
+    parameters: Parameter[],
+    body: Token[],
+    returns: Token[] = [],
+  ): FunctionNode | Token {
     const parsed = this.parseBody(name, body);
     if ('failedAt' in parsed) return parsed.failedAt;
     const statements = child(parsed.root.children[0]!, 'body')?.children ?? [];
-    return lowerFunction(name, parameters, statements, new Scope(this));
+    return lowerFunction(
+      name,
+      parameters,
+      statements,
+      Object.assign(new Scope(this), { returns: shapeOfTokens(returns, this) }),
+    );
   }
 
   /** Warns of what the patch adds and the parser cannot read, even if nothing seems to use it. */
@@ -118,8 +142,8 @@ export class FileLowerer implements FileScope {
   }
 
   private functionOf({ item, name }: Definition): FunctionNode {
-    const { parameters, body } = functionHead(item)!;
-    const lowered = item.complete ? this.lowerBody(name, parameters, body) : undefined;
+    const { parameters, body, returns } = functionHead(item)!;
+    const lowered = item.complete ? this.lowerBody(name, parameters, body, returns) : undefined;
     return lowered && 'body' in lowered ? lowered : this.giveUpOn(name, lowered);
   }
 
@@ -138,11 +162,23 @@ export class FileLowerer implements FileScope {
       node && declaredBy(node, this).find(({ name }) => name?.text === variable.name);
     if (!declared) return false;
     const expressions = expressionsIn(new Scope(this));
+    binding.shape = declared.shape;
     binding.length = lengthOf(declared, expressions);
     this.module.defer(() => {
       const { declaration, initialisers } = lowerStorage(variable, declared, expressions);
-      if (this.isParameter(variable.name) && declared.shape.kind === 'scalar') {
-        const value = unknown(`the parameter ${variable.name}`);
+      const parameter = this.parameterOf(variable.name);
+      if (parameter && declared.shape.kind === 'scalar') {
+        const value = unknown(variable.name);
+        if (isWritable(parameter.at(-1)!))
+          initialisers.push(
+            run(
+              callKernel(
+                WRITABLE,
+                [{ kind: 'address', target: read(variable) }],
+                definition.name.at,
+              ),
+            ),
+          );
         initialisers.push(
           run({ kind: 'assign', target: read(variable), value, at: definition.name.at }),
         );
@@ -152,9 +188,9 @@ export class FileLowerer implements FileScope {
     return true;
   }
 
-  /** Whether `insmod` can set the variable: `module_param(x, …)`, `module_param_named(n, x, …)`. */
-  private isParameter(name: string): boolean {
-    return macroCalls(this.file, PARAMETER).some((args) =>
+  /** The arguments of the `module_param(x, …)` or `module_param_named(n, x, …)` that lets `insmod` set it. */
+  private parameterOf(name: string): Token[][] | undefined {
+    return macroCalls(this.file, PARAMETER).find((args) =>
       args.flat().some(({ text }) => text === name),
     );
   }

@@ -1,6 +1,7 @@
+import { parse } from 'node:path';
 import { InputError } from '@klpkit/input';
 import type { Program, SourceProblem, Unit } from '../../ir.ts';
-import { knowledgeFor } from '../dialect/index.ts';
+import { guessRecords } from '../dialect/guesses.ts';
 import { keyOf } from '../preprocess/configuration.ts';
 import { buildEachConfiguration } from '../preprocess/trials.ts';
 import { spell } from '../source/tokens.ts';
@@ -114,7 +115,11 @@ export class PatchFinder {
       const program: Program = {
         file: this.fileOf(path),
         language: 'c',
-        knowledge: knowledgeFor({
+        // Kbuild names a module after its file.
+        name: parse(this.fileOf(path)).name,
+        callbackArgument: 'struct',
+        replacementsAreCopies: true,
+        guesses: guessRecords({
           imports: linker.imports,
           tokens: linker.files.flatMap(({ file }) => file.tokens),
         }),

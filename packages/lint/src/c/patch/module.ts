@@ -58,10 +58,10 @@ function variableOfType(file: Translation, tag: string): Token | undefined {
 /** How to make a `struct klp_patch *patch_` from `PART`, the largest part of one that a file has. */
 const WAYS_TO_DECLARE = {
   klp_patch: 'struct klp_patch *patch_ = &PART;',
-  klp_object: 'struct klp_patch made_ = { .objs = PART }, *patch_ = &made_;',
+  klp_object: 'struct klp_patch made_ = { .mod = THIS_MODULE, .objs = PART }, *patch_ = &made_;',
   klp_callbacks: `struct klp_func funcs_[] = { {} };
     struct klp_object objs_[] = { { .funcs = funcs_, .callbacks = PART }, {} };
-    struct klp_patch made_ = { .objs = objs_ }, *patch_ = &made_;`,
+    struct klp_patch made_ = { .mod = THIS_MODULE, .objs = objs_ }, *patch_ = &made_;`,
 };
 /** Where a patch is enabled from outside its module, init runs before and exit after all the same. */
 const ENABLING = `{ DECLARATION int err_ = INIT; if (err_) return err_;

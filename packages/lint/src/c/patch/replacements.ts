@@ -1,5 +1,6 @@
+import { cRecords } from '@klpkit/kernel-api';
 import type { Expression } from '../../ir.ts';
-import { EFFECTS } from '../dialect/effects.ts';
+
 import { callAt, madeAt, type Token } from '../source/tokens.ts';
 import type { Item } from '../syntax/items.ts';
 import { enclosingFunction } from '../syntax/outline.ts';
@@ -13,7 +14,7 @@ export interface Replacement {
 
 /** Whether the patch adds a call that leaves something behind for a callback to clean up. */
 export function outlivesCaller({ text, added }: Token): boolean {
-  const queues = Object.hasOwn(EFFECTS, text) && EFFECTS[text]!.does === 'queue';
+  const queues = added && cRecords().get(text)?.effect?.does === 'queue';
   return added && (queues || /^klp_shadow_(alloc|get_or_alloc)$/.test(text));
 }
 

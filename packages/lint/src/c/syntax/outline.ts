@@ -13,13 +13,15 @@ export interface Definition {
 
 export interface Parameter {
   name: string;
-  /** A struct passed by value, of which the function gets a copy. */
-  isStruct?: boolean;
+  /** Its declaration, less its name. */
+  type: Token[];
 }
 
 export interface FunctionHead {
   name: Token;
   parameters: Parameter[];
+  /** What stands before its name. */
+  returns: Token[];
   /** From its opening brace. */
   body: Token[];
 }
@@ -62,15 +64,15 @@ export function functionHead({ tokens }: Item): FunctionHead | undefined {
       name,
       parameters: args.map((arg) => ({
         name: declaredName(arg)?.name.text ?? '',
-        isStruct:
-          arg.length === 3 && /^(struct|union)$/.test(arg[0]!.text) && arg[2]!.kind === 'name',
+        type: arg.filter((token) => token !== declaredName(arg)?.name || arg.length === 1),
       })),
+      returns: head.slice(0, start),
       body,
     };
   const parameters = args
     .filter((_, at) => at > 0 && at % 2 === 0)
-    .map(([first]) => ({ name: first?.text ?? '' }));
-  return { name: { ...name, text: `sys_${args[0]?.[0]?.text}` }, parameters, body };
+    .map(([first]) => ({ name: first?.text ?? '', type: [] }));
+  return { name: { ...name, text: `sys_${args[0]?.[0]?.text}` }, parameters, returns: [], body };
 }
 
 /** The name of the function that an item is, or is a fragment of. */

@@ -1,3 +1,4 @@
+import { integerNamed } from '../lower/type-names.ts';
 import { callAt, closing, madeAt, skip, spell, type Token, unquote } from '../source/tokens.ts';
 import { TYPE_KEYWORD, TYPE_NAME, withoutAnnotations } from './annotations.ts';
 
@@ -9,6 +10,9 @@ export const CASE_RANGE = '__klpkit_range';
 export const CLEANUP = '__klpkit_cleanup';
 /** Called with the text of a value that source does not tell. */
 export const UNKNOWN = '__klpkit_unknown';
+
+/** Called, in place of code that is skipped, with the reason and all that the code names. */
+export const SKIPPED = '__klpkit_skipped';
 
 export const LOOP_MACRO = /for_?each|_each_|_walk(_|$)/i;
 
@@ -23,6 +27,13 @@ const made = (origin: Token, ...parts: (string | Token[])[]): Token[] =>
 
 const unknown = (tokens: Token[]): Token[] =>
   made(tokens[0]!, UNKNOWN, '(', JSON.stringify(spell(tokens)), ')');
+
+/** A type that the parser knows for one. `void` stands for any whose width is not known. */
+function castTo({ text }: Token): string[] {
+  const { bits, signed } = integerNamed([text]) ?? {};
+  const name = bits && { 1: 'bool', 8: 'char', 16: 'short', 32: 'int', 64: 'long' }[bits];
+  return name && bits !== 1 ? [signed ? 'signed' : 'unsigned', name] : [name || 'void'];
+}
 
 /** Rewrites the kernel's dialect, which leans on macros from unseen headers, into plain C. */
 class Simplifier {
@@ -71,7 +82,7 @@ class Simplifier {
     const { text } = token;
     if (text === ':' && tokens[index + 1]?.text === '}')
       return { tokens: made(token, ':', ';'), end: index + 1 };
-    if (text === '__auto_type') return { tokens: made(token, 'int'), end: index + 1 };
+    if (text === '__auto_type') return { tokens: made(token, 'void'), end: index + 1 };
     if (text === 'case') {
       const end = tokens.findIndex((other, at) => at > index && other.text === ':');
       const label = tokens.slice(index + 1, end);
@@ -83,7 +94,7 @@ class Simplifier {
       return undefined;
     const call = callAt(tokens, index);
     if (!call) return undefined;
-    if (/^_*typeof/.test(text)) return { tokens: made(token, 'int'), end: call.end };
+    if (/^_*typeof/.test(text)) return { tokens: made(token, 'void'), end: call.end };
     if (text !== '__free' && text !== '__cleanup')
       return { tokens: unknown(tokens.slice(index, call.end)), end: call.end };
 
@@ -106,7 +117,9 @@ class Simplifier {
         !isCall &&
         this.isType(tokens[index + 1]!) &&
         /^[(&*+-]$/.test(tokens[index + 3]?.text ?? '');
-      return isCast ? { tokens: made(token, '(', 'int', ')'), end: index + 3 } : undefined;
+      return isCast
+        ? { tokens: made(token, '(', ...castTo(tokens[index + 1]!), ')'), end: index + 3 }
+        : undefined;
     }
     const before = tokens[index - 1];
     const isDeclarator = before?.kind === 'name' && !KEYWORD.test(before.text);

@@ -1,0 +1,3 @@
+import type { SourceLocation } from '@klpkit/sdk';
+
+export const locationKey = (at: SourceLocation): string => `${at.file}:${at.line}:${at.column}`;
