@@ -29,6 +29,7 @@ test('json is one object, and a syntax error hides no other file', () => {
   const { status, stdout, stderr } = folder.klpkit('lint', '--format', 'json');
   expect({ status, stderr }).toEqual({ status: 1, stderr: '' });
   expect(JSON.parse(stdout)).toEqual({
+    complete: false,
     diagnostics: [
       expect.objectContaining({ rule: 'syntax', severity: 'error', file: 'a.ts', line: 7 }),
       expect.objectContaining({ rule: 'resource-leak', file: 'b.ts', line: 9, column: 9 }),
@@ -59,7 +60,7 @@ test('sarif fits its schema, from lint and from verify', () => {
   expect(verified.results[0].properties.script).toContain('insmod');
   expect(faulty.results[0].locations[0].physicalLocation).toEqual({
     artifactLocation: { uri: 'a%20b%2Cc%3A%C3%A9%23.ts' },
-    region: { startLine: 9, startColumn: 9 },
+    region: { startLine: 9, startColumn: 9, endLine: 9, endColumn: 16 },
   });
 });
 

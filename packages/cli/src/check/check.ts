@@ -27,6 +27,9 @@ export function pathsOf({ paths }: CheckFlags): string[] {
 export class Check {
   readonly diagnostics: Diagnostic[] = [];
   readonly groups: Map<Project, string[]>;
+  /** The patches that were linted so far, and whether all source was followed. */
+  readonly patches: LintResult['patches'] = [];
+  complete = true;
   /** Every file that the pass has read, for `--watch`. */
   readonly read: Set<string>;
   private readonly flags: CheckFlags;
@@ -58,13 +61,15 @@ export class Check {
     const { config, plugins } = project;
     const rules = [...rulesOf(project).values()];
     for (const { name, description } of rules) this.rules.set(name, description);
-    const { diagnostics, patches, dependencies } = await lintFiles(files, {
+    const { diagnostics, patches, complete, dependencies } = await lintFiles(files, {
       rules,
       levels: config.rules,
       declarations: plugins,
     });
     for (const diagnostic of diagnostics) this.diagnostics.push(diagnostic);
     for (const file of dependencies) this.read.add(file);
+    for (const patch of patches) this.patches.push(patch);
+    this.complete &&= complete;
     return patches;
   }
 
@@ -85,6 +90,7 @@ export class Check {
     const excess = this.excess();
     const report = {
       diagnostics: this.diagnostics,
+      complete: this.complete,
       summary: excess ? [excess, ...summary] : summary,
     };
     this.print(report, { rules: this.rules });

@@ -1,9 +1,13 @@
 import { resolve } from 'node:path';
-import { InputError, readText } from '@klpkit/input';
+import { InputError, didYouMean, readText } from '@klpkit/input';
+import { KernelModel } from '@klpkit/kernel-api';
+import { sdkNames } from '@klpkit/lint/imports';
 import type { BuiltBundle, Diagnostic, SourceLocation } from '@klpkit/sdk';
 import { compileEntries } from '../build/entries.ts';
+import { SDK } from '../build/esbuild.ts';
 import { headStart, type HeadStart } from '../build/head-start.ts';
 import type { Check, CheckFlags } from '../check/check.ts';
+import { describeGaps } from '../check/coverage.ts';
 import { runCheck } from '../check/watch.ts';
 import { blaming } from '../config/host.ts';
 import type { Project } from '../config/project.ts';
@@ -29,18 +33,37 @@ function declaresModule(file: string): boolean {
   return text.includes('defineModule') && EXPORTS_MODULE.test(text);
 }
 
+function placeOf(pattern: RegExp, file: string): SourceLocation | undefined {
+  for (const [index, text] of readText(file).split('\n').entries()) {
+    const found = pattern.exec(text);
+    if (!found) continue;
+    const [line, column] = [index + 1, found.index + 1];
+    return { file, line, column, endLine: line, endColumn: column + found[0].length };
+  }
+  return undefined;
+}
+
 function declarationOf({ source, manifest }: BuiltBundle): SourceLocation {
-  const lines = readText(source).split('\n');
   const named = new RegExp(`['"\`]${manifest.name.replaceAll('_', '[_-]')}['"\`]`);
-  const index = Math.max(
-    0,
-    lines.findIndex((line) => named.test(line)),
-  );
-  return { file: source, line: index + 1, column: Math.max(0, lines[index]!.search(named)) + 1 };
+  return placeOf(named, source) ?? { file: source, line: 1, column: 1 };
 }
 
 function errorAt(bundle: BuiltBundle, rule: string, message: string): Diagnostic {
   return { rule, severity: 'error', message, ...declarationOf(bundle) };
+}
+
+/** The linter sees neither modules nor what a plugin's `transform` adds, and its rule may be off. */
+function unknownSymbols(bundle: BuiltBundle, provided: ReadonlySet<string>): Diagnostic[] {
+  return bundle.manifest.symbols
+    .filter((name) => !provided.has(name))
+    .map((name) => ({
+      ...errorAt(
+        bundle,
+        'build',
+        `this could never load: '${SDK}' does not export "${name}"${didYouMean(name, provided)}`,
+      ),
+      ...placeOf(new RegExp(`(?<![\\w$])${name.replace(/\W/g, '\\$&')}(?![\\w$])`), bundle.source),
+    }));
 }
 
 function startJob(project: Project, files: string[]): Job {
@@ -67,7 +90,9 @@ async function compileJob(job: Job, outDir: string, check: Check): Promise<void>
     ...bundle,
     file: resolve(outDir, `${bundle.manifest.name}.klp`),
   }));
+  const provided = new Set(sdkNames(new KernelModel('typescript', project.plugins)));
   for (const bundle of job.bundles) {
+    check.diagnostics.push(...unknownSymbols(bundle, provided));
     for (const plugin of project.plugins) {
       const reason = await blaming(plugin.name, 'checkBundle', () => plugin.checkBundle?.(bundle));
       if (typeof reason !== 'string') continue;
@@ -113,9 +138,10 @@ async function buildAll(check: Check, outDir: string): Promise<ExitStatus> {
     for (const plugin of project.plugins)
       await blaming(plugin.name, 'buildEnd', () => plugin.buildEnd?.(bundles));
   }
-  return check.report(
-    all.map(({ file, bytes }) => `Wrote ${displayPath(file)} (${count(bytes.length, 'byte')})`),
-  );
+  return check.report([
+    ...describeGaps(check),
+    ...all.map(({ file, bytes }) => `Wrote ${displayPath(file)} (${count(bytes.length, 'byte')})`),
+  ]);
 }
 
 export function build(flags: CheckFlags & { outDir: string }): Promise<ExitStatus> {

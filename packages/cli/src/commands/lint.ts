@@ -1,11 +1,12 @@
 import { pathsOf, type Check, type CheckFlags } from '../check/check.ts';
+import { describeCoverage } from '../check/coverage.ts';
 import { rulesOf } from '../check/rules.ts';
 import { explanationOf } from '../check/explain.ts';
 import { runCheck } from '../check/watch.ts';
 import { Projects } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
 import { C_EXTENSIONS, SCRIPT_EXTENSIONS } from '../io/discover.ts';
-import { count, displayPath, printableLines } from '../io/terminal.ts';
+import { displayPath, printableLines } from '../io/terminal.ts';
 
 const SOURCE_FILE = /\.([cm]?[jt]s|tsx|[ch]|patch|diff)$/i;
 
@@ -16,18 +17,17 @@ async function explain(name: string, flags: CheckFlags): Promise<ExitStatus> {
 }
 
 async function lintAll(check: Check): Promise<ExitStatus> {
-  let patches = 0;
-  for (const [project, files] of check.groups) patches += (await check.lint(project, files)).length;
+  for (const [project, files] of check.groups) await check.lint(project, files);
+  const patches = check.patches.length;
   if (patches === 0 && check.diagnostics.length === 0)
     throw check.nothingFound('a definePatch(), a struct klp_patch or a livepatch callback');
-  const verdict = check.diagnostics.length === 0 ? ': no problems' : '';
   const skipped = [...check.groups.values()]
     .flat()
     .filter((file) => !SOURCE_FILE.test(file))
     .map((file) => `Skipped ${displayPath(file)}: it is not TypeScript, C or a diff.`);
   const status = check.report([
     ...skipped,
-    `Checked ${count(patches, 'patch', 'patches')}${verdict}.`,
+    ...describeCoverage(check, check.diagnostics.length > 0),
   ]);
   if (patches === 0 && status === EXIT.ok) throw check.nothingFound('a patch that could be read');
   return status;

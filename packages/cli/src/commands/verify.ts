@@ -1,4 +1,4 @@
-import { InputError, readText } from '@klpkit/input';
+import { InputError } from '@klpkit/input';
 import {
   commandLine,
   verify as search,
@@ -8,12 +8,9 @@ import {
 } from '@klpkit/runtime';
 import type { Diagnostic } from '@klpkit/sdk';
 import { CompileError } from '../build/compile-error.ts';
-import { groupByProject } from '../check/files.ts';
 import { Projects } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
-import { discover, SCRIPT_EXTENSIONS } from '../io/discover.ts';
 import { isFile } from '../io/paths.ts';
-import { displayPath } from '../io/terminal.ts';
 import { hasErrors, reporterFor } from '../report/index.ts';
 import { describeBounds, describeSearch, progressMeter } from '../report/search.ts';
 import { setUpSimulation, type KernelFlags } from '../simulate/setup.ts';
@@ -26,23 +23,6 @@ export interface VerifyFlags
   format: string;
   html?: string | undefined;
   maxWarnings?: number | undefined;
-}
-
-/** A file that is named is a patch or an error; in a folder, only files that look like one count. */
-async function patchesIn(path: string, projects: Projects): Promise<string[]> {
-  if (isFile(path)) return [path];
-  const groups = await groupByProject(
-    discover([path], SCRIPT_EXTENSIONS),
-    projects,
-    await projects.of(path),
-  );
-  const files = [...groups.values()].flat().filter((file) => {
-    const text = readText(file);
-    return /\bdefinePatch\b/.test(text) && /\bexport\s+default\b|\bas\s+default\b/.test(text);
-  });
-  if (files.length === 0)
-    throw new InputError(`no patch found in ${path}: no file exports a definePatch()`);
-  return files.map(displayPath);
 }
 
 /** A script replays only on the kernel that it was found on. */
@@ -67,14 +47,24 @@ export async function verify(flags: VerifyFlags): Promise<ExitStatus> {
   const projects = new Projects(flags.config);
   const print = reporterFor(flags.format, (await projects.of(paths[0])).plugins);
   const files = new Set<string>();
-  for (const path of paths) for (const file of await patchesIn(path, projects)) files.add(file);
+  const diagnostics: Diagnostic[] = [];
+  for (const path of paths) {
+    // A file that is named is a patch or an error.
+    const found = isFile(path)
+      ? { files: [path], unreadable: [] }
+      : await (await import('../check/patches.ts')).patchesIn(path, projects);
+    for (const file of found.files) files.add(file);
+    diagnostics.push(...found.unreadable);
+  }
+  const isAllRead = diagnostics.length === 0;
+  if (flags.upgrade && !isAllRead)
+    return print({ diagnostics, complete: false, searches: [], summary: [] });
   if (flags.upgrade && files.size < 2)
     throw new InputError('--upgrade needs two or more patches, oldest first');
 
-  const diagnostics: Diagnostic[] = [];
   const reports: VerifyReport[] = [];
   const sources = new Map<string, string>();
-  const sections: Section[] = [];
+  const sections: Section[] = isAllRead ? [] : [{ diagnostics: [...diagnostics] }];
   const groups = flags.upgrade ? [[...files]] : [...files].map((file) => [file]);
   for (const group of groups) {
     const { bundles, options, project } = await setUpSimulation(flags, group.at(-1), projects);
@@ -108,7 +98,8 @@ export async function verify(flags: VerifyFlags): Promise<ExitStatus> {
     for (const [path, text] of bundles.sources) sources.set(path, text);
   }
 
-  const complete = reports.length === groups.length && reports.every((report) => report.complete);
+  const complete =
+    isAllRead && reports.length === groups.length && reports.every((report) => report.complete);
   const searches = reports.map((report) => ({ ...report, diagnostics: undefined }));
   const verdicts = reports.flatMap(describeSearch);
   const bounds = describeBounds(reports);

@@ -6,7 +6,7 @@ export interface Report {
   readonly diagnostics: readonly Diagnostic[];
   /** Lines for a person, on what was checked or written. */
   readonly summary: readonly string[];
-  /** From `verify`: whether the search covered everything within its bounds. */
+  /** False if `lint` did not follow some code, or `verify` did not cover all within its bounds. */
   readonly complete?: boolean | undefined;
   /** From `verify`: what each search covered, as its `VerifyReport` less the diagnostics. */
   readonly searches?: readonly object[] | undefined;
