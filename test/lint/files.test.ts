@@ -1,6 +1,7 @@
 import { basename, join } from 'node:path';
 import type { LintRule } from 'klpkit/sdk';
 import { describe, expect, test } from 'vitest';
+import { KernelModel } from '../../packages/kernel-api/src/index.ts';
 import { builtinRules, lintFiles, withUnsavedText } from '../../packages/lint/src/index.ts';
 import { lowerTypeScript } from '../../packages/lint/src/ts/index.ts';
 import { workspace } from '../helpers/cli.ts';
@@ -77,7 +78,11 @@ test('each place has a range, which of a long node is its head', () => {
         return -12;
       },
     });`;
-  const [unit] = lowerTypeScript(['/p.ts'], withUnsavedText([['/p.ts', text]]));
+  const [unit] = lowerTypeScript(
+    ['/p.ts'],
+    withUnsavedText([['/p.ts', text]]),
+    new KernelModel('typescript'),
+  );
   const covered = new Set<string>();
   JSON.stringify(unit.program.setup, (key, value) => {
     if (key !== 'at') return value;
@@ -164,6 +169,95 @@ describe('which files hold a patch', () => {
   test('a patch whose top-level code throws is not passed over', async () => {
     expect(await reported({ 'patch.ts': patchOf('throw new Error("x");') })).toEqual([
       'patch.ts:3 not-followed',
+    ]);
+  });
+});
+
+describe('a patch with no definePatch()', () => {
+  const DEFINITION = `{ name: 'p', objects: [{ name: 'vmlinux', funcs: [], callbacks: { postPatch() { kzalloc(8); } } }] }`;
+  const TOP = `import { kzalloc, type PatchDefinition } ${SDK}`;
+  const found = async (files: Record<string, string>) =>
+    (await lintTree(files)).patches.map(({ file }) => basename(file));
+
+  test.each([
+    `export default ${DEFINITION} satisfies PatchDefinition;`,
+    `const patch: PatchDefinition = ${DEFINITION}; export { patch as default };`,
+    `const make = (): PatchDefinition => (${DEFINITION}); export default make();`,
+    `export default Object.freeze(${DEFINITION}) as PatchDefinition;`,
+  ])('%s', async (code) => {
+    expect(await reported({ 'patch.ts': `${TOP} ${code}` })).toEqual(['patch.ts:1 resource-leak']);
+  });
+
+  test('may have no type, or come from a builder in a package', async () => {
+    expect(
+      await found({
+        'plain.js': "export default { name: 'p', objects: [{ name: 'vmlinux', funcs: [] }] };",
+        'built.ts': "import { Builder } from 'kit'; export default new Builder().build();",
+        'node_modules/kit/index.js': `import { kzalloc } ${SDK} export class Builder { build() { return ${DEFINITION}; } }`,
+      }),
+    ).toEqual(['plain.js', 'built.ts']);
+  });
+
+  test('is not what another patch is made of, nor a part of one, nor a plugin', async () => {
+    expect(
+      await found({
+        'definition.ts': `${TOP} export default ${DEFINITION} satisfies PatchDefinition;`,
+        'patch.ts': `import { definePatch } ${SDK} import it from './definition'; export default definePatch(it);`,
+        'named.ts': `import { definePatch, kzalloc } ${SDK} export const patch = definePatch(${DEFINITION});`,
+        'index.ts': "export { patch as default } from './named';",
+        'part.ts': `${TOP} export default { objects: [] } satisfies Partial<PatchDefinition>;`,
+        'plugin.ts': `import { definePlugin } ${SDK} const count = ({ objects }) => objects[0].funcs.length;\nexport default definePlugin({ name: 'p', count });`,
+        'app.ts': "import start from 'framework'; export default start();",
+      }),
+    ).toEqual(['patch.ts', 'index.ts']);
+  });
+});
+
+describe('a name that the SDK does not have', () => {
+  const errors = async (code: string, files = {}, options = {}) =>
+    (await lintTree({ ...files, 'patch.ts': patchOf(code) }, options)).diagnostics
+      .filter(({ severity }) => severity === 'error')
+      .map(
+        ({ rule, file, column, endColumn, message }) =>
+          `${rule} ${basename(file)}:${column}-${endColumn} ${message}`,
+      );
+  const BARREL = { 'k.ts': `export * ${SDK} export { msleeep as nap, Callbacks } ${SDK}` };
+
+  test.each([
+    [
+      `import { kfre } ${SDK} const f = () => [kfre, kfre];`,
+      /^unknown-import patch.ts:10-14 .*`kfre`; did you mean "kfree"\?$/,
+    ],
+    [`import { ENOMEMM as e } ${SDK} const n = -e;`, /patch.ts:10-17 .*"ENOMEM"/],
+    [
+      `import * as sdk ${SDK} const f = () => sdk.frobnicate();`,
+      /`frobnicate`, and no plugin or config declares it/,
+    ],
+    [`import sdk ${SDK} const f = () => sdk;`, /has no default export/],
+    [
+      "import { kfre } from './k'; const f = () => kfre;",
+      /patch.ts:10-14 `.\/k` does not .*"kfree"/,
+    ],
+    ["import { nap } from './k'; const f = () => nap;", /k.ts:38-45 .*"msleep"/],
+  ])('%s', async (code, expected) => {
+    expect(await errors(code, BARREL)).toEqual([expect.stringMatching(expected)]);
+  });
+
+  test('is no error if it is only a type, or if a package may have it', async () => {
+    const code = `import { Allocation } ${SDK} import * as k from './k'; import { extra } from './open';
+      let t: Allocation; const all = k; const f = () => extra;`;
+    const files = { ...BARREL, 'open.ts': `export * ${SDK} export * from 'elsewhere';` };
+    expect(await errors(code, files)).toEqual([]);
+  });
+
+  test('is known once a plugin or config declares it', async () => {
+    const code = `import { one, two, three, FOUR, thre } ${SDK} const f = () => [one, two, three, FOUR, thre];`;
+    const declarations = [
+      { api: { one() {} }, resources: [{ acquire: 'two', release: 'owt' }] },
+      { functions: { three: {} }, constants: { FOUR: 4 } },
+    ];
+    expect(await errors(code, {}, { declarations })).toEqual([
+      expect.stringContaining('`thre`; did you mean "three"'),
     ]);
   });
 });

@@ -1,5 +1,8 @@
-import { describe } from 'vitest';
-import { type Case, cases } from './harness.ts';
+import { runInThisContext } from 'node:vm';
+import { transformSync } from 'esbuild';
+import { describe, expect, test } from 'vitest';
+import { type Case, cases, lintCode } from './harness.ts';
+import { PROGRAMS, TOP_LEVEL_PROGRAMS } from './programs.ts';
 
 /** Each pattern is clean as it stands, and has a fault when the part between « and » is left out. */
 const pairs = (table: [title: string, code: string, rules?: string][]) =>
@@ -39,6 +42,8 @@ describe('collections and loops', () => pairs([
   ['a map by an argument', 'const all = new Map(); function show(m) { if (!all.has(m.id)) all.set(m.id, kzalloc(8)); } function postUnpatch() { «all.forEach((t) => kfree(t));» }'],
   ['the values of an object', 'const own = { x: null, y: null }; function prePatch() { for (const key in own) own[key] = kzalloc(8); return 0; } function postUnpatch() { kfree(own.x); «Object.values(own).slice(1).forEach(kfree);» }'],
   ['a linked list', 'function show() { const node = kzalloc(8); if (node) { node.next = a; a = node; } } function postUnpatch() { while (a) { const next = «a.next ?? »null; kfree(a); a = next; } }'],
+  ['a generator', `function* all() { «yield a;» yield null; } ${ALLOC} function postUnpatch() { for (const t of all()) kfree(t); }`],
+  ['a generator that reads a node after the loop has freed it', `function* all() { while (a) { const node = a; «a = node.next; yield node; continue;» yield node; a = node.next; } } function prePatch() { a = kzalloc(8); if (a) a.next = null; return 0; } function postUnpatch() { for (const t of all()) kfree(t); }`, 'use-after-free'],
   ['a labelled break', `${ALLOC} function postUnpatch() { outer: for (;;) { for (;;) { if (p.value) break outer; «kfree(a);» return; } } kfree(a); }`],
   ['a long loop that takes nothing', `${ALLOC} function postUnpatch() { let sum = 0; for (let i = 0; i < 1e9; i++) sum += i; «kfree(a);» }`],
   ['waiting on a global', `${ALLOC} function postUnpatch() { while (READ_ONCE(g)) msleep(1); «kfree(a);» }`],
@@ -61,6 +66,10 @@ describe('functions, objects and classes', () => pairs([
   ['an exception as the error path', 'class Failure extends Error { constructor(readonly errno: number) { super("x"); } } const must = () => kzalloc(8) ?? (() => { throw new Failure(-ENOMEM); })(); function prePatch() { try { a = must(); b = must(); return 0; } catch (e) { «kfree(a);» return e instanceof Failure ? e.errno : 1; } } function postUnpatch() { kfree(a); kfree(b); }', 'failure-path-leak'],
   ['a class', 'class Buf { #p = null; static made = 0; get held() { return this.#p !== null; } take() { Buf.made++; «if (!this.held)» this.#p = kzalloc(8); } give() { kfree(this.#p); } } const one = new Buf(); function postPatch() { one.take(); } const postUnpatch = one.give.bind(one);'],
   ['a subclass', 'abstract class Base { buf = null; open() { this.buf = kzalloc(8); } close() { kfree(this.buf); } } class Sub extends Base { more = 1; override close() { «super.close();» } } const one = new Sub(); function prePatch() { one.open(); return 0; } function postUnpatch() { one.close(); }'],
+  ['using, with the owner let go', `class Owned { constructor(public ptr) {} [Symbol.dispose]() { kfree(this.ptr); } } function prePatch() { using own = new Owned(kzalloc(8)); if (!own.ptr) return -ENOMEM; a = own.ptr; «own.ptr = null;» return 0; } function postUnpatch() { kfree(a); }`, 'double-release'],
+  ['using as a lock guard', `const guard = (lock) => { mutex_lock(lock); return { [Symbol.dispose]: () => mutex_unlock(lock) }; }; function postPatch() { «using held =» guard(mx); if (p.value) return; pr_info('x'); }`, 'lock-held-on-return'],
+  ['a decorator that locks', `const locked = (f) => function () { mutex_lock(mx); const rc = f.call(this); «mutex_unlock(mx);» return rc; }; class Hooks { @locked postPatch() {} @locked helper() {} } ${callbacks('new Hooks()')}`, 'lock-held-on-return'],
+  ['a decorator of a field', `const once = () => (f) => { let done = false; return () => { if (!done) f(); done = true; }; }; class Fix { «@once» start = () => { a = kzalloc(8); }; } const fix = new Fix(); function postPatch() { fix.start(); } function postUnpatch() { kfree(a); }`],
   ['a namespace', 'namespace Pool { export let buf = null; export function take() { buf = kzalloc(8); } } function prePatch() { Pool.take(); return 0; } function postUnpatch() { «kfree»(Pool.buf); }'],
   ['callbacks by spread', `${ALLOC} const undo = { postUnpatch: () => kfree(a) }; ${callbacks('{ postUnpatch() {}, prePatch, «...undo» } satisfies object as any')}`],
   ['callbacks from a class', `class Hooks { #buf = null; prePatch = () => { this.#buf = kzalloc(8); return 0; }; postUnpatch = () => this.give(); give() { «kfree»(this.#buf); } } ${callbacks('new Hooks()')}`],
@@ -76,7 +85,11 @@ describe('what cannot be followed', () => cases([
   ['callbacks from a package', `import { hooks } from 'tools'; ${ALLOC} ${callbacks('{ prePatch, ...hooks }')}`, 'not-followed'],
   ['a kernel function gets the pointer', `${ALLOC} function postUnpatch() { kernel_func('consume')(a); }`, 'not-followed', /could not be decided/],
   ['eval', `${ALLOC} function postUnpatch() { eval('kfree(a)'); }`, 'not-followed'],
-  ['a generator', `function* all() { yield a; } ${ALLOC} function postUnpatch() { for (const t of all()) kfree(t); }`, 'not-followed'],
+  ['a generator that is called step by step', `function* drop() { yield kfree(a); } ${ALLOC} function postUnpatch() { drop().next(); }`, 'not-followed', /step by step/],
+  ['an async function', `async function drop(t) { kfree(t); } ${ALLOC} function postUnpatch() { void drop(a); }`, 'not-followed', /async/],
+  ['an async function hides no other fault', `async function say(t: Unseen) { pr_info(t.length); } ${ALLOC} function postUnpatch() { void say('x'); }`, 'not-followed resource-leak'],
+  ['a proxy hides no other fault', `${ALLOC} function postUnpatch() { new Proxy({}, {}); }`, 'resource-leak not-followed'],
+  ['a class that extends Array', `class L extends Array {} ${ALLOC} function postUnpatch() { new L().concat(a); }`, 'not-followed'],
   ['endless recursion', 'function postPatch() { postPatch(); }', 'not-followed'],
   ['a list that grows as it is walked', 'const list = [1]; function postPatch() { for (const item of list) list.push(item); }', 'not-followed', /keeps growing/],
   ['an endless loop', 'function postPatch() { for (;;) msleep(1); }', 'not-followed', /never returns/],
@@ -102,3 +115,19 @@ describe('limits', () => cases([
   ['a counter is exact when a verdict turns on it', 'const list = []; let n = 0; function show() { list[n++] = kzalloc(8); list[n++] = kzalloc(8); } function postUnpatch() { while (n > 1) kfree(list[--n]); }', 'resource-leak'],
   ['too many paths give a warning, and hide no plain fault', `${PARAMETERS} const list = []; function prePatch() { a = kzalloc(8); return 0; } function show(m) { ${forty((i) => `if (m.f${i}) list.push(p${i});`)} }`, 'resource-leak not-followed'],
 ]));
+
+describe('the linter works out what Node does', () => {
+  const all = [
+    ...Object.entries(PROGRAMS).map(([title, body]) => [title, '', body]),
+    ...Object.entries(TOP_LEVEL_PROGRAMS).map(([title, parts]) => [title, ...parts]),
+  ];
+  test.each(all)('%s', async (_, top, body) => {
+    const code = `${top} function compute() { const log: any[] = []; ${body} }`;
+    const compiled = transformSync(code, { loader: 'ts', target: 'es2022' }).code;
+    const result = JSON.stringify(runInThisContext(`(() => { ${compiled}; return compute(); })()`));
+    // One side leaks and the other sleeps under a lock, so any doubt would show as both.
+    const diagnostics = await lintCode(`${code}
+      function init() { if (compute() === ${result}) kzalloc(8); else { spin_lock(sl); msleep(1); } return 0; }`);
+    expect(diagnostics.map(({ rule }) => rule)).toEqual(['resource-leak']);
+  });
+});

@@ -4,12 +4,14 @@ import { NEVER } from './logic.ts';
 import type { Machine } from './machine.ts';
 import type { Memory } from './memory.ts';
 import { areElementsOfOneList, type Operators } from './operators.ts';
+import type { Producers } from './producers.ts';
 import {
   type Atom,
   type Closure,
   NOTHING,
   type Place,
   type Value,
+  isClosure,
   isGuess,
   isPlace,
   isReference,
@@ -24,6 +26,7 @@ export interface AccessHost {
   readonly machine: Machine;
   readonly memory: Memory;
   readonly operators: Operators;
+  readonly producers: Producers;
   call(callee: Value, args: readonly Value[], at: SourceLocation, receiver?: Value): Value;
   /** What a name that the patch does not define stands for. */
   lookUp(name: string): Value;
@@ -38,6 +41,8 @@ export interface AccessHost {
 const MAX_GROWTH = 100;
 /** The method that makes a Map or Set an array. */
 const ELEMENTS = '@elements';
+/** The method that the library's `@iterate` asks any other object for. */
+const ITERATOR = '@@iterator';
 
 /** The SDK's namespace is the external with no name, and a package's is `package:`. */
 const isNamespace = (name: string): boolean => name === '' || name.endsWith(':');
@@ -78,6 +83,9 @@ export class Access {
   get(object: Atom, key: Atom, at: SourceLocation): Value {
     const host = this.host;
     if (typeof object === 'string' && key === 'length') return just(object.length);
+    if (typeof object === 'string' && typeof key === 'number') return just(object[key]);
+    if (isClosure(object) && key === 'name' && !object.properties?.fields?.has(key))
+      return just(object.node.name.replace(/^\./, ''));
     if (isUnknown(object) && object.origin === 'data' && key === 'length')
       return just(host.machine.unknowns.lengthOf(object));
     if (typeof object === 'string' || typeof object === 'number')
@@ -146,7 +154,14 @@ export class Access {
           at,
           visit,
         );
-      const list = memory.objectOf(atom);
+      if (isPlace(atom) && atom.fields?.has(ITERATOR))
+        return this.host.producers.drive(
+          (consumer) =>
+            this.host.call(just(machine.external('@iterate')), [just(atom), consumer], at),
+          visit,
+        );
+      const list =
+        typeof atom === 'string' ? memory.array(Array.from(atom, just)) : memory.objectOf(atom);
       if (!list || !(list.isArray || list.origin)) {
         const reason = 'what this iterates over is not known';
         return body ? this.host.skip(at, reason, [just(atom)], body) : machine.giveUp(at, reason);

@@ -10,6 +10,7 @@ import type { Machine } from './machine.ts';
 import { Memory } from './memory.ts';
 import { mentionsIn } from './mentions.ts';
 import { Operators } from './operators.ts';
+import { Producers } from './producers.ts';
 import { Reach } from './reach.ts';
 import { runStatements } from './statements.ts';
 import { assignTo, locate, placeOf } from './targets.ts';
@@ -59,6 +60,7 @@ export class Interpreter implements Evaluator, AccessHost {
   readonly access: Access = new Access(this);
   readonly globals: Scope = childScope();
   readonly stack: CallStack = new CallStack(this);
+  readonly producers: Producers = new Producers(this, this.stack);
   /** Set by the kernel that the patch is loaded into. */
   outside!: Outside;
 

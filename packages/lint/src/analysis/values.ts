@@ -143,7 +143,7 @@ export function nameOf(atom: Atom): string {
   if (atom.kind !== 'place') return (atom.kind === 'unknown' && atom.alias) || atom.name;
   if (!atom.parent) return atom.pointer ? nameOf(atom.pointer) : atom.name;
   const [object, key] = [nameOf(atom.parent), nameOf(atom.key)];
-  if (!/^[a-z_$][\w$]*$/i.test(key) || isReference(atom.key)) return `${object}[${key}]`;
+  if (!/^#?[a-z_$][\w$]*$/i.test(key) || isReference(atom.key)) return `${object}[${key}]`;
   return object ? `${object}${atom.parent.isPointedAt ? '->' : '.'}${key}` : key;
 }
 

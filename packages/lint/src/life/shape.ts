@@ -7,7 +7,6 @@ import {
   NOTHING,
   type Place,
   type Value,
-  isClosure,
   isPlace,
   isReference,
   isUnknown,
@@ -62,13 +61,13 @@ export interface PatchShape {
 const snakeCase = (name: string): string =>
   name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
-/** Methods and private fields are not keys of an instance. The front end names a method `.name`. */
-function belongsToClass({ key, value }: Place): boolean {
-  const held = only(value);
+/** Methods and private fields are not keys of an instance. */
+function belongsToClass({ key, parent }: Place): boolean {
+  const prototype = only(parent?.fields?.get('@prototype')?.value);
   return (
     isReference(key) ||
-    String(key).startsWith('#') ||
-    (isClosure(held) && held.node.name.startsWith('.'))
+    /^[#@]/.test(String(key)) ||
+    (isPlace(prototype) && Boolean(prototype.fields?.has(String(key))))
   );
 }
 

@@ -5,10 +5,14 @@ import type {
   Call,
   Constant,
   Expression,
+  Spread,
   Statement,
   Target,
   Variable,
 } from '../ir.ts';
+
+/** The field in which an instance keeps its class's prototype. */
+export const PROTOTYPE = '@prototype';
 
 export const constant = (value: Constant): Expression => ({ kind: 'constant', value });
 export const UNDEFINED = constant(undefined);
@@ -40,6 +44,12 @@ export const call = (
   arguments: args,
   receiver,
   at,
+});
+
+/** `...object` in an object: what its getters give, and nothing that it has from its class. */
+export const ownFieldsOf = (object: Expression, at: SourceLocation): Spread => ({
+  kind: 'spread',
+  value: call(external('__own'), [object], at),
 });
 
 export const assign = (target: Target, value: Expression, at: SourceLocation): Expression => ({

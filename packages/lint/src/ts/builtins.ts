@@ -6,19 +6,31 @@ import {
   isPlace,
   isReference,
   just,
-  keyOf,
+  nameOf,
+  only,
 } from '../analysis/values.ts';
+import { unmodelled } from './lowering.ts';
+import { copyFields, keysOf, ownFieldsOf } from './objects.ts';
 
 /** Functions of JavaScript that change nothing. A name that starts with a dot is a method. */
 const HARMLESS =
-  /^(\.\w+|(Math|JSON|Number|Date|console)\.\w+|parseInt|parseFloat|isNaN|isFinite|BigInt)$/;
+  /^(\.\w+|(Math|JSON|Number|Date|console)\.\w+|parseInt|parseFloat|isNaN|isFinite)$/;
+/** These can do anything to what they are given, and those that run text, to anything at all. */
 const REFLECTIVE =
-  /^(eval|Function|Proxy|require|structuredClone|(Reflect|Object|Array|Promise|globalThis)\..*)$/;
+  /^(Proxy|structuredClone|(Async)?DisposableStack|(Reflect|Object|Array|Promise)\..*|Promise)$/;
+const BOUNDLESS = /^(eval|Function|require|globalThis\..*)$/;
 const FOLDED_METHODS = new Set(
-  'startsWith endsWith includes indexOf slice substring toUpperCase toLowerCase trim toString replace replaceAll padStart padEnd repeat charAt'.split(
-    ' ',
+  `startsWith endsWith includes indexOf lastIndexOf slice substring split concat at charAt charCodeAt
+  toUpperCase toLowerCase trim trimStart trimEnd toString toFixed replace replaceAll padStart padEnd repeat`.split(
+    /\s+/,
   ),
 );
+const FOLDED_OWNERS = new Map<string, object>([
+  ['Math', Math],
+  ['Number', Number],
+]);
+/** Longer results of `split` are left unknown. */
+const MAX_PARTS = 100;
 
 /** Answers the calls of JavaScript's own functions that cannot be written in the form. */
 export function callBuiltin(interpreter: Interpreter, call: KernelCall): Value | undefined {
@@ -36,72 +48,41 @@ export function callBuiltin(interpreter: Interpreter, call: KernelCall): Value |
       return interpreter.call(first, access.toArguments(args[2] ?? NOTHING, at), at, args[1]);
     case '__copy':
       return copyFields(interpreter, call);
+    case '__own':
+      return ownFieldsOf(interpreter, call);
+    case '__yield':
+      return interpreter.producers.hand(first, args[1] ?? NOTHING);
+    case '__unfollowed':
+      return interpreter.skip(at, unmodelled(nameOf(only(first))), args.slice(1));
     default:
-      if (REFLECTIVE.test(name)) return machine.giveUp(at, `the linter does not model \`${name}\``);
+      if (BOUNDLESS.test(name)) return machine.giveUp(at, unmodelled(`\`${name}\``));
+      if (REFLECTIVE.test(name)) return interpreter.skip(at, unmodelled(`\`${name}\``), args);
       return HARMLESS.test(name) ? evaluateHarmless(interpreter, call) : undefined;
   }
 }
 
-function keysOf({ machine, memory, access }: Interpreter, { args, at }: KernelCall): Value {
-  const keys = memory.array();
-  machine.each(args[0] ?? NOTHING, (object) => {
-    if (!isPlace(object) || object.origin)
-      return machine.giveUp(at, 'the keys of this object are not known');
-    return access.eachField(object, (key) => {
-      const isGetter = object.hasAccessors && keyOf(key).startsWith('get ');
-      access.push(
-        keys,
-        just(isReference(key) ? key : keyOf(key).slice(isGetter ? 'get '.length : 0)),
-        at,
-      );
-    });
-  });
-  return just(keys);
-}
-
-/** Gives the first argument the fields of the second, and its accessors as accessors. */
-function copyFields({ machine, memory, access }: Interpreter, { args, at }: KernelCall): Value {
-  return machine.each(args[0] ?? NOTHING, (to) =>
-    machine.each(args[1] ?? NOTHING, (from) => {
-      const [target, source] = [memory.objectOf(to), memory.objectOf(from)];
-      if (!target || !source || source.origin)
-        return machine.giveUp(at, 'the fields that this copies are not known');
-      target.hasAccessors ||= source.hasAccessors;
-      return access.eachField(source, (key, field) =>
-        memory.write(memory.field(target, key), memory.read(field), field.at ?? at),
-      );
-    }),
-  );
-}
-
-function evaluateHarmless({ machine }: Interpreter, { name, args }: KernelCall): Value {
+function evaluateHarmless({ machine, memory }: Interpreter, { name, args }: KernelCall): Value {
   if (name === 'Math.random' || name === 'Date.now')
     return just(machine.unknowns.fresh(`${name}()`, 'data'));
   const apply = (atoms: Atom[]): Value => {
     const next = args[atoms.length];
     if (next) return machine.each(machine.narrow(next), (atom) => apply([...atoms, atom]));
-    return just(
-      (atoms.some(isReference) ? undefined : fold(name, atoms)) ??
-        machine.unknowns.derived(name, atoms),
-    );
+    const result = atoms.some(isReference) ? undefined : fold(name, atoms);
+    if (Array.isArray(result) && result.length <= MAX_PARTS)
+      return just(memory.array(result.map(just)));
+    const isConstant = ['string', 'number', 'boolean'].includes(typeof result);
+    return just(isConstant ? (result as Atom) : machine.unknowns.derived(name, atoms));
   };
   return name.startsWith('console.') ? NOTHING : apply([]);
 }
 
-function fold(name: string, atoms: Atom[]): Atom {
-  const [owner = '', method = ''] = name.split('.');
+/** Works out a call whose arguments are all constants. */
+function fold(name: string, atoms: Atom[]): unknown {
+  const [owner = '', method = ''] = (name.startsWith('parse') ? `Number.${name}` : name).split('.');
   const isMethod = owner === '' && FOLDED_METHODS.has(method);
-  if (!isMethod && owner !== 'Math' && owner !== 'Number') return undefined;
-  const receiver = isMethod ? atoms[0] : owner === 'Math' ? Math : Number;
+  const receiver = isMethod ? atoms[0] : FOLDED_OWNERS.get(owner);
   try {
-    const result: unknown = Reflect.apply(
-      Object(receiver)[method],
-      receiver,
-      isMethod ? atoms.slice(1) : atoms,
-    );
-    return typeof result === 'object' || typeof result === 'function'
-      ? undefined
-      : (result as Atom);
+    return Reflect.apply(Object(receiver)[method], receiver, isMethod ? atoms.slice(1) : atoms);
   } catch {
     // Such as `'x'.repeat(-1)`: the result is simply not known.
     return undefined;

@@ -69,8 +69,17 @@ class ClassLowering {
     ];
     const inherited = ownBase && member(ownBase, 'prototype', at);
     const ofClass = <T>(lower: () => T): T =>
-      within(lowering, { receiver: this.self, inherited: ownBase, construct: undefined }, lower);
-    const ofInstance = <T>(lower: () => T): T => within(lowering, { inherited }, lower);
+      within(
+        lowering,
+        { receiver: this.self, inherited: () => ownBase, construct: undefined },
+        lower,
+      );
+    const ofInstance = <T>(lower: () => T): T =>
+      within(
+        lowering,
+        { inherited: (instance) => inherited ?? (base && member(instance, '@base', at)) },
+        lower,
+      );
 
     const staticMethods = ofClass(() => statics.flatMap((part) => this.methodsOf(part)));
     const methods = ofInstance(() => own.flatMap((part) => this.methodsOf(part)));
@@ -84,6 +93,7 @@ class ClassLowering {
       properties: [
         ...(inherited ? [{ kind: 'spread' as const, value: inherited }] : []),
         ...identities.map((key) => ({ key, value: constant(true), at })),
+        { key: constant('constructor'), value: self, at },
         ...methods,
       ],
       at,
@@ -103,9 +113,10 @@ class ClassLowering {
     return [
       ...made,
       ...this.preparation,
-      define(lowering, node, decorated),
+      perform(assign(self, decorated, at)),
+      define(lowering, node, self),
       ...ofClass(() => this.initialize(statics)),
-      ...this.runInitializers(node, decorated),
+      ...this.runInitializers(node, self),
     ];
   }
 

@@ -1,4 +1,4 @@
-import type { BinaryOperator, Call, Expression, Property, Spread, UnaryOperator } from '../ir.ts';
+import type { BinaryOperator, Expression, Property, Spread, Target, UnaryOperator } from '../ir.ts';
 import {
   UNDEFINED,
   assign,
@@ -6,16 +6,24 @@ import {
   call,
   conditional,
   constant,
-  declare,
   external,
   isNullish,
-  member,
   once,
+  ownFieldsOf,
   perform,
   read,
   sequence,
-  wellKnownSymbol,
 } from './build.ts';
+import {
+  isGlobal,
+  isLink,
+  lowerChain,
+  lowerDelete,
+  lowerList,
+  lowerNew,
+  lowerTaggedTemplate,
+  receiverOf,
+} from './chains.ts';
 import { lowerClassExpression } from './classes.ts';
 import { lowerFunction, lowerMethod } from './functions.ts';
 import { type Lowering, unfollowed } from './lowering.ts';
@@ -24,26 +32,20 @@ import { ts, unwrap } from './syntax.ts';
 
 const { SyntaxKind: Kind } = ts;
 
-type Link = ts.PropertyAccessExpression | ts.ElementAccessExpression | ts.CallExpression;
-
 const GLOBAL_CONSTANTS = new Map([
   ['undefined', undefined],
   ['NaN', NaN],
   ['Infinity', Infinity],
 ]);
 
-const lowerGlobal = (name: string): Expression =>
-  GLOBAL_CONSTANTS.has(name) ? constant(GLOBAL_CONSTANTS.get(name)) : external(name);
-
-const isGlobal = (lowering: Lowering, node: ts.Expression, name: string): boolean =>
-  ts.isIdentifier(node) && node.text === name && !lowering.names.lookUp(node);
-
-const receiverOf = ({ around }: Lowering): Expression =>
-  around.receiver ? read(around.receiver) : UNDEFINED;
+function lowerGlobal({ around }: Lowering, name: string): Expression {
+  if (name === 'arguments' && around.arguments) return read(around.arguments);
+  return GLOBAL_CONSTANTS.has(name) ? constant(GLOBAL_CONSTANTS.get(name)) : external(name);
+}
 
 export function lowerExpression(lowering: Lowering, wrapped: ts.Expression): Expression {
   const node = unwrap(wrapped);
-  if (ts.isIdentifier(node)) return lowering.names.lookUp(node) ?? lowerGlobal(node.text);
+  if (ts.isIdentifier(node)) return lowering.names.lookUp(node) ?? lowerGlobal(lowering, node.text);
   if (isLink(node)) return lowerChain(lowering, node, (value) => value);
   if (ts.isStringLiteralLike(node)) return constant(node.text);
   if (ts.isNumericLiteral(node) || ts.isBigIntLiteral(node))
@@ -84,13 +86,27 @@ export function lowerExpression(lowering: Lowering, wrapped: ts.Expression): Exp
     return { kind: 'unary', operator: 'typeof', operand: lowering.expression(node.expression) };
   if (ts.isVoidExpression(node))
     return sequence([perform(lowering.expression(node.expression))], UNDEFINED);
-  if (ts.isDeleteExpression(node)) {
-    const target = targetOf(lowering, node.expression);
-    return target
-      ? { kind: 'delete', target, at: lowering.at(node) }
-      : unfollowed(lowering, node, 'this `delete`');
-  }
+  if (ts.isDeleteExpression(node)) return lowerDelete(lowering, node);
+  if (ts.isTaggedTemplateExpression(node)) return lowerTaggedTemplate(lowering, node);
+  if (ts.isYieldExpression(node)) return lowerYield(lowering, node);
   return lowerKeyword(lowering, node);
+}
+
+function lowerYield(lowering: Lowering, node: ts.YieldExpression): Expression {
+  const { consumer } = lowering.around;
+  if (!consumer) return unfollowed(lowering, node, 'this `yield`');
+  const at = lowering.at(node);
+  const value = node.expression ? lowering.expression(node.expression) : UNDEFINED;
+  const hand = (element: Expression): Expression =>
+    call(external('__yield'), [read(consumer), element], at);
+  if (!node.asteriskToken) return hand(value);
+  const variable = { name: '' };
+  const body = [perform(hand(read(variable)))];
+  // What the inner generator returns is not kept.
+  const result = ts.isExpressionStatement(node.parent)
+    ? UNDEFINED
+    : unfollowed(lowering, node, 'the result of `yield*`');
+  return sequence([{ kind: 'each', variable, collection: value, body, at }], result);
 }
 
 function lowerKeyword(lowering: Lowering, node: ts.Expression): Expression {
@@ -105,7 +121,9 @@ function lowerKeyword(lowering: Lowering, node: ts.Expression): Expression {
     case Kind.ThisKeyword:
       return receiverOf(lowering);
     case Kind.SuperKeyword:
-      return lowering.around.inherited ?? unfollowed(lowering, node, '`super`');
+      return (
+        lowering.around.inherited?.(receiverOf(lowering)) ?? unfollowed(lowering, node, '`super`')
+      );
     case Kind.RegularExpressionLiteral:
     case Kind.MetaProperty:
       return { kind: 'unknown', name: node.getText(lowering.source) };
@@ -121,16 +139,9 @@ function lowerKeyword(lowering: Lowering, node: ts.Expression): Expression {
   }
 }
 
-const lowerList = (lowering: Lowering, nodes: readonly ts.Expression[]): Call['arguments'] =>
-  nodes.map((node) =>
-    ts.isSpreadElement(node)
-      ? { kind: 'spread', value: lowering.expression(node.expression) }
-      : lowering.expression(node),
-  );
-
 function lowerProperty(lowering: Lowering, node: ts.ObjectLiteralElementLike): Property | Spread {
   if (ts.isSpreadAssignment(node))
-    return { kind: 'spread', value: lowering.expression(node.expression) };
+    return ownFieldsOf(lowering.expression(node.expression), lowering.at(node));
   if (ts.isMethodDeclaration(node) || ts.isAccessor(node)) return lowerMethod(lowering, node);
   const value = lowering.expression(ts.isPropertyAssignment(node) ? node.initializer : node.name);
   return { key: keyOf(lowering, node.name), value, at: lowering.at(node) };
@@ -148,92 +159,6 @@ function lowerClosure(
   };
   return sequence([define(lowering, node, value)], lowering.names.placeOf(node));
 }
-
-function lowerNew(lowering: Lowering, node: ts.NewExpression): Expression {
-  const at = lowering.at(node);
-  const args = lowerList(lowering, node.arguments ?? []);
-  return once(lowering.expression(node.expression), at, (type) => {
-    if (type.kind === 'external') return call(type, args, at);
-    const instance = { name: '' };
-    const blank: Expression = {
-      kind: 'object',
-      properties: [{ kind: 'spread', value: member(type, 'prototype', at) }],
-      at,
-    };
-    return sequence(
-      [declare(instance, blank, at), perform(call(type, args, at, read(instance)))],
-      read(instance),
-    );
-  });
-}
-
-const isLink = (node: ts.Node): node is Link =>
-  ts.isPropertyAccessExpression(node) ||
-  ts.isElementAccessExpression(node) ||
-  ts.isCallExpression(node);
-
-/** Lowers `a?.b.c()` from the inside out, so that `?.` can skip all of `rest`. */
-function lowerChain(
-  lowering: Lowering,
-  node: Link,
-  rest: (value: Expression) => Expression,
-): Expression {
-  const at = lowering.at(ts.isCallExpression(node) ? calledName(node.expression) : node);
-  if (ts.isCallExpression(node)) {
-    const [specifier] = node.arguments;
-    if (node.expression.kind === Kind.SuperKeyword)
-      return rest(
-        lowering.around.construct?.(lowerList(lowering, node.arguments), node) ??
-          unfollowed(lowering, node, '`super`'),
-      );
-    if (
-      isGlobal(lowering, node.expression, 'require') &&
-      specifier &&
-      ts.isStringLiteralLike(specifier)
-    )
-      return rest(lowering.names.require(specifier));
-  } else if (ts.isPropertyAccessExpression(node)) {
-    if (isGlobal(lowering, node.expression, 'Symbol') && node.name.text !== 'for')
-      return rest(wellKnownSymbol(node.name.text));
-    const exported = lowering.names.memberOfModule(node);
-    if (exported) return rest(exported);
-  }
-  const extend = (object: Expression, receiver?: Expression): Expression => {
-    if (ts.isCallExpression(node)) {
-      const isSuper =
-        isLink(node.expression) && node.expression.expression.kind === Kind.SuperKeyword;
-      return rest(
-        call(
-          object,
-          lowerList(lowering, node.arguments),
-          at,
-          isSuper ? receiverOf(lowering) : receiver,
-        ),
-      );
-    }
-    const key = ts.isPropertyAccessExpression(node)
-      ? keyOf(lowering, node.name)
-      : lowering.expression(node.argumentExpression);
-    return rest(member(object, key, at));
-  };
-  const ifPresent = (value: Expression, receiver?: Expression): Expression =>
-    once(value, at, (saved) => conditional(isNullish(saved), UNDEFINED, extend(saved, receiver)));
-  const link = (object: Expression): Expression => {
-    if (!node.questionDotToken) return extend(object);
-    if (!ts.isCallExpression(node) || object.kind !== 'member') return ifPresent(object);
-    return once(object.object, at, (receiver) =>
-      ifPresent({ ...object, object: receiver }, receiver),
-    );
-  };
-  const inner = unwrap(node.expression);
-  return isLink(inner) && ts.isOptionalChain(node)
-    ? lowerChain(lowering, inner, link)
-    : link(lowering.expression(inner));
-}
-
-/** A call is placed at the name of its function. */
-const calledName = (callee: ts.Expression): ts.Node =>
-  ts.isPropertyAccessExpression(callee) ? callee.name : callee;
 
 function lowerUnary(
   lowering: Lowering,
@@ -268,7 +193,10 @@ function lowerBinary(lowering: Lowering, node: ts.BinaryExpression): Expression 
   if (symbol === '&&' || symbol === '||' || symbol === '??')
     return { kind: 'logical', operator: symbol, left, right };
   if (symbol === ',') return sequence([perform(left)], right);
-  if (symbol === 'instanceof') return binary('in', right, left);
+  if (symbol === 'instanceof')
+    return isGlobal(lowering, node.right, 'Array')
+      ? call(external('Array.isArray'), [left], lowering.at(node))
+      : binary('in', right, left);
   const isNull = (side: Expression): boolean =>
     side.kind === 'constant' && (side.value ?? null) === null;
   if ((symbol === '==' || symbol === '!=') && (isNull(left) || isNull(right))) {
@@ -290,8 +218,19 @@ function lowerAssignment(
     return once(value, at, (saved) => sequence(bind(lowering, left, saved, false), saved));
   const target = targetOf(lowering, left);
   if (!target) return unfollowed(lowering, node, 'this assignment');
-  if (operator === '&&' || operator === '||' || operator === '??')
-    return { kind: 'logical', operator, left: target, right: assign(target, value, at) };
+  if (operator === '&&' || operator === '||' || operator === '??') {
+    const update = (place: Target): Expression => ({
+      kind: 'logical',
+      operator,
+      left: place,
+      right: assign(place, value, at),
+    });
+    return target.kind === 'member'
+      ? once(target.object, at, (object) =>
+          once(target.key, at, (key) => update({ ...target, object, key })),
+        )
+      : update(target);
+  }
   return {
     kind: 'assign',
     target,

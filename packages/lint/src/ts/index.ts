@@ -1,9 +1,10 @@
 // The front end for TypeScript and JavaScript.
 
-import * as sdk from '@klpkit/sdk';
-import type { FunctionNode, Unit } from '../ir.ts';
+import type { KernelModel } from '@klpkit/kernel-api';
+import type { FunctionNode, Program, Unit } from '../ir.ts';
 import type { SourceHost } from '../source-host.ts';
-import { ImportResolver } from './imports.ts';
+import { callsDefinePatch, exportsDefault, mayHoldPatch, spellsOutPatch } from './entries.ts';
+import { ImportResolver, sdkNames } from './imports.ts';
 import { LIBRARY_SOURCE } from './library-source.ts';
 import { type LoweredModule, lowerLibraryFunction, lowerModule } from './modules.ts';
 import { Names } from './names.ts';
@@ -12,16 +13,8 @@ import type { ts } from './syntax.ts';
 
 /** The patches in one project. More would share a checker's start, but hold more trees in memory. */
 const BATCH_SIZE = 50;
-const EXPORTS_DEFAULT = /\bexport\s+default\b|\bdefault\s*[,}]/;
 
-/** A file declares a patch itself, or exports one that a file it imports has made. */
-const mayHoldPatch = (text: string): boolean =>
-  text.includes('definePatch') || (EXPORTS_DEFAULT.test(text) && /from\s*['"]/.test(text));
-
-const speaksOfPatch = ({ text, source }: Module): boolean =>
-  text.includes('definePatch') || (!source && text.includes('klpkit'));
-
-/** Each is a project of its own, made when it is first called. Most patches call none. */
+/** The library is a project of its own, made when it is first called. Most patches never do. */
 function createLibrary(
   newProject: () => SourceProject,
 ): (name: string) => FunctionNode | undefined {
@@ -43,55 +36,89 @@ function createLibrary(
   };
 }
 
-export function* lowerTypeScript(files: string[], host: SourceHost): Iterable<Unit> {
+/** An entry file, last, and all that it imports. */
+type Closure = Module[];
+
+function* lowerClosures(
+  project: SourceProject,
+  closures: Closure[],
+  library: Program['library'],
+): Iterable<Unit> {
+  if (closures.length === 0) return;
+  const names = new Names(project);
+  const lowered = new Map<Module, LoweredModule>();
+  const lower = (module: Module): LoweredModule => {
+    if (!lowered.has(module)) lowered.set(module, lowerModule(module.source!, module, names));
+    return lowered.get(module)!;
+  };
+  for (const modules of closures) {
+    const entry = modules.at(-1)!;
+    const files = [...project.resolver.consulted, ...modules.map(({ file }) => file)];
+    for (const { unreadable } of modules) if (unreadable) throw unreadable;
+    const refusals = modules.flatMap(({ problem }) => problem ?? []);
+    if (refusals.length > 0) {
+      yield { problems: refusals, comments: [], files };
+      continue;
+    }
+    const parts = modules.map(lower);
+    const setup = parts.flatMap(({ code }) => code);
+    const exported = names.defaultExportOf(entry.source!);
+    yield {
+      program: { file: entry.file, language: 'typescript', setup, exported, library },
+      problems: [...parts.flatMap(({ problems }) => problems), ...names.takeProblems()],
+      comments: parts.flatMap(({ comments }) => comments),
+      files,
+    };
+  }
+}
+
+function* inBatches<T>(items: Iterable<T>): Iterable<T[]> {
+  const waiting: T[] = [];
+  for (const item of items) if (waiting.push(item) === BATCH_SIZE) yield waiting.splice(0);
+  if (waiting.length > 0) yield waiting;
+}
+
+export function* lowerTypeScript(
+  files: string[],
+  host: SourceHost,
+  model: KernelModel,
+): Iterable<Unit> {
   const resolver = new ImportResolver(host);
   const givenNames = new Map(files.map((file) => [host.realPath(file), file]));
-  const newProject = (): SourceProject =>
-    new SourceProject(host, resolver, Object.keys(sdk), givenNames);
+  const provided = new Set(sdkNames(model));
+  const newProject = (): SourceProject => new SourceProject(host, resolver, provided, givenNames);
   const library = createLibrary(newProject);
 
-  function* lowerBatch(entries: [path: string, text: string][]): Iterable<Unit> {
-    const project = newProject();
-    const programs = entries
-      .map(([path, text]) => project.load(path, text))
-      .filter((modules) => modules.some(speaksOfPatch));
-    if (programs.length === 0) return;
-    const names = new Names(project);
-    const lowered = new Map<Module, LoweredModule>();
-    const lower = (module: Module): LoweredModule => {
-      if (!lowered.has(module)) lowered.set(module, lowerModule(module.source!, module, names));
-      return lowered.get(module)!;
-    };
-    for (const modules of programs) {
-      const entry = modules.at(-1)!;
-      const read = [...resolver.consulted, ...modules.map(({ file }) => file)];
-      for (const { unreadable } of modules) if (unreadable) throw unreadable;
-      const problems = modules.flatMap(({ problem }) => problem ?? []);
-      if (problems.length > 0) {
-        yield { problems, comments: [], files: read };
-        continue;
-      }
-      const parts = modules.map(lower);
-      yield {
-        program: {
-          file: entry.file,
-          language: 'typescript',
-          setup: parts.flatMap(({ code }) => code),
-          exported: names.defaultExportOf(entry.source!),
-          library,
-        },
-        problems,
-        comments: parts.flatMap(({ comments }) => comments),
-        files: read,
-      };
+  // A definePatch() that is not exported, and a definition without one, are patches only if no
+  // ordinary patch is made of them. They wait until that is known.
+  const doubtful: string[] = [];
+  const imported = new Set<string>();
+  function* exporters(): Iterable<[path: string, text: string]> {
+    for (const [path, file] of givenNames) {
+      const text = host.readText(file);
+      if (!mayHoldPatch(text)) continue;
+      if (exportsDefault(text)) yield [path, text];
+      else doubtful.push(path);
     }
   }
-
-  const waiting: [path: string, text: string][] = [];
-  for (const [path, file] of givenNames) {
-    const text = host.readText(file);
-    if (mayHoldPatch(text)) waiting.push([path, text]);
-    if (waiting.length === BATCH_SIZE) yield* lowerBatch(waiting.splice(0));
+  for (const batch of inBatches(exporters())) {
+    const project = newProject();
+    const closures: Closure[] = [];
+    for (const [path, text] of batch) {
+      const modules = project.load(path, text);
+      if (callsDefinePatch(modules)) closures.push(modules);
+      else if (spellsOutPatch(modules)) doubtful.push(path);
+    }
+    for (const { imports } of closures.flat())
+      for (const path of imports.values()) imported.add(path);
+    yield* lowerClosures(project, closures, library);
   }
-  if (waiting.length > 0) yield* lowerBatch(waiting);
+  for (const batch of inBatches(doubtful.filter((path) => !imported.has(path)))) {
+    const project = newProject();
+    yield* lowerClosures(
+      project,
+      batch.map((path) => project.load(path)),
+      library,
+    );
+  }
 }

@@ -17,6 +17,8 @@ const MAP = `(entries) {
     get(key) { return this.slots[key]?.[1]; },
     set(key, value) { this.slots[key] = [key, value]; return this; },
     '@elements'() { return this.entries(); },
+    '@@iterator'() { return this.entries(); },
+    [Map]: true,
   };
   if (entries) for (const entry of entries) map.set(entry[0], entry[1]);
   return map;
@@ -26,6 +28,8 @@ const SET = `(values) {
   const set = { ${COLLECTION}
     add(value) { this.slots[value] = [value, value]; return this; },
     '@elements'() { return this.values(); },
+    '@@iterator'() { return this.values(); },
+    [Set]: true,
   };
   if (values) for (const value of values) set.add(value);
   return set;
@@ -59,7 +63,51 @@ const DECORATE = `(decorators, value, kind, name, isStatic) {
   };
 }`;
 
-const ERROR = '(message) { return { message, [Error]: true }; }';
+/** Hands each element of anything with a `Symbol.iterator` to `consumer`. */
+const ITERATE = `(iterable, consumer) {
+  const iterator = iterable['@@iterator']();
+  if (iterator['@run']) iterator['@run'](consumer);
+  else if (Array.isArray(iterator)) for (const item of iterator) __yield(consumer, item);
+  else {
+    let isDone = false;
+    try {
+      for (let step = iterator.next(); !step.done; step = iterator.next()) __yield(consumer, step.value);
+      isDone = true;
+    } finally {
+      if (!isDone) iterator.return?.();
+    }
+  }
+}`;
+
+const GENERATOR = `(body) {
+  let isSpent = false;
+  return {
+    '@@iterator'() { return this; },
+    '@run'(consumer) { if (isSpent) return; isSpent = true; body(consumer); },
+    next() { return __unfollowed('calling a generator step by step', body); },
+  };
+}`;
+
+const DEFINE_PROPERTY = `(object, key, { get, set, value }) {
+  if (get) __copy(object, { get [key]() { return get.call(this); } });
+  if (set) __copy(object, { set [key](next) { set.call(this, next); } });
+  if (!get && !set) object[key] = value;
+  return object;
+}`;
+
+const SORT = `(compare = (a, b) => ('' + a > '' + b ? 1 : 0)) {
+  for (let i = 1; i < this.length; i++)
+    for (let j = i; j > 0 && compare(this[j - 1], this[j]) > 0; j--) [this[j - 1], this[j]] = [this[j], this[j - 1]];
+  return this;
+}`;
+
+const TYPED_ARRAY =
+  "(source = 0) { return typeof source === 'number' ? Array(source).fill(0) : [...source]; }";
+
+const error = (name: string): [string, string] => [
+  name,
+  `(message = '', options) { return { name: '${name}', message, cause: options?.cause, [Error]: true, [${name}]: true }; }`,
+];
 const IDENTITY = '(value) { return value; }';
 
 /** Parameters and body, by external name. `Array#map` is a method of arrays. */
@@ -88,11 +136,16 @@ export const LIBRARY_SOURCE: ReadonlyMap<string, string> = new Map(
     'Array#findLast': '(test) { return this.toReversed().find(test); }',
     'Array#some': '(test) { return this.findIndex(test) >= 0; }',
     'Array#every': '(test) { return this.findIndex((item, i) => !test(item, i, this)) < 0; }',
-    'Array#indexOf': '(wanted) { return this.findIndex((item) => item === wanted); }',
-    'Array#includes': '(wanted) { return this.indexOf(wanted) >= 0; }',
+    'Array#findLastIndex':
+      '(test) { let found = -1; this.forEach((item, i) => { if (test(item, i, this)) found = i; }); return found; }',
+    'Array#indexOf':
+      '(wanted, from = 0) { if (from < 0) from += this.length; return this.findIndex((item, i) => i >= from && item === wanted); }',
+    'Array#lastIndexOf': '(wanted) { return this.findLastIndex((item) => item === wanted); }',
+    'Array#includes': '(wanted, from) { return this.indexOf(wanted, from) >= 0; }',
     'Array#reduce':
       '(step, ...start) { let has = start.length > 0, sum = start[0], i = 0; for (const item of this) { sum = has ? step(sum, item, i, this) : item; has = true; i++; } return sum; }',
-    'Array#reduceRight': '(...args) { return this.toReversed().reduce(...args); }',
+    'Array#reduceRight':
+      '(step, ...start) { return this.toReversed().reduce((sum, item, i) => step(sum, item, this.length - 1 - i, this), ...start); }',
     'Array#slice':
       '(from = 0, to = Infinity) { if (from < 0) from += this.length; if (to < 0) to += this.length; return this.filter((_, i) => i >= from && i < to); }',
     'Array#splice': `(from, count = Infinity, ...items) {
@@ -109,15 +162,23 @@ export const LIBRARY_SOURCE: ReadonlyMap<string, string> = new Map(
     'Array#fill':
       '(value, from = 0, to = Infinity) { this.forEach((_, i) => { if (i >= from && i < to) this[i] = value; }); return this; }',
     'Array#keys': '() { return this.map((_, i) => i); }',
-    'Array#values': '() { return this; }',
+    // An iterator is a copy of the elements, which `next` takes from.
+    'Array#values': '() { return [...this]; }',
+    'Array#@@iterator': '() { return [...this]; }',
+    'Array#next': '() { return { done: this.length === 0, value: this.shift() }; }',
+    'Array#sort': SORT,
+    'Array#toSorted': '(compare) { return [...this].sort(compare); }',
+    'Array#toSpliced': '(...args) { const out = [...this]; out.splice(...args); return out; }',
+    'Array#with':
+      '(index, value) { const out = [...this]; out[index < 0 ? this.length + index : index] = value; return out; }',
     'Array#entries': '() { return this.map((item, i) => [i, item]); }',
     'Array#join':
-      '(between = ",") { return this.reduce((text, item, i) => text + (i > 0 ? between : "") + item, ""); }',
+      '(between = ",") { return this.reduce((text, item, i) => text + (i > 0 ? between : "") + (item ?? ""), ""); }',
     Array:
       '(...items) { if (items.length !== 1) return items; const out = []; out.length = items[0]; return out; }',
     'Array.of': '(...items) { return items; }',
     'Array.from': `(source, change) {
-      const isLength = !Array.isArray(source) && !('@elements' in source) && Object.hasOwn(source, 'length');
+      const isLength = !Array.isArray(source) && typeof source !== 'string' && !('@@iterator' in source) && Object.hasOwn(source, 'length');
       const items = isLength ? Array(source.length) : [...source];
       return change ? items.map((item, i) => change(item, i)) : items;
     }`,
@@ -129,7 +190,12 @@ export const LIBRARY_SOURCE: ReadonlyMap<string, string> = new Map(
       '(target, ...sources) { for (const source of sources) if (source) for (const key in source) target[key] = source[key]; return target; }',
     'Object.hasOwn': '(object, key) { return key in object; }',
     'Object#hasOwnProperty': '(key) { return key in this; }',
-    'Object.create': '(prototype) { return { ...prototype }; }',
+    'Object.create':
+      '(prototype) { const out = {}; if (prototype) { __copy(out, prototype); out["@prototype"] = prototype; } return out; }',
+    'Object.is': '(a, b) { return a === b; }',
+    'Object.getOwnPropertyNames': '(object) { return Object.keys(object); }',
+    'Object.defineProperty': DEFINE_PROPERTY,
+    'Reflect.apply': '(callee, receiver, args) { return __call(callee, receiver, args); }',
     'Object.freeze': IDENTITY,
     'Object.seal': IDENTITY,
     'Function#call': '(receiver, ...args) { return __call(this, receiver, args); }',
@@ -140,19 +206,27 @@ export const LIBRARY_SOURCE: ReadonlyMap<string, string> = new Map(
     'Math.max': '(...all) { return all.reduce((a, b) => (a > b ? a : b)); }',
     'Math.abs': '(x) { return x < 0 ? -x : x; }',
     '@decorate': DECORATE,
+    '@generator': GENERATOR,
+    '@iterate': ITERATE,
     '@accessors':
       '(key) { return { get() { return this[key]; }, set(value) { this[key] = value; } }; }',
-    '@adopt': '(self, made) { __copy(self, { ...made, ...self }); }',
+    '@adopt':
+      '(self, made) { const own = {}; __copy(own, self); __copy(self, made); __copy(self, own); self["@base"] = made; }',
     Boolean: '(value) { return !!value; }',
     Number: '(value) { return +value; }',
     String: '(value) { return "" + value; }',
+    BigInt: '(value) { return +value; }',
     Symbol: '() { return {}; }',
     Map: MAP,
     WeakMap: MAP,
     Set: SET,
     WeakSet: SET,
-    Error: ERROR,
-    RangeError: ERROR,
-    TypeError: ERROR,
+    ...Object.fromEntries(['Error', 'RangeError', 'TypeError'].map(error)),
+    ...Object.fromEntries(
+      ['Int8', 'Uint8', 'Int16', 'Uint16', 'Int32', 'Uint32', 'Float64'].map((type) => [
+        `${type}Array`,
+        TYPED_ARRAY,
+      ]),
+    ),
   }),
 );

@@ -7,8 +7,12 @@ import type { ts } from './syntax.ts';
 export interface Surroundings {
   /** `this`. */
   receiver?: Variable;
-  /** What `super.name` looks in. */
-  inherited?: Expression;
+  /** `arguments`, in a function that mentions it. */
+  arguments?: Variable;
+  /** In a generator, what it hands each value to. */
+  consumer?: Variable;
+  /** What `super.name` looks in, given `this`. */
+  inherited?: (self: Expression) => Expression | undefined;
   /** Lowers `super(...)`. */
   construct?: (args: Call['arguments'], node: ts.Node) => Expression;
 }
@@ -39,8 +43,10 @@ export function within<T>(lowering: Lowering, changes: Surroundings, lower: () =
   return lowered;
 }
 
+export const unmodelled = (what: string): string => `the linter does not model ${what}`;
+
 export const unfollowed = (lowering: Lowering, node: ts.Node, what: string): Expression => ({
   kind: 'unfollowed',
-  reason: `the linter does not model ${what}`,
+  reason: unmodelled(what),
   at: lowering.at(node),
 });

@@ -1,6 +1,6 @@
 // Lowers whole files.
 
-import type { Comment, FunctionNode, Statement } from '../ir.ts';
+import type { Comment, FunctionNode, SourceProblem, Statement } from '../ir.ts';
 import { constant, declare } from './build.ts';
 import { lowerExpression } from './expressions.ts';
 import { lowerFunction } from './functions.ts';
@@ -13,6 +13,7 @@ import { directiveComments, locationOf, type ts } from './syntax.ts';
 export interface LoweredModule {
   code: Statement[];
   comments: Comment[];
+  problems: SourceProblem[];
 }
 
 function createLowering(source: ts.SourceFile, names: Names, at: Lowering['at']): Lowering {
@@ -41,7 +42,7 @@ export function lowerModule(
     const properties = [{ key: constant('exports'), value, at }];
     code.unshift(declare(names.commonJsModule(source), { kind: 'object', properties, at }, at));
   }
-  return { code, comments: directiveComments(source, file) };
+  return { code, comments: directiveComments(source, file), problems: names.takeProblems() };
 }
 
 /** A function of the language's own has no place in any file. */

@@ -1,8 +1,9 @@
 // What each name stands for. TypeScript's checker finds its symbol, through scopes, imports and
 // re-exports; this gives the symbol its place in the intermediate form.
 
+import { didYouMean } from '@klpkit/input';
 import type { SourceLocation } from '@klpkit/sdk';
-import type { Expression, Property, Target, Variable } from '../ir.ts';
+import type { Expression, Property, SourceProblem, Target, Variable } from '../ir.ts';
 import { conditional, constant, external, member, read } from './build.ts';
 import { type Module, type SourceProject, isSdk } from './project.ts';
 import { isAmbient, locationOf, ts } from './syntax.ts';
@@ -48,6 +49,7 @@ export class Names {
   private readonly variables = new Map<ts.Node, Variable>();
   /** Imports and namespaces that are being followed, as they may form a cycle. */
   private readonly following = new Set<ts.Symbol>();
+  private readonly problems = new Map<ts.Node, SourceProblem>();
 
   constructor(project: SourceProject) {
     this.project = project;
@@ -97,6 +99,13 @@ export class Names {
 
   commonJsModule(source: ts.SourceFile): Variable {
     return this.variableOf(source, 'module');
+  }
+
+  /** The imports, of those used since the last call, that ask the SDK for what it does not have. */
+  takeProblems(): SourceProblem[] {
+    const problems = [...this.problems.values()];
+    this.problems.clear();
+    return problems;
   }
 
   private symbolOf(name: ts.Identifier): ts.Symbol | undefined {
@@ -152,13 +161,40 @@ export class Names {
 
   /** The SDK's names are externals. So is `package:name`, for what could not be found. */
   private import({ specifier, name, node }: Imported): Expression {
-    if (isSdk(specifier)) return external(name ?? '');
+    if (isSdk(specifier))
+      return name === undefined || this.project.sdkNames.has(name)
+        ? external(name ?? '')
+        : this.missing(specifier, name, node, this.project.sdkNames);
     const source = this.project.importOf(specifier, this.moduleAround(node))?.source;
     if (!source) return external(`${specifier}:${name ?? ''}`);
     if (this.project.moduleOf(source)!.isCommonJs) return this.importCommonJs(source, name, node);
     if (name === undefined) return this.namespaceOf(source);
     const symbol = this.exportOf(source, name);
-    return symbol ? this.valueOf(symbol) : external(`${specifier}:${name}`);
+    if (symbol) return this.valueOf(symbol);
+    const passedOn = this.project.outsideExports(this.project.moduleOf(source)!);
+    if (passedOn.length === 0 || !passedOn.every(isSdk)) return external(`${specifier}:${name}`);
+    const exported = this.checker.getExportsOfModule(this.checker.getSymbolAtLocation(source)!);
+    return this.missing(
+      specifier,
+      name,
+      node,
+      exported.map((each) => each.name),
+    );
+  }
+
+  private missing(
+    specifier: string,
+    name: string,
+    node: ts.Node,
+    known: Iterable<string>,
+  ): Expression {
+    const hint = didYouMean(name, known) || ', and no plugin or config declares it.';
+    const message =
+      name === 'default'
+        ? `\`${specifier}\` has no default export.`
+        : `\`${specifier}\` does not export \`${name}\`${hint}`;
+    this.problems.set(node, { kind: 'unknown-import', message, at: this.at(node) });
+    return external(`${specifier}:${name}`);
   }
 
   private commonJsExports(source: ts.SourceFile): Expression {
@@ -193,7 +229,8 @@ export class Names {
         at,
       };
     };
-    return this.unlessCyclic(module, () => ({
+    const earlier = new Set(this.problems.keys());
+    const namespace = this.unlessCyclic(module, () => ({
       kind: 'object',
       properties: this.checker
         .getExportsOfModule(module)
@@ -201,6 +238,9 @@ export class Names {
         .map(getter),
       at,
     }));
+    // Nothing says that these are used, so they may be types.
+    for (const node of this.problems.keys()) if (!earlier.has(node)) this.problems.delete(node);
+    return namespace;
   }
 
   private moduleAround(node: ts.Node): Module {

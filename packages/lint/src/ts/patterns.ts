@@ -10,6 +10,7 @@ import {
   declare,
   member,
   once,
+  ownFieldsOf,
   perform,
   read,
 } from './build.ts';
@@ -157,7 +158,7 @@ function restOfObject(
   const removals = parts.flatMap((part) =>
     part?.key ? [perform({ kind: 'delete', target: member(read(rest), part.key, at), at })] : [],
   );
-  const copy: Expression = { kind: 'object', properties: [{ kind: 'spread', value: whole }], at };
+  const copy: Expression = { kind: 'object', properties: [ownFieldsOf(whole, at)], at };
   return {
     kind: 'sequence',
     statements: [declare(rest, copy, at), ...removals],

@@ -40,10 +40,10 @@ const refusal = (file: string, message: string): SourceProblem => ({
 export class SourceProject {
   /** Stands for the SDK behind an `export *`, so that no node_modules is needed. */
   private sdk: ts.SourceFile | undefined;
-  private readonly sdkNames: readonly string[];
+  readonly sdkNames: ReadonlySet<string>;
   private readonly project: Project;
   private readonly host: SourceHost;
-  private readonly resolver: ImportResolver;
+  readonly resolver: ImportResolver;
   private readonly givenNames: ReadonlyMap<string, string>;
   private readonly byPath = new Map<string, Module>();
   private readonly bySourceName = new Map<string, Module>();
@@ -53,7 +53,7 @@ export class SourceProject {
   constructor(
     host: SourceHost,
     resolver: ImportResolver,
-    sdkNames: readonly string[],
+    sdkNames: ReadonlySet<string>,
     givenNames: ReadonlyMap<string, string>,
   ) {
     this.host = host;
@@ -112,6 +112,18 @@ export class SourceProject {
     return this.byPath.get(importer?.imports.get(specifier) ?? '');
   }
 
+  /** What a module passes on with `export *`, through any others, that is not a file. */
+  outsideExports(module: Module, seen: Set<Module> = new Set()): string[] {
+    if (seen.has(module)) return [];
+    seen.add(module);
+    return (module.source?.statements ?? []).flatMap((node) => {
+      if (!ts.isExportDeclaration(node) || node.exportClause || node.isTypeOnly) return [];
+      const specifier = (node.moduleSpecifier as ts.StringLiteral).text;
+      const inner = this.importOf(specifier, module);
+      return inner && !inner.isCommonJs ? this.outsideExports(inner, seen) : specifier;
+    });
+  }
+
   private moduleAt(path: string, text?: string): Module {
     if (!this.byPath.has(path)) this.byPath.set(path, this.read(path, text));
     return this.byPath.get(path)!;
@@ -150,7 +162,7 @@ export class SourceProject {
     module.source = source;
     this.bySourceName.set(source.fileName, module);
     if (source.statements.some(ts.isExportDeclaration))
-      this.sdk ??= this.parse(`export declare const ${this.sdkNames.join(', ')};`);
+      this.sdk ??= this.parse(`export declare const ${[...this.sdkNames].join(', ')};`);
     for (const specifier of importedSpecifiers(source)) {
       const found = isSdk(specifier) ? undefined : this.resolver.resolve(specifier, folder).file;
       if (found) module.imports.set(specifier, found);
