@@ -1,15 +1,14 @@
 export { encodeBundle, parseBundle, type Bundle, type BundleCode } from './bundle/format.ts';
 export type { Manifest } from './bundle/manifest.ts';
 export { createBundle, type KernelOptions } from './kernel/boot.ts';
-export type { SymbolTable } from './kernel/catalog.ts';
-export { dmesgLine, type Fault, type KernelEvent, type StackFrame } from './kernel/events.ts';
+export type { SymbolTable } from './machine/available-modules.ts';
+export { dmesgLine, type Fault, type KernelEvent, type StackFrame } from './machine/events.ts';
 export { createKernel, type Kernel, type TransitionStatus } from './kernel/kernel.ts';
-export type { ModuleSource } from './kernel/linker.ts';
+export type { ModuleSource } from './machine/module-source.ts';
 export { parseSymbols } from './kernel/symbol-map.ts';
 export type { TaskControl, TaskStatus } from './kernel/task-control.ts';
-export { spellCallback } from './livepatch/callback-names.ts';
+export { spellCallback } from './machine/callback-names.ts';
 export { PROFILES, type Profile } from './livepatch/livepatch.ts';
-export { builtinResources } from './resources.ts';
 export { commandLine, type Command } from './script/parse.ts';
 export {
   COMMANDS,
@@ -19,7 +18,6 @@ export {
   Session,
   type Outcome,
 } from './script/session.ts';
-export { builtinKernelPlugins } from './subsystems/index.ts';
 export { parseTraces } from './trace/format.ts';
 export { recordScenario, replayScenario, type Difference } from './trace/replay.ts';
 export { namesOf } from './script/names.ts';

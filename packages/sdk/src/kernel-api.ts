@@ -1,4 +1,4 @@
-import type * as symbols from './kernel/index.ts';
+import type * as symbols from './functions/index.ts';
 
 /** Every kernel function of the SDK, bound to one kernel and one module. */
 export type KernelApi = typeof symbols;

@@ -1,6 +1,6 @@
 import type { Manifest } from '@klpkit/sdk';
 import * as v from 'valibot';
-import { CALLBACKS } from '../livepatch/callback-names.ts';
+import { CALLBACKS } from '../machine/callback-names.ts';
 import { wholeNumber } from '../schema.ts';
 
 export type { Manifest, ManifestLink, ParameterValue } from '@klpkit/sdk';

@@ -2,16 +2,18 @@ import { InputError, moduleName } from '@klpkit/input';
 import type { KernelPlugin } from '@klpkit/sdk';
 import type { Bundle, BundleCode } from '../bundle/format.ts';
 import type { Manifest } from '../bundle/manifest.ts';
-import { CALLBACKS } from '../livepatch/callback-names.ts';
+import { CALLBACKS } from '../machine/callback-names.ts';
 import { PROFILES, type Profile } from '../livepatch/livepatch.ts';
 import { isPatch } from '../loader/definition.ts';
 import { briefly, plainFactory } from '../loader/plain.ts';
-import { builtinKernelPlugins } from '../subsystems/index.ts';
-import { Catalog, type SymbolTable } from './catalog.ts';
+import { subsystems } from '../subsystems/index.ts';
+import { AvailableModules, type SymbolTable } from '../machine/available-modules.ts';
 import { Core } from './core.ts';
-import { isCode, kernelSymbols, symbolsOf, type ModuleSource } from './linker.ts';
-import { Module, VMLINUX } from './module.ts';
-import { Registry } from './registry.ts';
+import { isCode, type ModuleSource } from '../machine/module-source.ts';
+import { kernelSymbols, symbolsOf } from './linker.ts';
+import { linkage } from '../api/linkage.ts';
+import { Module, VMLINUX } from '../machine/module.ts';
+import { PluginRegistry } from '../api/registry.ts';
 
 /** What a kernel is made of. */
 export interface KernelOptions {
@@ -25,19 +27,20 @@ export interface KernelOptions {
   symbols?: SymbolTable | undefined;
 }
 
-let builtinRegistry: Registry | undefined;
+const BUILT_IN = [linkage, ...subsystems];
+let builtinRegistry: PluginRegistry | undefined;
 
-function registryOf(plugins: readonly KernelPlugin[] = []): Registry {
-  if (plugins.length > 0) return new Registry([...builtinKernelPlugins, ...plugins]);
-  return (builtinRegistry ??= new Registry(builtinKernelPlugins));
+function registryOf(plugins: readonly KernelPlugin[] = []): PluginRegistry {
+  if (plugins.length > 0) return new PluginRegistry([...BUILT_IN, ...plugins]);
+  return (builtinRegistry ??= new PluginRegistry(BUILT_IN));
 }
 
 /** Runs a source's top level in an empty kernel, to learn what it declares. */
-function describe(source: ModuleSource | BundleCode, registry: Registry): Manifest {
-  const core = new Core(registry, new Catalog(new Map(), undefined), PROFILES[0]);
+function describe(source: ModuleSource | BundleCode, registry: PluginRegistry): Manifest {
+  const core = new Core(registry, new AvailableModules(new Map(), undefined), PROFILES[0]);
   const module = new Module('unnamed');
-  core.lenient = true;
-  const definition = core.modules.instantiate(module, source);
+  core.isDescribing = true;
+  const definition = core.loader.instantiate(module, source);
   if (!definition) {
     const { message, location } = core.faults.all.at(-1)!;
     throw new InputError(message, location ?? { file: isCode(source) ? source.file : undefined });
@@ -73,7 +76,7 @@ export function createBundle(code: BundleCode, plugins?: readonly KernelPlugin[]
 
 const names = new WeakMap<ModuleSource, string>();
 
-function nameOf(source: ModuleSource, registry: Registry): string {
+function nameOf(source: ModuleSource, registry: PluginRegistry): string {
   if (isCode(source)) return source.manifest.name;
   if (!names.has(source)) names.set(source, describe(source, registry).name);
   return names.get(source)!;
@@ -81,7 +84,7 @@ function nameOf(source: ModuleSource, registry: Registry): string {
 
 /** Options, checked and indexed once, from which any number of kernels can boot. */
 export class KernelImage {
-  private readonly registry: Registry;
+  readonly registry: PluginRegistry;
   private readonly options: KernelOptions;
   private readonly builtIn: ModuleSource[] = [];
   private readonly loadable = new Map<string, ModuleSource>();
@@ -109,16 +112,16 @@ export class KernelImage {
 
   boot(): Core {
     const { profile = PROFILES[0], symbols } = this.options;
-    const core = new Core(this.registry, new Catalog(this.loadable, symbols), profile);
+    const core = new Core(this.registry, new AvailableModules(this.loadable, symbols), profile);
     for (const source of this.builtIn) {
-      const status = core.modules.extendVmlinux(source);
+      const status = core.loader.extendVmlinux(source);
       if (status < 0)
         throw new InputError(
           `vmlinux does not boot: ${core.faults.all[0]?.message ?? `an init returned ${status}`}`,
         );
     }
     for (const name of symbols?.keys() ?? []) {
-      if (name !== VMLINUX) core.modules.load(core.catalog.find(name)!);
+      if (name !== VMLINUX) core.loader.load(core.available.find(name)!);
     }
     return core;
   }

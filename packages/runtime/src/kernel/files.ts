@@ -2,13 +2,12 @@
 
 import { EACCES, EINVAL, EISDIR, ENOENT, ENOTDIR, type KernelVar } from '@klpkit/sdk';
 import { funcKey, type Patch } from '../livepatch/patch.ts';
-import { listNetDevices } from '../subsystems/notifiers.ts';
-import { findFunction, userCall } from './calls.ts';
+import { findFunction, userCall } from '../livepatch/calls.ts';
 import type { Core } from './core.ts';
-import { describeFrame } from './faults.ts';
-import type { Module } from './module.ts';
-import { formatValue, parseBoolean, parseLike } from './parameters.ts';
-import type { Task } from './task.ts';
+import { describeFrame } from '../machine/faults.ts';
+import type { Module } from '../machine/module.ts';
+import { formatValue, parseBoolean, parseLike } from '../api/parameters.ts';
+import type { Task } from '../machine/task.ts';
 
 interface File {
   read?: () => string;
@@ -16,7 +15,7 @@ interface File {
 }
 
 /** A folder makes its entries when it is opened. */
-export type Entry = File | (() => Map<string, Entry>);
+type Entry = File | (() => Map<string, Entry>);
 
 const folder =
   (entries: () => Iterable<readonly [string, Entry]>): Entry =>
@@ -136,9 +135,29 @@ function shownBy(core: Core, name: string): File {
   });
 }
 
+/** `always` are the folders that are there even when empty. */
+function attributeFolder(core: Core, prefix: string, always: readonly string[] = []): Entry {
+  const below = (part: string): [string, Entry] => [
+    part,
+    attributeFolder(core, `${prefix}${part}/`),
+  ];
+  return folder(() => [
+    ...always.map(below),
+    ...[...core.attributes]
+      .filter(([path]) => path.startsWith(prefix))
+      .map(([path, variable]): [string, Entry] => {
+        const [part = '', ...rest] = path.slice(prefix.length).split('/');
+        return rest.length > 0
+          ? below(part)
+          : [part, text(() => `0x${Number(variable.value).toString(16)}`)];
+      }),
+  ]);
+}
+
+const roots = new WeakMap<Core, Entry>();
+
 function root(core: Core): Entry {
   const { livepatch, modules, scheduler } = core;
-  const hex = (value: number): File => text(() => `0x${value.toString(16)}`);
   const sys = fixed({
     kernel: fixed({
       livepatch: folder(() =>
@@ -146,14 +165,7 @@ function root(core: Core): Entry {
       ),
     }),
     module: folder(() => [...modules.loaded].map(([name, module]) => [name, moduleFolder(module)])),
-    class: fixed({
-      net: folder(() =>
-        listNetDevices(core).map((device) => [
-          device.name,
-          fixed({ features: hex(device.features), hw_features: hex(device.hw_features) }),
-        ]),
-      ),
-    }),
+    class: attributeFolder(core, '/sys/class/', ['net']),
   });
   const proc = folder(() => [
     ...['cmdline', 'meminfo', 'version'].map(
@@ -167,7 +179,8 @@ function root(core: Core): Entry {
 }
 
 function lookUp(core: Core, path: string): Entry | number {
-  let entry = (core.files ??= root(core));
+  if (!roots.has(core)) roots.set(core, root(core));
+  let entry = roots.get(core)!;
   for (const part of path.split('/').filter(Boolean)) {
     if (typeof entry !== 'function') return -ENOTDIR;
     const entries = entry();

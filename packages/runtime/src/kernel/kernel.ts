@@ -11,10 +11,10 @@ import { errnoName } from '../errno.ts';
 import type { Patch } from '../livepatch/patch.ts';
 import { KernelImage, type KernelOptions } from './boot.ts';
 import type { Core } from './core.ts';
-import type { Direction, Fault, KernelEvent } from './events.ts';
+import type { Direction, Fault, KernelEvent } from '../machine/events.ts';
 import { listFolder, readFile, writeFile } from './files.ts';
-import type { ModuleSource } from './linker.ts';
-import type { ModuleArguments } from './modules.ts';
+import type { ModuleSource } from '../machine/module-source.ts';
+import type { ModuleArguments } from './module-loader.ts';
 import { NamedTasks, statusOf, type TaskControl, type TaskStatus } from './task-control.ts';
 import { findVariable, viewOf } from './view.ts';
 import { waitForTransition } from './wait.ts';
@@ -82,20 +82,20 @@ export class Kernel implements KernelView {
 
   /** Loads a module, or loads and enables a patch. */
   insmod(source: ModuleSource, parameters?: ModuleArguments): number {
-    return this.command((core) => core.modules.load(source, parameters));
+    return this.command((core) => core.loader.load(source, parameters));
   }
 
   /** Loads one of the kernel's own modules, unless it is loaded. */
   modprobe(name: string, parameters?: ModuleArguments): number {
-    const { modules, catalog } = this[CORE];
+    const { modules, available } = this[CORE];
     if (modules.loaded.has(moduleName(name))) return 0;
-    const source = catalog.find(moduleName(name));
+    const source = available.find(moduleName(name));
     return source ? this.insmod(source, parameters) : -ENOENT;
   }
 
   /** Unloads a module or a disabled patch. What it still holds is reported as a leak. */
   rmmod(name: string): number {
-    return this.command((core) => core.modules.unload(name));
+    return this.command((core) => core.loader.unload(name));
   }
 
   /** Writes 0 to a patch's `enabled` file: disables it, or reverses its enable. */
@@ -189,9 +189,9 @@ export class Kernel implements KernelView {
 
   /** From now on, gives whatever this patch targets and the kernel lacks an empty stand-in. */
   standIn(patch: Bundle): void {
-    const { catalog, modules } = this[CORE];
-    catalog.standInFor(patch.manifest);
-    for (const module of modules.all()) catalog.furnish(module);
+    const { available, modules } = this[CORE];
+    available.standInFor(patch.manifest);
+    for (const module of modules.all()) available.supplySymbols(module);
   }
 
   /** The value of a global or parameter, named `name` or `module:name`; undefined if there is none. */

@@ -2,27 +2,21 @@
 
 import { show } from '@klpkit/input';
 import * as sdk from '@klpkit/sdk';
-import type { Blocking, KernelApi, ModuleFactory } from '@klpkit/sdk';
-import type { Bundle, BundleCode } from '../bundle/format.ts';
-import type { Definition } from '../loader/definition.ts';
+import type { Blocking, KernelApi } from '@klpkit/sdk';
+import type { BundleCode } from '../bundle/format.ts';
 import { programOf } from '../loader/program.ts';
-import { Context } from './context.ts';
-import type { Core } from './core.ts';
-import type { Module } from './module.ts';
-import { ModuleHooks, sleepable } from './module-hooks.ts';
+import { Context, type ApiParts } from '../api/context.ts';
+import type { PluginRegistry } from '../api/registry.ts';
+import { isCode, type ModuleSource } from '../machine/module-source.ts';
+import { sleepable } from '../machine/sleepable.ts';
+import type { Module } from '../machine/module.ts';
+import { ModuleHooks } from './module-hooks.ts';
 
-/** What `insmod` loads: a bundle, a function that makes a definition, or a definition that calls no kernel function. */
-export type ModuleSource = Bundle | ModuleFactory | Definition;
+export type LinkerParts = ApiParts & { readonly registry: PluginRegistry };
 
 const API_COST = 50;
 /** The SDK's exports that need no kernel. */
 const PURE = new Map(Object.entries(sdk).filter(([, value]) => value !== sdk.kfree));
-
-export function isCode<Code extends BundleCode>(
-  source: Code | ModuleFactory | Definition,
-): source is Code {
-  return typeof source === 'object' && 'sourceMap' in source;
-}
 
 export function kernelSymbols(imports: readonly string[]): string[] {
   return imports.filter((name) => !PURE.has(name));
@@ -33,17 +27,22 @@ export function symbolsOf(code: BundleCode): string[] {
   return kernelSymbols(programOf(code).imports);
 }
 
-function bindApi(core: Core, module: Module): KernelApi {
-  const context = new Context(core, module);
+function bindApi(parts: LinkerParts, module: Module): KernelApi {
+  const context = new Context(parts, module);
   const bound = new Map<string, unknown>();
   const bind = (name: string): unknown => {
-    const implementation = core.registry.functions.get(name);
-    if (!implementation) return PURE.get(name) ?? (core.lenient ? () => ({}) : undefined);
+    const implementation = parts.registry.functions.get(name);
+    if (!implementation)
+      return (
+        parts.registry.constants.get(name) ??
+        PURE.get(name) ??
+        (parts.isDescribing ? () => ({}) : undefined)
+      );
     const call = (...args: unknown[]): Blocking<unknown> => {
-      core.cpu.spend(API_COST);
+      parts.cpu.spend(API_COST);
       return implementation(context, args);
     };
-    return sleepable(core, call, [name]);
+    return sleepable(parts.scheduler, call, [name]);
   };
   return new Proxy({} as KernelApi, {
     get(_, name) {
@@ -63,20 +62,24 @@ function copyData(value: unknown): unknown {
 }
 
 /** Makes a fresh instance of a module's code and returns its definition. It may throw anything. */
-export function evaluate(core: Core, module: Module, source: ModuleSource | BundleCode): unknown {
-  if (typeof source === 'function') return source(bindApi(core, module));
+export function evaluate(
+  parts: LinkerParts,
+  module: Module,
+  source: ModuleSource | BundleCode,
+): unknown {
+  if (typeof source === 'function') return source(bindApi(parts, module));
   if (!isCode(source))
     return 'variables' in source ? { ...source, variables: copyData(source.variables) } : source;
   const program = programOf(source);
   // Printing goes to the kernel log, where it cannot corrupt a report on standard output.
   const print = (...values: unknown[]): void =>
-    core.log(
+    parts.log.write(
       'info',
       values.map((value) => (typeof value === 'string' ? value : show(value))).join(' '),
     );
   const console = { log: print, info: print, warn: print, error: print, debug: print };
   const { definition, variables } = program.link(
-    new ModuleHooks(core, module, program, bindApi(core, module)),
+    new ModuleHooks(parts, module, program, bindApi(parts, module)),
     console,
   );
   module.statics = variables;

@@ -10,35 +10,36 @@ import {
   type Hooks,
 } from '../loader/hooks.ts';
 import type { Program } from '../loader/program.ts';
-import type { Core } from './core.ts';
-import type { Module } from './module.ts';
-import { STATE } from './state.ts';
+import type { Parts } from '../machine/machine.ts';
+import type { Module } from '../machine/module.ts';
+import { sleepable } from '../machine/sleepable.ts';
 
-/** A native function in which a task can sleep. `state` is what `verify` sees of it. */
-export function sleepable(core: Core, coroutine: Coroutine, state: unknown[]): KernelFunction {
-  const fn = (...args: unknown[]): unknown => core.scheduler.drive(coroutine(...args));
-  fn[COROUTINE] = coroutine;
-  fn[STATE] = (): unknown[] => state;
-  return fn;
-}
+type HookParts = Parts<'cpu' | 'scheduler'>;
 
 /** The kernel's side of one loaded bundle's instrumented code. */
 export class ModuleHooks implements Hooks {
   readonly api: object;
-  private readonly core: Core;
+  private readonly parts: HookParts;
   private readonly module: Module;
   private readonly program: Program;
 
-  constructor(core: Core, module: Module, program: Program, api: object) {
-    this.core = core;
+  constructor(parts: HookParts, module: Module, program: Program, api: object) {
+    this.parts = parts;
     this.module = module;
     this.program = program;
     this.api = api;
   }
 
   at(site: number): void {
-    this.core.cpu.spend(1);
-    this.core.scheduler.current.location = this.program.locate(site);
+    this.parts.cpu.spend(1);
+    this.parts.scheduler.current.location = this.program.locate(site);
+  }
+
+  /** A lock or work item that was given no name takes that of its variable, for messages. */
+  named(value: unknown, name: string): unknown {
+    const own = Object.getOwnPropertyDescriptor(Object(value), 'name');
+    if (own?.writable && own.value === undefined) Object.assign(value as object, { name });
+    return value;
   }
 
   clamp(value: unknown, lowest: number, highest: number): unknown {
@@ -53,16 +54,16 @@ export class ModuleHooks implements Hooks {
     variables: () => unknown[],
     body: Coroutine,
   ): unknown {
-    const { module, program, core } = this;
+    const { module, program, parts } = this;
     if (args[0] === AS_CLOSURE) {
       return { module, site, arity, variables, location: program.locate(site) } satisfies Closure;
     }
     if (module.unloaded) {
-      core.scheduler.current.location = program.locate(site);
-      core.cpu.requireLoaded(module, 'a function');
+      parts.scheduler.current.location = program.locate(site);
+      parts.cpu.requireLoaded(module, 'a function');
     }
     if (args[0] === AS_COROUTINE) return body.apply(self, args[1] as unknown[]);
-    return core.scheduler.drive(core.cpu.inFrame('(anonymous)', module, body.apply(self, args)));
+    return parts.scheduler.drive(parts.cpu.inFrame('(anonymous)', module, body.apply(self, args)));
   }
 
   call(
@@ -72,13 +73,13 @@ export class ModuleHooks implements Hooks {
     self?: unknown,
     name?: PropertyKey,
   ): Blocking<unknown> {
-    this.core.scheduler.current.location = this.program.locate(site);
+    this.parts.scheduler.current.location = this.program.locate(site);
     if (typeof fn !== 'function')
       throw new TypeError(`${name === undefined ? show(fn) : String(name)} is not a function`);
     const coroutine = (fn as { [COROUTINE]?: Coroutine })[COROUTINE];
     return coroutine
       ? coroutine(...args)
-      : this.core.cpu.call(this.module, fn as KernelFunction, args, self);
+      : this.parts.cpu.call(this.module, fn as KernelFunction, args, self);
   }
 
   /** The built-in methods that call back are redone here, so that a task can sleep in the callback. */
@@ -87,7 +88,7 @@ export class ModuleHooks implements Hooks {
     const [first, ...rest] = args;
     if (fn === Function.prototype.call) return yield* this.call(site, self, rest, first);
     if (fn === Function.prototype.bind) {
-      return sleepable(this.core, (...more) => invoke(self, first, [...rest, ...more]), [
+      return sleepable(this.parts.scheduler, (...more) => invoke(self, first, [...rest, ...more]), [
         self,
         ...args,
       ]);

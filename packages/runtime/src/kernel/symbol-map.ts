@@ -1,6 +1,6 @@
 import { InputError, moduleName } from '@klpkit/input';
-import type { SymbolTable } from './catalog.ts';
-import { VMLINUX, type ObjectSymbols, type SymbolKind } from './module.ts';
+import type { SymbolTable } from '../machine/available-modules.ts';
+import { VMLINUX, type ObjectSymbols, type SymbolKind } from '../machine/module.ts';
 
 const LINE = /^([\da-f]+)\s+([a-z?-])\s+(\S+)(?:\s+\[([^\]\s]+)\])?$/i;
 const UNDEFINED_SYMBOL = /^[Uwv]\s+\S+$/;

@@ -1,10 +1,10 @@
 import { InputError } from '@klpkit/input';
 import { EBUSY, EINVAL, type Blocking } from '@klpkit/sdk';
-import { findFunction, userCall } from './calls.ts';
+import { findFunction, userCall } from '../livepatch/calls.ts';
 import type { Core } from './core.ts';
-import { OOPSED } from './cpu.ts';
-import type { StackFrame } from './events.ts';
-import type { PatchState, Task } from './task.ts';
+import { OOPSED } from '../machine/cpu.ts';
+import type { StackFrame } from '../machine/events.ts';
+import type { PatchState, Task } from '../machine/task.ts';
 
 /** A task, as `ps` shows it. */
 export interface TaskStatus {

@@ -1,20 +1,27 @@
 import { messageOf } from '@klpkit/input';
-import type { KernelView } from '@klpkit/sdk';
-import type { Core } from './core.ts';
-import type { Variable } from './module.ts';
+import type { Invariant, KernelView } from '@klpkit/sdk';
+import type { Livepatch } from '../livepatch/livepatch.ts';
+import type { Parts } from '../machine/machine.ts';
+import type { Variable } from '../machine/module.ts';
 
-/** Finds `name` or `module:name`, among globals and parameters. */
-export function findVariable(core: Core, reference: string): Variable | undefined {
+type ViewParts = Parts<'modules' | 'attributes' | 'ledger'> & { readonly livepatch: Livepatch };
+
+/** Finds `name` or `module:name` among globals and parameters, or a field by its path under /sys. */
+export function findVariable(
+  parts: Parts<'modules' | 'attributes'>,
+  reference: string,
+): Variable | undefined {
+  if (reference.startsWith('/')) return parts.attributes.get(reference);
   const [name = '', object] = reference.split(':').reverse();
-  for (const module of object === undefined ? core.modules.all() : [core.modules.named(object)]) {
+  for (const module of object === undefined ? parts.modules.all() : [parts.modules.named(object)]) {
     const variable = module?.variableNamed(name) ?? module?.parameters.get(name)?.variable;
     if (variable) return variable;
   }
   return undefined;
 }
 
-export function viewOf(core: Core): KernelView {
-  const { modules, livepatch, ledger } = core;
+export function viewOf(parts: ViewParts): KernelView {
+  const { modules, livepatch, ledger } = parts;
   return {
     lsmod: () => [...modules.loaded.values()].map(({ name, references }) => ({ name, references })),
     patches: () =>
@@ -25,17 +32,21 @@ export function viewOf(core: Core): KernelView {
         patched: patch.objects.filter(({ patched }) => patched).map(({ name }) => name),
       })),
     held: () => [...ledger.holdings].map(({ resource }) => resource),
-    get: <T>(reference: string) => findVariable(core, reference)?.value as T | undefined,
+    get: <T>(reference: string) => findVariable(parts, reference)?.value as T | undefined,
   };
 }
 
 /** Reports each invariant that has stopped holding since the last check. */
-export function checkInvariants(core: Core, broken: Set<string>): void {
-  for (const invariant of core.registry.invariants) {
+export function checkInvariants(
+  parts: ViewParts & Parts<'faults' | 'cpu'>,
+  invariants: readonly (Invariant & { plugin: string })[],
+  broken: Set<string>,
+): void {
+  for (const invariant of invariants) {
     const { name, plugin } = invariant;
     let verdict: ReturnType<typeof invariant.check>;
     try {
-      verdict = invariant.check(viewOf(core));
+      verdict = invariant.check(viewOf(parts));
     } catch (error) {
       verdict = `its check (plugin "${plugin}") threw: ${messageOf(error)}`;
     }
@@ -43,7 +54,10 @@ export function checkInvariants(core: Core, broken: Set<string>): void {
     else if (!broken.has(name)) {
       broken.add(name);
       const message = `invariant "${name}" does not hold${verdict ? `: ${verdict}` : ''}`;
-      core.faults.report('invariant', message, { location: core.cpu.lastPatchLine });
+      parts.faults.report('invariant', message, {
+        subject: name,
+        location: parts.cpu.lastPatchLine,
+      });
     }
   }
 }

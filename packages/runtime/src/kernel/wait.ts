@@ -1,14 +1,12 @@
 import { ETIMEDOUT } from '@klpkit/sdk';
 import type { Core } from './core.ts';
-import { noteAt } from './faults.ts';
-import { HUNG_AFTER } from './scheduler.ts';
+import { noteAt } from '../machine/faults.ts';
 
 /** Gives a transition every chance to end, and reports it if it does not. */
 export function waitForTransition(core: Core): number {
-  const { scheduler, livepatch, deferred } = core;
+  const { livepatch, deferred } = core;
   const ended = (): boolean => livepatch.transition === undefined;
-  if (!ended())
-    deferred.releasedFor(() => scheduler.runUntil(ended, scheduler.clock.now + HUNG_AFTER));
+  if (!ended()) deferred.runUntil(ended);
   const { transition } = livepatch;
   const blocker = transition?.blockers()[0];
   if (transition && blocker) {

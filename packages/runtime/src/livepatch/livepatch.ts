@@ -1,10 +1,10 @@
 // The installed patches, and the operations on them: enable, disable, and modules coming and going.
 
 import { EBUSY, EEXIST, EINVAL, type LogLevel, type PatchDefinition } from '@klpkit/sdk';
-import type { Core } from '../kernel/core.ts';
-import type { Module } from '../kernel/module.ts';
+import type { Parts } from '../machine/machine.ts';
+import type { Module } from '../machine/module.ts';
 import { MAX_MODULE_NAME } from '../loader/definition.ts';
-import { attach, postPatch, postUnpatch, preUnpatch } from './lifecycle.ts';
+import { postPatch, postUnpatch, prePatch, preUnpatch, type CallbackParts } from './lifecycle.ts';
 import {
   coverOlderPatches,
   createPatch,
@@ -23,6 +23,8 @@ export const PROFILES = ['linux-6.12', 'documented'] as const;
 /** Whose word counts where Linux 6.12 and its documentation differ. */
 export type Profile = (typeof PROFILES)[number];
 
+type LivepatchParts = CallbackParts & Parts<'modules' | 'failures'>;
+
 export class Livepatch {
   /** Oldest first. */
   patches: Patch[] = [];
@@ -33,12 +35,12 @@ export class Livepatch {
   profile: Profile;
   /** Set while a command or a completion is under way. It holds retries off, as klp_mutex does. */
   busy = false;
-  private readonly core: Core;
+  private readonly parts: LivepatchParts;
 
-  constructor(core: Core, profile: Profile) {
-    this.core = core;
+  constructor(parts: LivepatchParts, profile: Profile) {
+    this.parts = parts;
     this.profile = profile;
-    this.redirects = new Redirects(core);
+    this.redirects = new Redirects(parts);
   }
 
   /** The patches that have a folder in sysfs. */
@@ -55,7 +57,7 @@ export class Livepatch {
         'err',
         `Livepatch patch (${patch.name}) is not compatible with the already installed livepatches.`,
       );
-      this.core.hint(conflict);
+      this.parts.log.hint(conflict);
       return -EINVAL;
     }
     if (patch.replace) coverOlderPatches(patch, this.patches);
@@ -69,7 +71,7 @@ export class Livepatch {
 
   /** Gives a module its system states, which its init can already read. */
   declareStates(module: Module, { states = [] }: PatchDefinition): void {
-    module.states = states.map((state) => createState(this.core, module, state));
+    module.states = states.map((state) => createState(this.parts.cpu, module, state));
   }
 
   /** A write to the patch's `enabled` file. */
@@ -81,8 +83,8 @@ export class Livepatch {
     }
     if (this.transition) return this.refuseAsBusy();
     if (enabled) return this.enableAgain(patch);
-    const transition = (this.transition = new Transition(this.core, patch, 'unpatching'));
-    for (const object of patch.objects) if (object.patched) preUnpatch(this.core, patch, object);
+    const transition = (this.transition = new Transition(this.parts, this, patch, 'unpatching'));
+    for (const object of patch.objects) if (object.patched) preUnpatch(this.parts, patch, object);
     transition.start();
     this.tryToComplete();
     return 0;
@@ -101,7 +103,7 @@ export class Livepatch {
   /** Tries again to finish a stalled transition, from a worker as Linux does. */
   retry(): void {
     if (this.busy || !this.transition?.switchTasks()) return;
-    const { scheduler } = this.core;
+    const { scheduler } = this.parts;
     const outer = scheduler.current;
     this.busy = true;
     scheduler.current = scheduler.createTask('kworker', scheduler.shell);
@@ -140,46 +142,55 @@ export class Livepatch {
   }
 
   private log(level: LogLevel, text: string): void {
-    this.core.log(level, `livepatch: ${text}`);
+    this.parts.log.write(level, `livepatch: ${text}`);
   }
 
   private refuseAsBusy(): number {
-    this.core.hint(`${this.transition!.patch.name} is still in transition`);
+    this.parts.log.hint(`${this.transition!.patch.name} is still in transition`);
     return -EBUSY;
   }
 
   private refuseName(name: string): number {
-    this.core.hint(`the name ${name} is longer than Linux allows`);
+    this.parts.log.hint(`the name ${name} is longer than Linux allows`, name);
     return -EINVAL;
   }
 
   /** Checks names, and finds the functions of the objects that are loaded. */
   private prepare(patch: Patch): number {
     const taken = new Set<string>();
-    const isRepeated = (path: string): boolean => {
-      if (taken.has(path)) this.core.hint(`${patch.name} lists ${path} twice`);
+    const isRepeated = (path: string, subject: string): boolean => {
+      if (taken.has(path)) this.parts.log.hint(`${patch.name} lists ${path} twice`, subject);
       return taken.size === taken.add(path).size;
     };
     for (const object of patch.objects) {
       if (object.name.length > MAX_MODULE_NAME) return this.refuseName(object.name);
-      if (isRepeated(object.name)) return -EEXIST;
+      if (isRepeated(object.name, object.name)) return -EEXIST;
       for (const func of object.funcs) {
         if (func.name.length >= KSYM_NAME_LEN) return this.refuseName(func.name);
-        if (isRepeated(`${object.name}/${funcKey(func)}`)) return -EEXIST;
+        if (isRepeated(`${object.name}/${funcKey(func)}`, func.name)) return -EEXIST;
       }
-      const module = this.core.modules.named(object.name);
+      const module = this.parts.modules.named(object.name);
       const status = module?.patchable ? this.redirects.resolve(object, module) : 0;
       if (status) return status;
     }
     return 0;
   }
 
+  /** Runs pre-patch and redirects the object's functions. On failure it says which of the two failed. */
+  private attach(patch: Patch, object: PatchedObject): { status: number; vetoed: boolean } {
+    const veto = prePatch(this.parts, patch, object);
+    if (veto) return { status: veto, vetoed: true };
+    const status = this.redirects.install(patch, object);
+    if (status && this.profile === 'documented') object.owesPostUnpatch = false;
+    return { status, vetoed: false };
+  }
+
   private enable(patch: Patch): number {
     this.log('notice', `enabling patch '${patch.name}'`);
-    const transition = (this.transition = new Transition(this.core, patch, 'patching'));
+    const transition = (this.transition = new Transition(this.parts, this, patch, 'patching'));
     for (const object of patch.objects) {
       if (!object.module) continue;
-      const { status, vetoed } = attach(this.core, patch, object);
+      const { status, vetoed } = this.attach(patch, object);
       if (status === 0) continue;
       if (!vetoed) this.log('warn', `failed to patch object '${object.name}'`);
       this.log('warn', `failed to enable patch '${patch.name}'`);
@@ -219,7 +230,7 @@ export class Livepatch {
     if (replacing) this.dropCover(patch);
 
     const callback = direction === 'patching' ? postPatch : postUnpatch;
-    for (const object of patch.objects) if (object.module) callback(this.core, patch, object);
+    for (const object of patch.objects) if (object.module) callback(this.parts, patch, object);
     transition.endCompletion();
     this.transition = undefined;
     for (const each of leaving) this.retire(each, replacing ? patch : undefined);
@@ -257,16 +268,16 @@ export class Livepatch {
       return unresolved;
     }
     this.log('notice', `applying patch '${patch.name}' to loading module '${module.name}'`);
-    const { status, vetoed } = attach(this.core, patch, object);
+    const { status, vetoed } = this.attach(patch, object);
     if (status && !vetoed) {
       this.log(
         'warn',
         `failed to apply patch '${patch.name}' to module '${module.name}' (${status})`,
       );
-      postUnpatch(this.core, patch, object);
+      postUnpatch(this.parts, patch, object);
     }
     // For the patch in transition, `complete` runs post-patch.
-    if (!status && patch !== this.transition?.patch) postPatch(this.core, patch, object);
+    if (!status && patch !== this.transition?.patch) postPatch(this.parts, patch, object);
     return status;
   }
 
@@ -275,10 +286,10 @@ export class Livepatch {
     for (const patch of patches) {
       const object = patch.objects.find(({ name }) => name === module.name);
       if (!object?.module) continue;
-      if (patch !== this.transition?.patch) preUnpatch(this.core, patch, object);
+      if (patch !== this.transition?.patch) preUnpatch(this.parts, patch, object);
       this.log('notice', `reverting patch '${patch.name}' on unloading module '${module.name}'`);
       this.redirects.uninstall(patch, object);
-      postUnpatch(this.core, patch, object);
+      postUnpatch(this.parts, patch, object);
       object.module = undefined;
     }
   }

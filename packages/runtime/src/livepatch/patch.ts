@@ -1,8 +1,8 @@
 import { moduleName } from '@klpkit/input';
 import type { Callbacks, KernelFunction, KlpState, PatchDefinition } from '@klpkit/sdk';
-import type { FunctionSymbol, Module } from '../kernel/module.ts';
+import type { FunctionSymbol, Module } from '../machine/module.ts';
 
-export interface Func {
+export interface PatchedFunction {
   readonly patch: Patch;
   readonly name: string;
   /** 0 when the name must be unique. */
@@ -15,7 +15,7 @@ export interface Func {
 
 export interface PatchedObject {
   readonly name: string;
-  funcs: Func[];
+  funcs: PatchedFunction[];
   readonly callbacks: Callbacks;
   /** Added by an atomic replace only to bring originals back. */
   readonly inherited: boolean;
@@ -38,7 +38,7 @@ export interface Patch {
 }
 
 /** The function's folder in sysfs, which is also what must be unique in an object. */
-export function funcKey({ name, sympos }: Func): string {
+export function funcKey({ name, sympos }: PatchedFunction): string {
   return `${name},${sympos || 1}`;
 }
 

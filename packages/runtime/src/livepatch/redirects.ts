@@ -2,23 +2,28 @@
 
 import { didYouMean } from '@klpkit/input';
 import { EBUSY, EINVAL } from '@klpkit/sdk';
-import type { Core } from '../kernel/core.ts';
-import { VMLINUX, type FunctionSymbol, type Module } from '../kernel/module.ts';
-import type { PatchState } from '../kernel/task.ts';
-import type { Func, Patch, PatchedObject } from './patch.ts';
+import type { Parts } from '../machine/machine.ts';
+import { VMLINUX, type FunctionSymbol, type Module } from '../machine/module.ts';
+import type { PatchState } from '../machine/task.ts';
+import type { PatchedFunction, Patch, PatchedObject } from './patch.ts';
 
 /** What is on a task's stack while it runs a function as this entry has it. */
-export function codeOf(func: Func): object | undefined {
-  return func.replacement ? func : func.original;
+export function codeOf(func: PatchedFunction): object | undefined {
+  return func.replacement ?? func.original;
 }
+
+type RedirectParts = Parts<'log' | 'failures' | 'events'>;
+
+/** Pieces that the compiler splits off a function, or pads it with. Only its entry calls ftrace. */
+const NOT_AN_ENTRY = /\.cold(\.\d+)?$|^__(pfx|cfi)_/;
 
 export class Redirects {
   ftraceEnabled = true;
-  private readonly piles = new Map<FunctionSymbol, Func[]>();
-  private readonly core: Core;
+  private readonly piles = new Map<FunctionSymbol, PatchedFunction[]>();
+  private readonly parts: RedirectParts;
 
-  constructor(core: Core) {
-    this.core = core;
+  constructor(parts: RedirectParts) {
+    this.parts = parts;
   }
 
   /** The sysctl cannot be cleared while any function is redirected. */
@@ -37,7 +42,7 @@ export class Redirects {
     symbol: FunctionSymbol,
     state: PatchState,
     inTransition: Patch | undefined,
-  ): Func | undefined {
+  ): PatchedFunction | undefined {
     const pile = this.piles.get(symbol);
     const top = pile?.at(-1);
     const func = top?.patch === inTransition && state === 0 ? pile?.at(-2) : top;
@@ -45,7 +50,7 @@ export class Redirects {
   }
 
   /** The code that a task must be out of before it can start to use `func`. */
-  codeUnder(func: Func): object | undefined {
+  codeUnder(func: PatchedFunction): object | undefined {
     const pile = this.piles.get(func.original!)!;
     if (pile.length === 1) return func.original;
     // Linux reads past its list for the oldest of several; no task is held up by that.
@@ -55,7 +60,7 @@ export class Redirects {
 
   /** Finds the originals of an object's functions. */
   resolve(object: PatchedObject, module: Module): number {
-    if (this.core.failures.hit(`resolve:${object.name}`, object.name)) return -EINVAL;
+    if (this.parts.failures.hit(`resolve:${object.name}`, object.name)) return -EINVAL;
     for (const func of object.funcs) {
       func.original = this.lookUp(module, func);
       if (!func.original) return -EINVAL;
@@ -65,7 +70,7 @@ export class Redirects {
   }
 
   install(patch: Patch, object: PatchedObject): number {
-    if (this.core.failures.hit(`patch:${object.name}`, object.name)) return -EBUSY;
+    if (this.parts.failures.hit(`patch:${object.name}`, object.name)) return -EBUSY;
     for (const func of object.funcs) {
       const status = this.redirect(func);
       if (status === 0) continue;
@@ -82,7 +87,7 @@ export class Redirects {
     this.setPatched(patch, object, false);
   }
 
-  withdraw(funcs: readonly Func[]): void {
+  withdraw(funcs: readonly PatchedFunction[]): void {
     for (const func of funcs) {
       const rest = this.piles.get(func.original!)?.filter((other) => other !== func);
       if (rest?.length) this.piles.set(func.original!, rest);
@@ -92,33 +97,36 @@ export class Redirects {
 
   private setPatched(patch: Patch, object: PatchedObject, patched: boolean): void {
     object.patched = patched;
-    this.core.events.emit({ type: 'object', patch: patch.name, object: object.name, patched });
+    this.parts.events.emit({ type: 'object', patch: patch.name, object: object.name, patched });
   }
 
-  private lookUp(module: Module, { name, sympos }: Func): FunctionSymbol | undefined {
-    const { core } = this;
+  private lookUp(module: Module, { name, sympos }: PatchedFunction): FunctionSymbol | undefined {
+    const { log } = this.parts;
     const symbols = module.functionsNamed(name);
     if (symbols.length === 0) {
-      core.log('err', `livepatch: symbol '${name}' not found in symbol table`);
-      core.hint(
+      log.write('err', `livepatch: symbol '${name}' not found in symbol table`);
+      log.hint(
         `${module.name} has no function ${name}${didYouMean(name, module.functionNames())}`,
+        name,
       );
     } else if (sympos === 0 && symbols.length > 1) {
       const object = module.name === VMLINUX ? '(null)' : module.name;
-      core.log(
+      log.write(
         'err',
         `livepatch: unresolvable ambiguity for symbol '${name}' in object '${object}'`,
       );
-      core.hint(
+      log.hint(
         `${module.name} has ${symbols.length} functions named ${name}; choose one with sympos`,
+        name,
       );
     } else if (sympos > symbols.length) {
-      core.log(
+      log.write(
         'err',
         `livepatch: symbol position ${sympos} for symbol '${name}' in object '${module.name}' not found`,
       );
-      core.hint(
+      log.hint(
         `sympos ${sympos} is too high for ${name}, of which ${module.name} has ${symbols.length}`,
+        name,
       );
     } else {
       return symbols[(sympos || 1) - 1];
@@ -126,18 +134,22 @@ export class Redirects {
     return undefined;
   }
 
-  private redirect(func: Func): number {
+  private redirect(func: PatchedFunction): number {
     const original = func.original!;
     const pile = this.piles.get(original);
-    if (original.kind !== 'text') {
-      this.core.log('err', `livepatch: failed to find location for function '${func.name}'`);
-      this.core.hint(
-        `${func.name} is ${original.kind === 'init' ? '__init' : 'assembly'} code and cannot be patched; change its effect from a pre-patch or post-patch callback instead`,
+    const isPiece = NOT_AN_ENTRY.test(func.name);
+    if (original.kind !== 'text' || isPiece) {
+      this.parts.log.write('err', `livepatch: failed to find location for function '${func.name}'`);
+      this.parts.log.hint(
+        isPiece
+          ? `${func.name} is not the entry of a function and cannot be patched; patch ${func.name.replace(NOT_AN_ENTRY, '')} instead`
+          : `${func.name} is ${original.kind === 'init' ? '__init' : 'assembly'} code and cannot be patched; change its effect from a pre-patch or post-patch callback instead`,
+        func.name,
       );
       return -EINVAL;
     }
     if (!pile && !this.ftraceEnabled) {
-      this.core.log(
+      this.parts.log.write(
         'err',
         `livepatch: failed to register ftrace handler for function '${func.name}' (${-EBUSY})`,
       );

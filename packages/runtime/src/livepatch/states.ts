@@ -1,20 +1,16 @@
 import type { KlpState, StateDeclaration } from '@klpkit/sdk';
-import type { Core } from '../kernel/core.ts';
-import type { Module } from '../kernel/module.ts';
-import { STATE } from '../kernel/state.ts';
-import { Oops } from '../kernel/task.ts';
+import type { Cpu } from '../machine/cpu.ts';
+import type { Module } from '../machine/module.ts';
+import { STATE } from '../machine/state.ts';
+import { Oops } from '../machine/task.ts';
 import type { Patch } from './patch.ts';
 
 /** A state lives in its patch's memory, so a successor must copy `data` and not keep the state. */
-export function createState(
-  core: Core,
-  module: Module,
-  { id, version }: StateDeclaration,
-): KlpState {
+export function createState(cpu: Cpu, module: Module, { id, version }: StateDeclaration): KlpState {
   let data: unknown = null;
   const touch = (): void => {
     if (!module.unloaded) return;
-    core.cpu.die(
+    cpu.die(
       new Oops(
         'use-after-free',
         `use after free: system state ${id} belongs to ${module.name}, which is unloaded`,

@@ -1,12 +1,12 @@
 // The consistency model: tasks move to the new state one by one, each when it is outside every
 // function that the move would change.
 
-import type { Alarm } from '../kernel/clock.ts';
-import type { Core } from '../kernel/core.ts';
-import type { Direction, KernelEvent } from '../kernel/events.ts';
-import type { Task } from '../kernel/task.ts';
-import type { Func, Patch } from './patch.ts';
-import { codeOf } from './redirects.ts';
+import type { Alarm } from '../machine/clock.ts';
+import type { Parts } from '../machine/machine.ts';
+import type { Direction, KernelEvent } from '../machine/events.ts';
+import type { Task } from '../machine/task.ts';
+import type { PatchedFunction, Patch } from './patch.ts';
+import { codeOf, type Redirects } from './redirects.ts';
 
 const RETRY_EVERY = 1000;
 const SIGNAL_EVERY = 15;
@@ -14,8 +14,16 @@ const SIGNAL_EVERY = 15;
 /** A task that cannot switch yet. A stalled task needs no function for that. */
 export interface Blocker {
   task: Task;
-  func: Func | undefined;
+  func: PatchedFunction | undefined;
 }
+
+/** What a transition needs of the livepatch core. */
+export interface TransitionHost {
+  readonly redirects: Redirects;
+  retry(): void;
+}
+
+type TransitionParts = Parts<'scheduler' | 'events' | 'log'>;
 
 export class Transition {
   readonly patch: Patch;
@@ -24,14 +32,16 @@ export class Transition {
   private retries = 0;
   private alarm: Alarm | undefined;
   private readonly reported = new Set<Task>();
-  private readonly core: Core;
+  private readonly parts: TransitionParts;
+  private readonly host: TransitionHost;
 
-  constructor(core: Core, patch: Patch, direction: Direction) {
-    this.core = core;
+  constructor(parts: TransitionParts, host: TransitionHost, patch: Patch, direction: Direction) {
+    this.parts = parts;
+    this.host = host;
     this.patch = patch;
     this.direction = direction;
     this.log('debug', `initializing ${direction} transition`);
-    for (const task of core.scheduler.tasks) task.patchState = this.target === 1 ? 0 : 1;
+    for (const task of parts.scheduler.tasks) task.patchState = this.target === 1 ? 0 : 1;
   }
 
   get target(): 0 | 1 {
@@ -63,9 +73,9 @@ export class Transition {
   }
 
   force(): void {
-    this.core.log('warn', 'livepatch: forcing remaining tasks to the patched state');
+    this.parts.log.write('warn', 'livepatch: forcing remaining tasks to the patched state');
     this.announce('force');
-    for (const task of this.core.scheduler.tasks) task.patchState = this.target;
+    for (const task of this.parts.scheduler.tasks) task.patchState = this.target;
   }
 
   /** An idle worker would have switched long before it was given a job. */
@@ -75,8 +85,8 @@ export class Transition {
 
   blockers(): Blocker[] {
     const blockers: Blocker[] = [];
-    let unsafe: Map<unknown, Func> | undefined;
-    for (const task of this.core.scheduler.tasks) {
+    let unsafe: Map<unknown, PatchedFunction> | undefined;
+    for (const task of this.parts.scheduler.tasks) {
       if (task.patchState === this.target) continue;
       if (task.frames.length > 0) unsafe ??= this.unsafeCode();
       const func = unsafe?.get(task.frames.findLast(({ code }) => unsafe!.has(code))?.code);
@@ -87,7 +97,7 @@ export class Transition {
 
   /** Switches every task that can switch, and says whether all have. */
   switchTasks(): boolean {
-    const { scheduler, events } = this.core;
+    const { scheduler, events } = this.parts;
     const blockers = this.blockers();
     const blocked = new Set(blockers.map(({ task }) => task));
     for (const task of scheduler.tasks) {
@@ -106,7 +116,7 @@ export class Transition {
   beginCompletion(): void {
     this.log('debug', `completing ${this.direction} transition`);
     if (this.alarm) this.alarm.ring = undefined;
-    for (const task of this.core.scheduler.tasks) task.patchState = -1;
+    for (const task of this.parts.scheduler.tasks) task.patchState = -1;
     this.completing = true;
   }
 
@@ -116,9 +126,9 @@ export class Transition {
     this.announce('complete');
   }
 
-  private unsafeCode(): Map<unknown, Func> {
-    const { redirects } = this.core.livepatch;
-    const unsafe = new Map<unknown, Func>();
+  private unsafeCode(): Map<unknown, PatchedFunction> {
+    const { redirects } = this.host;
+    const unsafe = new Map<unknown, PatchedFunction>();
     for (const { patched, funcs } of this.patch.objects) {
       if (!patched) continue;
       for (const func of funcs)
@@ -132,31 +142,31 @@ export class Transition {
     const { name, pid } = task;
     this.reported.add(task);
     const reason = func ? `is sleeping on function ${func.name}` : 'is running';
-    this.core.log('debug', `livepatch: klp_try_switch_task: ${name}:${pid} ${reason}`);
-    this.core.events.emit({ type: 'task', task: name, pid, state: 'block' });
+    this.parts.log.write('debug', `livepatch: klp_try_switch_task: ${name}:${pid} ${reason}`);
+    this.parts.events.emit({ type: 'task', task: name, pid, state: 'block' });
   }
 
   private scheduleRetry(): void {
     if (this.alarm) this.alarm.ring = undefined;
-    this.alarm = this.core.scheduler.clock.after(RETRY_EVERY, () => {
+    this.alarm = this.parts.scheduler.clock.after(RETRY_EVERY, () => {
       this.scheduleRetry();
-      this.core.livepatch.retry();
+      this.host.retry();
       if (!this.completing && ++this.retries % SIGNAL_EVERY === 0) this.signal();
     });
   }
 
   private signal(): void {
     if (this.retries === SIGNAL_EVERY)
-      this.core.log('notice', 'livepatch: signaling remaining tasks');
+      this.parts.log.write('notice', 'livepatch: signaling remaining tasks');
     for (const { task } of this.blockers()) task.interrupt();
   }
 
   private log(level: 'debug' | 'notice', text: string): void {
-    this.core.log(level, `livepatch: '${this.patch.name}': ${text}`);
+    this.parts.log.write(level, `livepatch: '${this.patch.name}': ${text}`);
   }
 
   private announce(phase: Extract<KernelEvent, { type: 'transition' }>['phase']): void {
-    this.core.events.emit({
+    this.parts.events.emit({
       type: 'transition',
       patch: this.patch.name,
       direction: this.direction,

@@ -1,7 +1,7 @@
 import { InputError, type InputPlace } from '@klpkit/input';
 import type { KernelFunction, ModuleDefinition, PatchDefinition } from '@klpkit/sdk';
 import * as v from 'valibot';
-import { CALLBACKS } from '../livepatch/callback-names.ts';
+import { CALLBACKS } from '../machine/callback-names.ts';
 import { checked, wholeNumber } from '../schema.ts';
 
 export type Definition = PatchDefinition | ModuleDefinition;
@@ -20,29 +20,39 @@ const common = {
   exit: v.optional(fn),
 };
 
-const patchSchema = v.strictObject({
+/** A slip in a literal's key is an error, but an instance of a class has fields of its own. */
+function fields(entries: v.ObjectEntries): v.GenericSchema {
+  const [literal, instance] = [v.strictObject(entries), v.object(entries)];
+  const isInstance = (input: unknown): boolean =>
+    typeof input === 'object' &&
+    input !== null &&
+    ![Object.prototype, null].includes(Object.getPrototypeOf(input));
+  return v.lazy((input) => (isInstance(input) ? instance : literal));
+}
+
+const patchSchema = fields({
   ...common,
   replace: v.optional(v.boolean()),
   states: v.optional(
     v.array(v.strictObject({ id: v.pipe(wholeNumber, v.minValue(1)), version: wholeNumber })),
   ),
   objects: v.array(
-    v.strictObject({
+    fields({
       name,
       funcs: v.array(
-        v.strictObject({
+        fields({
           oldName: v.pipe(v.string(), v.regex(/^[\w.$]+$/, 'must be a symbol name')),
           newFunc: fn,
           sympos: v.optional(wholeNumber),
         }),
       ),
-      callbacks: v.optional(v.strictObject(v.entriesFromList(CALLBACKS, v.nullish(fn)))),
+      callbacks: v.optional(fields(v.entriesFromList(CALLBACKS, v.nullish(fn)))),
     }),
   ),
 });
 
 const unpatchable = v.strictObject({ kind: v.picklist(['init', 'asm']), body: fn });
-const moduleSchema = v.strictObject({
+const moduleSchema = fields({
   ...common,
   functions: v.optional(v.record(v.string(), v.union([fn, v.array(fn), unpatchable]))),
   variables: v.optional(v.record(v.string(), v.unknown())),

@@ -27,6 +27,7 @@ export interface Closure {
 export interface Hooks {
   api: object;
   at(site: number): void;
+  named(value: unknown, name: string): unknown;
   clamp(value: unknown, lowest: number, highest: number): unknown;
   enter(
     site: number,

@@ -181,7 +181,7 @@ class Rewriter {
         return isBrandCheck ? `'${privateName(node.name)}'` : privateName(node.name);
       }
       case 'CallExpression':
-        return this.printCall(node);
+        return this.withName(node, this.printCall(node));
       case 'ChainExpression':
       case 'PropertyDefinition':
       case 'StaticBlock':
@@ -197,6 +197,19 @@ class Rewriter {
     const text = print();
     this.inCoroutine = outer;
     return text;
+  }
+
+  private withName(node: CallExpression, text: string): string {
+    const parent = this.syntax.parents.get(node)!;
+    if (node.callee.type !== 'Identifier' || !/^(DEFINE|DECLARE)_/.test(node.callee.name))
+      return text;
+    const name =
+      parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier'
+        ? parent.id.name
+        : parent.type === 'Property'
+          ? propertyName(parent)
+          : undefined;
+    return name === undefined ? text : `$klp.named(${text}, ${JSON.stringify(name)})`;
   }
 
   private printCall(node: CallExpression): string {

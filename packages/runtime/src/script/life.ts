@@ -1,7 +1,7 @@
 import type { Bundle } from '../bundle/format.ts';
 import type { KernelOptions } from '../kernel/boot.ts';
-import { lackedArguments, replacedFunctions } from '../kernel/calls.ts';
-import { targetsOf } from '../kernel/catalog.ts';
+import { lackedArguments, replacedFunctions } from '../livepatch/calls.ts';
+import { targetsOf } from '../machine/available-modules.ts';
 import { CORE, createKernel } from '../kernel/kernel.ts';
 import { commandLine, enabledLine, parseLine } from './parse.ts';
 import { Session } from './session.ts';
@@ -34,7 +34,7 @@ export function lifeScript(
   if (withStandIns) play(commandLine('stand-in', file));
   const loaded: string[] = [];
   for (const target of targetsOf(bundle.manifest).filter((each) => !core.modules.named(each))) {
-    if (!core.catalog.find(target))
+    if (!core.available.find(target))
       play(
         commandLine(
           'echo',

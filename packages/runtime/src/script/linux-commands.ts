@@ -2,7 +2,7 @@
 
 import { InputError, didYouMean, moduleName } from '@klpkit/input';
 import { ENOENT, ENOTDIR } from '@klpkit/sdk';
-import { dmesgLine } from '../kernel/events.ts';
+import { dmesgLine } from '../machine/events.ts';
 import { listFolder, readFile, sysctlFiles } from '../kernel/files.ts';
 import { CORE, type Kernel } from '../kernel/kernel.ts';
 import { granted, numberIn, Refusal, type CommandSpec } from './command.ts';
@@ -78,9 +78,9 @@ export const linuxCommands: Record<string, CommandSpec> = {
       const { flags, operands } = optionsIn(args, 'r');
       if (flags) return rmmod(kernel, operands);
       const [name = '', ...parameters] = operands;
-      const { catalog, modules } = kernel[CORE];
-      if (!modules.loaded.has(moduleName(name)) && !catalog.find(moduleName(name))) {
-        throw new Refusal(`module ${name} not found${didYouMean(name, catalog.names())}`);
+      const { available, modules } = kernel[CORE];
+      if (!modules.loaded.has(moduleName(name)) && !available.find(moduleName(name))) {
+        throw new Refusal(`module ${name} not found${didYouMean(name, available.names())}`);
       }
       granted(`could not insert ${name}`, kernel.modprobe(name, parametersIn(parameters)));
     },

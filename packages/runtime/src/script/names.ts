@@ -21,10 +21,10 @@ export function namesOf(
 ): string[] {
   const core = kernel[CORE];
   const modules = core.modules.all();
-  const objects = ['vmlinux', ...core.catalog.names()];
+  const objects = ['vmlinux', ...core.available.names()];
   const lists = {
     path: () => pathsBeside(kernel, word),
-    module: () => core.catalog.names(),
+    module: () => core.available.names(),
     loaded: () => [...core.modules.loaded.keys()],
     function: () => modules.flatMap((module) => [...module.functionNames()]),
     variable: () => modules.flatMap(({ variables }) => [...variables.keys()]),
@@ -32,7 +32,7 @@ export function namesOf(
     sysctl: () => [...sysctlFiles(core).keys()],
     fallible: () => [
       ...core.registry.fallible(),
-      ...core.catalog.names().map((name) => `init:${name}`),
+      ...core.available.names().map((name) => `init:${name}`),
       ...objects.flatMap((name) => [`resolve:${name}`, `patch:${name}`]),
     ],
   } satisfies Record<typeof kind, () => string[]>;

@@ -2,7 +2,7 @@
 
 import { InputError } from '@klpkit/input';
 import type { HeldResource } from '@klpkit/sdk';
-import { describeFrame } from '../kernel/faults.ts';
+import { describeFrame } from '../machine/faults.ts';
 import { CORE, type Kernel } from '../kernel/kernel.ts';
 import { findVariable } from '../kernel/view.ts';
 import { PROFILES } from '../livepatch/livepatch.ts';
@@ -63,9 +63,14 @@ function onTask(verb: 'leave' | 'stall' | 'resume', summary: string): CommandSpe
   };
 }
 
+/** A path under /sys has no fields, and may have a dot in a device's name. */
+function partsOf(reference: string): string[] {
+  return reference.startsWith('/') ? [reference] : reference.split('.');
+}
+
 /** Reads `variable` or `variable.field.field`. */
 function valueAt(kernel: Kernel, reference: string): unknown {
-  const [name = '', ...fields] = reference.split('.');
+  const [name = '', ...fields] = partsOf(reference);
   if (!findVariable(kernel[CORE], name))
     throw new InputError(`no loaded object has a variable ${name}`);
   const field = (value: unknown, key: string): unknown =>
@@ -192,9 +197,10 @@ export const simulatorCommands: Record<string, CommandSpec> = {
       const core = kernel[CORE];
       core.faults.report(
         'global-not-restored',
-        `global ${reference} is left at ${render(actual)} and not restored to ${render(original)}`,
+        `${reference.startsWith('/') ? '' : 'global '}${reference} is left at ${render(actual)} and not restored to ${render(original)}`,
         {
-          location: findVariable(core, reference.split('.')[0]!)!.touchedAt,
+          subject: `${reference} at ${render(actual)} for ${render(original)}`,
+          location: findVariable(core, partsOf(reference)[0]!)!.touchedAt,
           help: 'Save it once, in pre-patch, and put it back on every way out: a reversed disable runs post-patch again, a reversed enable skips it, and an older patch may have changed it already.',
         },
       );

@@ -1,6 +1,4 @@
 import type { KernelPlugin } from '@klpkit/sdk';
-import { builtinResources } from '../resources.ts';
-import { linkage } from './linkage.ts';
 import { locks } from './locks.ts';
 import { memory } from './memory.ts';
 import { notifiers } from './notifiers.ts';
@@ -11,11 +9,9 @@ import { stockModules } from './stock-modules.ts';
 import { threads } from './threads.ts';
 import { work } from './work.ts';
 
-/** Every kernel has these. */
-export const builtinKernelPlugins: readonly KernelPlugin[] = [
-  { name: 'resources', resources: builtinResources },
+/** Every kernel has these. They are plugins, and give functions only the behaviour that a record cannot. */
+export const subsystems: readonly KernelPlugin[] = [
   printk,
-  linkage,
   memory,
   locks,
   ordering,

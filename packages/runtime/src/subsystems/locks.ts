@@ -1,8 +1,11 @@
-// Exclusion, ownership and atomic context all follow from the lock kinds in resources.ts.
+// Exclusion, ownership and atomic context all follow from the functions' records.
 
 import type { ApiFunction, Blocking, KernelContext, KernelPlugin } from '@klpkit/sdk';
-import { labelOf } from '../kernel/resource-api.ts';
 import { expectHandle } from './handle.ts';
+import { STATE } from './state.ts';
+
+/** How many signals that nobody has waited for `verify` tells apart. */
+export const MAX_SIGNALS = 4;
 
 class Named {
   readonly name: string | undefined;
@@ -10,17 +13,35 @@ class Named {
   constructor(name: string | undefined) {
     this.name = name;
   }
+
+  title(kind: string): string {
+    return this.name ? `${kind} "${this.name}"` : kind;
+  }
 }
 
 class Mutex extends Named {}
 class Spinlock extends Named {}
 
 class Semaphore extends Named {
-  count = 0;
+  count: number;
+  private readonly initial: number;
+
+  constructor(name: string, count: number) {
+    super(name);
+    this.count = this.initial = count;
+  }
+
+  [STATE](): unknown[] {
+    return [Math.min(this.count, this.initial + MAX_SIGNALS)];
+  }
 }
 
 class Completion extends Named {
   done = 0;
+
+  [STATE](): unknown[] {
+    return [this.done === Infinity || Math.min(this.done, MAX_SIGNALS)];
+  }
 }
 
 const mutexIn = (kernel: KernelContext, value: unknown): Mutex =>
@@ -37,12 +58,7 @@ export const locks: KernelPlugin = {
     DEFINE_MUTEX: (_, name?: string) => new Mutex(name),
     mutex_lock: (kernel, lock) => void mutexIn(kernel, lock),
     mutex_is_locked: (kernel, lock) => kernel.holder(mutexIn(kernel, lock)) !== undefined,
-    mutex_trylock(kernel, lock) {
-      // Failing stands for another task holding it at this moment.
-      if (kernel.holder(mutexIn(kernel, lock)) || kernel.fails('mutex_trylock')) return 0;
-      kernel.acquire('mutex', lock, labelOf('mutex', lock));
-      return 1;
-    },
+    mutex_trylock: (kernel, lock) => mutexIn(kernel, lock) && 1,
 
     DEFINE_SPINLOCK: (_, name?: string) => new Spinlock(name),
     spin_lock: spin,
@@ -50,18 +66,16 @@ export const locks: KernelPlugin = {
     spin_lock_irq: spin,
     spin_lock_irqsave: spin,
 
-    DEFINE_SEMAPHORE: (_, name: string, count: number = 1) =>
-      Object.assign(new Semaphore(name), { count }),
+    DEFINE_SEMAPHORE: (_, name: string, count: number = 1) => new Semaphore(name, count),
     *down(kernel, value): Blocking {
       const semaphore = semaphoreIn(kernel, value);
-      yield* kernel.waitUntil(() => semaphore.count > 0, { what: labelOf('semaphore', semaphore) });
+      yield* kernel.waitUntil(() => semaphore.count > 0, { what: semaphore.title('semaphore') });
       semaphore.count--;
     },
     down_trylock(kernel, value) {
       const semaphore = semaphoreIn(kernel, value);
-      if (semaphore.count === 0 || kernel.fails('down_trylock')) return 1;
+      if (semaphore.count === 0) return 1;
       semaphore.count--;
-      kernel.acquire('semaphore', semaphore, labelOf('semaphore', semaphore));
       return 0;
     },
     up(kernel, value) {
@@ -71,9 +85,8 @@ export const locks: KernelPlugin = {
     DECLARE_COMPLETION: (_, name?: string) => new Completion(name),
     *wait_for_completion(kernel, value): Blocking {
       const completion = completionIn(kernel, value);
-      kernel.mightSleep('wait_for_completion');
       yield* kernel.waitUntil(() => completion.done > 0, {
-        what: labelOf('completion', completion),
+        what: completion.title('completion'),
       });
       completion.done--;
     },

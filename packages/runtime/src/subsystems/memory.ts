@@ -1,5 +1,5 @@
 import type { ApiFunction, KernelContext, KernelPlugin } from '@klpkit/sdk';
-import { STATE } from '../kernel/state.ts';
+import { STATE } from './state.ts';
 
 const POISON = Symbol('poison');
 
@@ -43,7 +43,8 @@ const allocate =
   (zeroed: boolean): ApiFunction =>
   (kernel) =>
     guardedMemory(kernel, {}, zeroed);
-const free: ApiFunction = (_, memory) => poison(memory);
+// The kernel poisons any memory that a record says is released.
+const free: ApiFunction = () => {};
 
 export const memory: KernelPlugin = {
   name: 'memory',

@@ -9,13 +9,12 @@ import {
   type Blocking,
   type KernelContext,
   type KernelPlugin,
+  type KlpObject,
   type NetDevice,
   type NotifierBlock,
   type PernetOperations,
 } from '@klpkit/sdk';
-import type { Core } from '../kernel/core.ts';
-import type { Module } from '../kernel/module.ts';
-import { STATE } from '../kernel/state.ts';
+import { STATE } from './state.ts';
 
 type Chain = 'netdevice' | 'module' | 'inetaddr' | 'reboot';
 
@@ -23,7 +22,14 @@ interface Subscriber {
   chain: Chain;
   block: NotifierBlock;
   owner: KernelContext;
+  stopListening?: () => void;
+  /** Whether the last address that it heard of was added. */
+  hasAddress?: boolean;
 }
+
+const NETDEV_UP = 1;
+const NETDEV_DOWN = 2;
+const SYS_RESTART = 1;
 
 const MODULE_EVENTS = {
   LIVE: MODULE_STATE_LIVE,
@@ -44,6 +50,11 @@ function netDevices(): NetDevice[] {
   return [];
 }
 
+/** For each device, the function that removes its files. */
+function deviceFiles(): { of: Map<NetDevice, () => void>; [STATE]: () => unknown[] } {
+  return { of: new Map(), [STATE]: () => [] };
+}
+
 function namespaces(): object {
   return {};
 }
@@ -58,20 +69,18 @@ function* announceDevice(kernel: KernelContext, event: number, device: NetDevice
   }
 }
 
-/** Tells the module notifiers of a module's new state. */
-export function notifyModule(core: Core, { name, state }: Module): void {
-  for (const subscriber of core.state(subscribers).filter(({ chain }) => chain === 'module')) {
-    core.scheduler.drive(
-      core.cpu.guard('a module notifier', () => tell(subscriber, MODULE_EVENTS[state], { name })),
-    );
-  }
-}
-
-function isRegistered(kernel: KernelContext, handle: object): boolean {
-  const held = kernel.holder(handle);
-  if (held) kernel.fault('double-register', `this ${held.kind} is registered twice`, handle);
-  return held !== undefined;
-}
+/** How each chain passes on the event of its name. Devices announce themselves instead. */
+const RELAYS: Partial<
+  Record<Chain, (subscriber: Subscriber, subject: KlpObject) => Blocking<unknown>>
+> = {
+  module: (subscriber, { name, state }) => tell(subscriber, MODULE_EVENTS[state], { name }),
+  reboot: (subscriber) => tell(subscriber, SYS_RESTART, {}),
+  inetaddr(subscriber) {
+    subscriber.hasAddress = !subscriber.hasAddress;
+    const event = subscriber.hasAddress ? NETDEV_UP : NETDEV_DOWN;
+    return subscriber.owner.locked('rtnl lock', tell(subscriber, event, { ifa_label: 'lo' }));
+  },
+};
 
 function chainApi(chain: Chain): Record<string, ApiFunction> {
   // A new netdevice notifier hears of the devices that exist, and an old one of their going.
@@ -83,10 +92,14 @@ function chainApi(chain: Chain): Record<string, ApiFunction> {
     *[`register_${chain}_notifier`](kernel: KernelContext, block: NotifierBlock): Blocking<number> {
       if (typeof block?.notifier_call !== 'function')
         kernel.oops('oops', 'a notifier block needs a notifier_call');
-      if (isRegistered(kernel, block)) return -EEXIST;
       const owners = kernel.state(firstOwners).of;
       if (!owners.get(block)?.loaded) owners.set(block, kernel);
-      const subscriber = { chain, block, owner: owners.get(block)! };
+      const subscriber: Subscriber = { chain, block, owner: owners.get(block)!, hasAddress: false };
+      const relay = RELAYS[chain];
+      if (relay)
+        subscriber.stopListening = subscriber.owner.listen(chain, (subject) =>
+          relay(subscriber, subject),
+        );
       kernel.state(subscribers).push(subscriber);
       yield* replay(subscriber, NETDEV_REGISTER);
       return 0;
@@ -95,12 +108,12 @@ function chainApi(chain: Chain): Record<string, ApiFunction> {
       kernel: KernelContext,
       block: NotifierBlock,
     ): Blocking<number> {
-      kernel.mightSleep(`unregister_${chain}_notifier`);
       const all = kernel.state(subscribers);
       const [subscriber] = all.splice(
         all.findIndex((each) => each.block === block),
         1,
       );
+      subscriber!.stopListening?.();
       yield* replay(subscriber!, NETDEV_UNREGISTER);
       return 0;
     },
@@ -116,11 +129,9 @@ export const notifiers: KernelPlugin = {
     ...chainApi('reboot'),
 
     *register_pernet_subsys(kernel, operations: PernetOperations): Blocking<unknown> {
-      if (isRegistered(kernel, operations)) return -EEXIST;
       return operations.init ? yield* kernel.call(operations.init, kernel.state(namespaces)) : 0;
     },
     *unregister_pernet_subsys(kernel, operations: PernetOperations): Blocking {
-      kernel.mightSleep('unregister_pernet_subsys');
       if (operations.exit) yield* kernel.call(operations.exit, kernel.state(namespaces));
     },
 
@@ -128,19 +139,16 @@ export const notifiers: KernelPlugin = {
       const devices = kernel.state(netDevices);
       if (devices.some(({ name }) => name === device.name)) return -EEXIST;
       devices.push(device);
+      kernel.state(deviceFiles).of.set(device, kernel.expose(`net/${device.name}`, device));
       yield* announceDevice(kernel, NETDEV_REGISTER, device);
       return 0;
     },
     *unregister_netdev(kernel, device: NetDevice): Blocking {
-      kernel.mightSleep('unregister_netdev');
       yield* announceDevice(kernel, NETDEV_UNREGISTER, device);
       const devices = kernel.state(netDevices);
       devices.splice(devices.indexOf(device), 1);
+      kernel.state(deviceFiles).of.get(device)?.();
     },
     for_each_netdev: (kernel) => [...kernel.state(netDevices)],
   },
 };
-
-export function listNetDevices(core: Core): readonly NetDevice[] {
-  return core.state(netDevices);
-}

@@ -6,7 +6,7 @@ import type {
   KernelPlugin,
   KernelVar,
 } from '@klpkit/sdk';
-import { STATE } from '../kernel/state.ts';
+import { STATE } from './state.ts';
 
 const GRACE_PERIOD = 10;
 const BARRIERS = ['barrier', 'mb', 'rmb', 'wmb', 'smp_mb', 'smp_rmb', 'smp_wmb'];
@@ -30,18 +30,16 @@ export const ordering: KernelPlugin = {
     WRITE_ONCE: (kernel, variable, value) => void (variableIn(kernel, variable).value = value),
 
     *stop_machine(kernel, fn: KernelFunction, data: unknown): Blocking<unknown> {
-      kernel.mightSleep('stop_machine');
       return (yield* kernel.callAtomic('stop_machine', fn, data)) ?? 0;
     },
 
     // Readers cannot sleep, so none is running when another task is.
-    synchronize_rcu: (kernel) => void kernel.mightSleep('synchronize_rcu'),
+    synchronize_rcu: () => {},
     call_rcu(kernel, run: KernelFunction) {
       const job = kernel.defer({ kind: 'RCU callback', run, delay: GRACE_PERIOD, atomic: true });
       kernel.state(rcuCallbacks).jobs.push(job);
     },
     *rcu_barrier(kernel): Blocking {
-      if (!kernel.mightSleep('rcu_barrier')) return;
       const jobs = kernel.state(rcuCallbacks).jobs.splice(0);
       for (const job of jobs) job.expedite();
       yield* kernel.waitUntil(() => jobs.every(({ status }) => status === 'done'), {

@@ -5,8 +5,9 @@ import type {
   KernelFunction,
   KernelPlugin,
 } from '@klpkit/sdk';
-import { SHADOW_VARIABLE } from '../kernel/leaks.ts';
 import { guardedMemory, poison } from './memory.ts';
+
+export const SHADOW_VARIABLE = 'shadow variable';
 
 interface Shadow {
   obj: unknown;
@@ -17,6 +18,34 @@ interface Shadow {
 /** By id, then by object. */
 function shadowTable(): Map<number, Map<unknown, Shadow>> {
   return new Map();
+}
+
+/** The constructor or destructor that is running. Linux holds klp_shadow_lock over both. */
+function lockHolder(): string[] {
+  return [];
+}
+
+function takeLock(kernel: KernelContext, name: string): void {
+  const [holder] = kernel.state(lockHolder);
+  if (holder)
+    kernel.oops(
+      'deadlock',
+      `deadlock: ${name} takes klp_shadow_lock inside ${holder}, which runs under that lock`,
+    );
+}
+
+function* callUnderLock(
+  kernel: KernelContext,
+  role: string,
+  fn: KernelFunction,
+  { obj, data }: Shadow,
+): Blocking<unknown> {
+  kernel.state(lockHolder).push(role);
+  try {
+    return yield* kernel.callAtomic(role, fn, obj, data);
+  } finally {
+    kernel.state(lockHolder).pop();
+  }
 }
 
 /** One that is in the table and not in the ledger was leaked by a module that has gone. */
@@ -51,6 +80,7 @@ function allocator(name: string, reuses: boolean): ApiFunction {
     }
     if (!rest.includes('GFP_ATOMIC') && !rest.includes('GFP_NOWAIT')) kernel.mightSleep(name);
     if (kernel.fails(name)) return null;
+    takeLock(kernel, name);
 
     const shadow = { obj, id, data: {} };
     const copy = Array.isArray(fields)
@@ -61,8 +91,7 @@ function allocator(name: string, reuses: boolean): ApiFunction {
       | KernelFunction
       | undefined;
     const status =
-      constructor &&
-      (yield* kernel.callAtomic('a shadow constructor', constructor, obj, shadow.data));
+      constructor && (yield* callUnderLock(kernel, 'a shadow constructor', constructor, shadow));
     if (status) {
       kernel.log(
         'err',
@@ -88,9 +117,8 @@ function* destroy(
   siblings.delete(shadow.obj);
   if (siblings.size === 0) table.delete(shadow.id);
   kernel.release(SHADOW_VARIABLE, shadow);
-  if (destructor)
-    yield* kernel.callAtomic('a shadow destructor', destructor, shadow.obj, shadow.data);
-  poison(shadow.data);
+  if (destructor) yield* callUnderLock(kernel, 'a shadow destructor', destructor, shadow);
+  kernel.afterGracePeriod(() => poison(shadow.data));
 }
 
 export const shadow: KernelPlugin = {
@@ -100,10 +128,12 @@ export const shadow: KernelPlugin = {
     klp_shadow_alloc: allocator('klp_shadow_alloc', false),
     klp_shadow_get_or_alloc: allocator('klp_shadow_get_or_alloc', true),
     *klp_shadow_free(kernel, obj, id, destructor): Blocking {
+      takeLock(kernel, 'klp_shadow_free');
       const found = kernel.state(shadowTable).get(id)?.get(obj);
       if (found) yield* destroy(kernel, found, destructor);
     },
     *klp_shadow_free_all(kernel, id, destructor): Blocking {
+      takeLock(kernel, 'klp_shadow_free_all');
       for (const found of kernel.state(shadowTable).get(id)?.values() ?? [])
         yield* destroy(kernel, found, destructor);
     },

@@ -29,7 +29,6 @@ function* sleep(
   milliseconds: number,
   interruptible: boolean = false,
 ): Blocking<number> {
-  if (!kernel.mightSleep(what)) return 0;
   const timeout = Math.max(1, Math.ceil(Number(milliseconds)) || 0);
   if (timeout === Infinity) kernel.oops('oops', `${what} needs a finite time`);
   const end = kernel.now + timeout;
@@ -52,7 +51,7 @@ export const threads: KernelPlugin = {
     *cond_resched(kernel): Blocking {
       yield* sleep(kernel, 'cond_resched', 1);
     },
-    might_sleep: (kernel) => void kernel.mightSleep('might_sleep'),
+    might_sleep: () => {},
     get_jiffies_64: (kernel) => kernel.now,
     msecs_to_jiffies: (_, milliseconds: number) => Math.ceil(milliseconds),
 
@@ -64,7 +63,13 @@ export const threads: KernelPlugin = {
     *kthread_stop(kernel, thread): Blocking<unknown> {
       const { task } = expectHandle(kernel, thread, Kthread, 'a kthread');
       const stopping = kernel.state(stoppingThreads);
-      kernel.mightSleep('kthread_stop');
+      if (task.exited) {
+        kernel.oops(
+          'use-after-free',
+          `use after free: kthread_stop of thread "${task.name}", which has returned by itself, so that its task is freed`,
+          thread,
+        );
+      }
       stopping.add(task);
       task.interrupt();
       yield* kernel.waitUntil(() => task.exited, {

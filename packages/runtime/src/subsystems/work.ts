@@ -8,7 +8,7 @@ import type {
   KernelFunction,
   KernelPlugin,
 } from '@klpkit/sdk';
-import { STATE } from '../kernel/state.ts';
+import { STATE } from './state.ts';
 import { expectHandle } from './handle.ts';
 
 const MAX_DRAIN_ROUNDS = 100;
@@ -23,6 +23,8 @@ class Workqueue {
 }
 
 class Item {
+  /** The loader fills it in from the variable that holds the item. */
+  name: string | undefined = undefined;
   /** While a cancel waits, or after a shutdown, it cannot be queued. */
   closed = false;
   /** Whether it was last queued with a delay. */
@@ -49,10 +51,17 @@ class Item {
 
   queue(delay: number): boolean {
     if (this.closed || this.pending()) return false;
-    const { kind, run } = this;
+    const { kind, run, name } = this;
     this.delayed = delay > 0;
     this.queued.push(
-      this.owner.defer({ kind, run, delay, atomic: kind === 'timer', after: this.queued.at(-1) }),
+      this.owner.defer({
+        kind,
+        name,
+        run,
+        delay,
+        atomic: kind === 'timer',
+        after: this.queued.at(-1),
+      }),
     );
     return true;
   }
@@ -66,7 +75,8 @@ class Item {
     for (const job of jobs) job.expedite();
     const unfinished = (): DeferredJob | undefined => jobs.find(({ status }) => status !== 'done');
     yield* kernel.waitUntil(() => !unfinished(), {
-      what: `running ${this.kind}`,
+      what: `running ${this.kind}${this.name ? ` ${this.name}` : ''}`,
+      spins: this.kind === 'timer',
       owner: () => unfinished()?.task,
     });
     return jobs.length > 0;
@@ -107,26 +117,25 @@ function* flushQueue(kernel: KernelContext, queue: Workqueue): Blocking<boolean>
   return due.length > 0;
 }
 
-function waiting(
-  name: string,
-  wait: (item: Item, kernel: KernelContext) => Blocking<boolean>,
-): Record<string, ApiFunction> {
-  return {
-    *[name](kernel: KernelContext, work: unknown): Blocking<boolean> {
-      kernel.mightSleep(name);
-      return yield* wait(workIn(kernel, work), kernel);
-    },
-  };
-}
-
 const declareWork: ApiFunction = (kernel, run) => new Item(kernel, 'work', run);
 const schedule: ApiFunction = (kernel, work, delay = 0) => workIn(kernel, work).queue(delay);
 const queueOn: ApiFunction = (kernel, queue, work, delay = 0) => {
   queueIn(kernel, queue).items.add(workIn(kernel, work));
   return schedule(kernel, work, delay);
 };
-// A timer cannot sleep, so it is never running while another task is: the _sync forms need not wait.
 const deleteTimer: ApiFunction = (kernel, timer) => Number(timerIn(kernel, timer).cancel());
+
+function* cancelAndWait(kernel: KernelContext, work: unknown): Blocking<boolean> {
+  return yield* workIn(kernel, work).cancelAndWait(kernel);
+}
+
+function* flush(kernel: KernelContext, work: unknown): Blocking<boolean> {
+  return yield* workIn(kernel, work).flush(kernel);
+}
+
+function* deleteTimerAndWait(kernel: KernelContext, timer: unknown): Blocking<number> {
+  return Number(yield* timerIn(kernel, timer).cancelAndWait(kernel));
+}
 
 export const work: KernelPlugin = {
   name: 'work',
@@ -138,19 +147,17 @@ export const work: KernelPlugin = {
     queue_work: queueOn,
     queue_delayed_work: queueOn,
     cancel_delayed_work: (kernel, item) => workIn(kernel, item).cancel(),
-    ...waiting('cancel_work_sync', (item, kernel) => item.cancelAndWait(kernel)),
-    ...waiting('cancel_delayed_work_sync', (item, kernel) => item.cancelAndWait(kernel)),
-    ...waiting('flush_work', (item, kernel) => item.flush(kernel)),
-    ...waiting('flush_delayed_work', (item, kernel) => item.flush(kernel)),
+    cancel_work_sync: cancelAndWait,
+    cancel_delayed_work_sync: cancelAndWait,
+    flush_work: flush,
+    flush_delayed_work: flush,
 
     alloc_workqueue: () => new Workqueue(),
     *flush_workqueue(kernel, queue): Blocking {
-      kernel.mightSleep('flush_workqueue');
       yield* flushQueue(kernel, queueIn(kernel, queue));
     },
     *destroy_workqueue(kernel, value): Blocking {
       const queue = queueIn(kernel, value);
-      kernel.mightSleep('destroy_workqueue');
       for (let round = 0; yield* flushQueue(kernel, queue); round++) {
         if (round === MAX_DRAIN_ROUNDS)
           kernel.oops(
@@ -176,12 +183,12 @@ export const work: KernelPlugin = {
     },
     timer_pending: (kernel, timer) => timerIn(kernel, timer).pending() !== undefined,
     timer_delete: deleteTimer,
-    timer_delete_sync: deleteTimer,
+    timer_delete_sync: deleteTimerAndWait,
     del_timer: deleteTimer,
-    del_timer_sync: deleteTimer,
-    timer_shutdown_sync(kernel, timer) {
+    del_timer_sync: deleteTimerAndWait,
+    *timer_shutdown_sync(kernel, timer): Blocking<number> {
       timerIn(kernel, timer).closed = true;
-      return deleteTimer(kernel, timer);
+      return yield* deleteTimerAndWait(kernel, timer);
     },
   },
 };

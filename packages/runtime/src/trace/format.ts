@@ -1,6 +1,6 @@
 import { InputError, type InputPlace } from '@klpkit/input';
 import * as v from 'valibot';
-import { CALLBACKS, spellCallback } from '../livepatch/callback-names.ts';
+import { CALLBACKS, spellCallback } from '../machine/callback-names.ts';
 import { checked, parseJson, wholeNumber } from '../schema.ts';
 
 /** A scenario with no `format` field has this version. */

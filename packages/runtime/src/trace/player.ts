@@ -44,7 +44,7 @@ export class Player {
     }
     this.scenario = scenario;
     this.kernel = createKernel({ profile });
-    this.kernel[CORE].modules.extendVmlinux(rigModule('vmlinux', vmlinux));
+    this.kernel[CORE].loader.extendVmlinux(rigModule('vmlinux', vmlinux));
     for (const task of scenario.tasks) this.kernel.task(task);
     this.kernel.subscribe((event) => {
       if (CHANGES_SYSFS.has(event.type)) this.sysfs = undefined;

@@ -10,7 +10,7 @@ import {
   type KlpObject,
   type ModuleFactory,
 } from '@klpkit/sdk';
-import { CALLBACKS, spellCallback } from '../livepatch/callback-names.ts';
+import { CALLBACKS, spellCallback } from '../machine/callback-names.ts';
 import type { Scenario } from './format.ts';
 
 /** Tells the scenario's own log lines from the kernel's. */

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Diagnostic, SourceLocation } from '@klpkit/sdk';
 import type { Bundle } from '../bundle/format.ts';
 import { GlobalHistory } from './globals.ts';
-import { Run, type Stage } from './run.ts';
+import { Run, type Testbed } from './run.ts';
 import { faultKey, type Finding } from './search.ts';
 
 /** For a fault that no line of code causes: where the sources quote one of these words, or else declare the patch. */
@@ -29,8 +29,8 @@ export function locateWords(bundles: readonly Bundle[], words: readonly string[]
   return { file: bundles[0]!.file ?? bundles[0]!.manifest.name, line: 1, column: 1 };
 }
 
-function shows(stage: Stage, lines: readonly string[], { fault }: Finding): boolean {
-  const run = new Run(stage, new GlobalHistory());
+function shows(testbed: Testbed, lines: readonly string[], { fault }: Finding): boolean {
+  const run = new Run(testbed, new GlobalHistory());
   try {
     const verdicts = lines.map((line) => run.play(line) !== line.startsWith('! '));
     if (verdicts.slice(0, -1).includes(false)) return false;
@@ -42,16 +42,16 @@ function shows(stage: Stage, lines: readonly string[], { fault }: Finding): bool
   }
 }
 
-/** The search sets the stage for every script alike; a finding keeps only the lines that it needs. */
-function trimmed(stage: Stage, staging: readonly string[], finding: Finding): string[] {
-  let kept = [...staging];
-  for (const line of staging) {
+/** The search set up for every script alike; a finding keeps only the lines that it needs. */
+function trimmed(testbed: Testbed, setupLines: readonly string[], finding: Finding): string[] {
+  let kept = [...setupLines];
+  for (const line of setupLines) {
     const fewer = kept.filter((other) => other !== line);
     const mayGo = finding.fault.rule !== 'load-refused' || line === 'defer on';
     if (
       mayGo &&
       !line.startsWith('profile') &&
-      shows(stage, [...fewer, ...finding.script], finding)
+      shows(testbed, [...fewer, ...finding.script], finding)
     )
       kept = fewer;
   }
@@ -59,24 +59,13 @@ function trimmed(stage: Stage, staging: readonly string[], finding: Finding): st
 }
 
 export function diagnosticOf(
-  stage: Stage,
-  staging: readonly string[],
+  testbed: Testbed,
+  setupLines: readonly string[],
   finding: Finding,
 ): Diagnostic {
-  const { rule, message, location, notes, help } = finding.fault;
-  const words =
-    message
-      .split(': ')
-      .at(-1)!
-      .match(/[\w.$]+/g) ?? [];
-  const names = new Set(
-    stage.bundles.flatMap(({ manifest }) => [
-      manifest.name,
-      ...manifest.objects.map(({ name }) => name),
-    ]),
-  );
+  const { rule, message, location, notes, help, subject } = finding.fault;
   // With one patch, repeating its name adds nothing.
-  const only = stage.bundles.length === 1 ? ` ${stage.bundles[0]!.manifest.name}` : undefined;
+  const only = testbed.bundles.length === 1 ? ` ${testbed.bundles[0]!.manifest.name}` : undefined;
   const order = finding.order.map((label) =>
     only ? label.replace(new RegExp(`(?<=^\\w+)${only}\\b`), '') : label,
   );
@@ -84,13 +73,9 @@ export function diagnosticOf(
     rule,
     severity: 'error',
     message: order.length > 0 ? `${message}. Order of events: ${order.join(', ')}.` : message,
-    ...(location ??
-      locateWords(
-        stage.bundles,
-        words.filter((word) => !names.has(word)),
-      )),
+    ...(location ?? locateWords(testbed.bundles, subject === undefined ? [] : [subject])),
     ...(notes.length > 0 && { notes }),
     ...(help !== undefined && { help }),
-    script: `${trimmed(stage, staging, finding).join('\n')}\n`,
+    script: `${trimmed(testbed, setupLines, finding).join('\n')}\n`,
   };
 }

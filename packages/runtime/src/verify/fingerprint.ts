@@ -2,9 +2,9 @@
 
 import { hash } from 'node:crypto';
 import type { Core } from '../kernel/core.ts';
-import type { Holding } from '../kernel/ledger.ts';
-import type { Module } from '../kernel/module.ts';
-import { STATE, StateWalk } from '../kernel/state.ts';
+import type { Holding } from '../machine/ledger.ts';
+import type { Module } from '../machine/module.ts';
+import { STATE, StateWalk } from '../machine/state.ts';
 
 /** How many runs of one line may have their resources alive at once. */
 export const PILE = { memory: 8, other: 2 };

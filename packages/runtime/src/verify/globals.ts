@@ -2,7 +2,7 @@
 // changed is a fault, and it takes two paths to show it: this watches one.
 
 import type { Core } from '../kernel/core.ts';
-import { VMLINUX, type Variable } from '../kernel/module.ts';
+import { VMLINUX, type Variable } from '../machine/module.ts';
 
 const MAX_FIELD_DEPTH = 3;
 
@@ -38,7 +38,10 @@ function leavesOf(
 }
 
 function currentLeaves({ module, name, value }: Variable): Map<string, unknown> {
-  return leavesOf(value, module.name === VMLINUX ? name : `${module.name}:${name}`);
+  return leavesOf(
+    value,
+    module.name === VMLINUX || name.startsWith('/') ? name : `${module.name}:${name}`,
+  );
 }
 
 /** What all paths together have shown of the globals. */
@@ -61,11 +64,12 @@ export class GlobalWatch {
     this.core = core;
     this.history = history;
     let inCallback = false;
-    core.onTouch = (variable) => {
-      if (!this.originals.has(variable)) this.originals.set(variable, currentLeaves(variable));
+    core.observers.onTouch = (variable) => {
+      if (!this.originals.has(variable) && !variable.unwatched)
+        this.originals.set(variable, currentLeaves(variable));
       this.look(inCallback);
     };
-    core.aroundCallback = (starts) => {
+    core.observers.aroundCallback = (starts) => {
       this.look(!starts);
       inCallback = starts;
     };
@@ -86,10 +90,11 @@ export class GlobalWatch {
     const differing: Original[] = [];
     for (const [variable, originals] of this.originals) {
       const now = currentLeaves(variable);
+      const isGone = variable.module.unloaded || variable.unwatched;
       for (const [reference, value] of originals) {
         if (this.spoilt.has(reference)) continue;
         const current = now.get(reference);
-        if (variable.module.unloaded) {
+        if (isGone) {
           this.changed.delete(reference);
         } else if (current !== value) {
           differing.push({ reference, value });
@@ -100,7 +105,7 @@ export class GlobalWatch {
           this.history.restored.set(keyOf({ reference, value }), { reference, value });
         }
       }
-      if (variable.module.unloaded) this.originals.delete(variable);
+      if (isGone) this.originals.delete(variable);
     }
     return differing;
   }

@@ -1,10 +1,10 @@
 // What can happen next in a state. Each move is a few lines of script, so every path is a script.
 
 import type { Bundle } from '../bundle/format.ts';
-import { replacedFunctions } from '../kernel/calls.ts';
+import { replacedFunctions } from '../livepatch/calls.ts';
 import type { Core } from '../kernel/core.ts';
-import type { FailurePoint } from '../kernel/failures.ts';
-import type { Task } from '../kernel/task.ts';
+import type { FailurePoint } from '../machine/failures.ts';
+import type { Task } from '../machine/task.ts';
 import type { Transition } from '../livepatch/transition.ts';
 import { commandLine, enabledLine } from '../script/parse.ts';
 import type { VerifyOptions } from './types.ts';
@@ -17,15 +17,15 @@ export interface Move {
   teardown?: boolean;
   /** A call or deferred code, which may count in a global without end. */
   runsCode?: boolean | undefined;
-  /** The kernel may refuse it only with good reason. */
-  loads?: 'module' | Bundle;
+  /** The module or patch that it loads, which the kernel may refuse only with good reason. */
+  loads?: string | Bundle;
   /** A call of a replacement, and the move to try as well if it turns out to sleep. */
   call?: { task: string; patch: string; function: string; inBackground: Move | undefined };
   /** How many calls it makes fail, and the fallible calls that it made before the last of them was added. */
   failures?: { count: number; tried: ReadonlySet<unknown> };
 }
 
-export interface Cast {
+export interface SearchSubject {
   /** Oldest first. */
   bundles: readonly Bundle[];
   targets: readonly string[];
@@ -43,7 +43,7 @@ function withStall(move: Move): Move[] {
   return [move, { label: `${move.label} (it stalls)`, lines: ['stall t1', ...move.lines] }];
 }
 
-function loadMoves(core: Core, { bundles }: Cast, bundle: Bundle): Move[] {
+function loadMoves(core: Core, { bundles }: SearchSubject, bundle: Bundle): Move[] {
   const { name, replace, parameters } = bundle.manifest;
   const newer = bundles.slice(bundles.indexOf(bundle) + 1).map(({ manifest }) => manifest.name);
   const isDowngrade = core.livepatch.patches.some((patch) => newer.includes(patch.name));
@@ -63,7 +63,7 @@ function loadMoves(core: Core, { bundles }: Cast, bundle: Bundle): Move[] {
   );
 }
 
-function patchMoves(core: Core, cast: Cast, bundle: Bundle): Move[] {
+function patchMoves(core: Core, subject: SearchSubject, bundle: Bundle): Move[] {
   const { name } = bundle.manifest;
   const { livepatch, modules } = core;
   const module = modules.named(name);
@@ -72,7 +72,7 @@ function patchMoves(core: Core, cast: Cast, bundle: Bundle): Move[] {
       ? [{ label: `unload ${name}`, lines: [`rmmod ${name}`], teardown: true }]
       : [];
   if (livepatch.transition) return unload;
-  if (!module) return loadMoves(core, cast, bundle);
+  if (!module) return loadMoves(core, subject, bundle);
   const patch = livepatch.visible().find((each) => each.module === module);
   if (!patch) return unload;
   const label = patch.enabled ? `disable ${name}` : `enable ${name} again`;
@@ -85,7 +85,7 @@ function patchMoves(core: Core, cast: Cast, bundle: Bundle): Move[] {
 function transitionMoves(
   { patch, direction }: Transition,
   stalled: Task | undefined,
-  { options }: Cast,
+  { options }: SearchSubject,
 ): Move[] {
   const what = direction === 'patching' ? 'the enable' : 'the disable';
   const reverse = enabledLine(patch.name, !patch.enabled);
@@ -111,7 +111,7 @@ function transitionMoves(
 
 function moduleMoves(core: Core, name: string): Move[] {
   const module = core.modules.named(name);
-  if (!module) return [{ label: `load ${name}`, lines: [`modprobe ${name}`], loads: 'module' }];
+  if (!module) return [{ label: `load ${name}`, lines: [`modprobe ${name}`], loads: name }];
   return module.references > 0 ? [] : [{ label: `unload ${name}`, lines: [`rmmod ${name}`] }];
 }
 
@@ -119,7 +119,7 @@ function argumentWord(value: unknown): string {
   return typeof value === 'string' && value.startsWith('@') ? value : JSON.stringify(value ?? null);
 }
 
-function callMoves(core: Core, caller: Task, { options: { samples = {} } }: Cast): Move[] {
+function callMoves(core: Core, caller: Task, { options: { samples = {} } }: SearchSubject): Move[] {
   const { shell, tasks } = core.scheduler;
   const hasSleeper = [...tasks].some((task) => task.job && task.persistent);
   const forShell = replacedFunctions(core, shell);
@@ -165,7 +165,7 @@ function timeMoves({ deferred, scheduler }: Core): Move[] {
   return moves;
 }
 
-export function movesFrom(core: Core, cast: Cast): Move[] {
+export function movesFrom(core: Core, subject: SearchSubject): Move[] {
   const {
     scheduler,
     livepatch: { transition },
@@ -173,10 +173,10 @@ export function movesFrom(core: Core, cast: Cast): Move[] {
   const stalled = transition?.blockers().find(({ task }) => task.stalled)?.task;
   const callers = stalled && !stalled.job ? [scheduler.shell, stalled] : [scheduler.shell];
   const moves = [
-    ...cast.bundles.flatMap((bundle) => patchMoves(core, cast, bundle)),
-    ...(transition ? transitionMoves(transition, stalled, cast) : []),
-    ...cast.targets.flatMap((name) => moduleMoves(core, name)),
-    ...[...callers.flatMap((caller) => callMoves(core, caller, cast)), ...timeMoves(core)].map(
+    ...subject.bundles.flatMap((bundle) => patchMoves(core, subject, bundle)),
+    ...(transition ? transitionMoves(transition, stalled, subject) : []),
+    ...subject.targets.flatMap((name) => moduleMoves(core, name)),
+    ...[...callers.flatMap((caller) => callMoves(core, caller, subject)), ...timeMoves(core)].map(
       (move) => ({ ...move, runsCode: true }),
     ),
   ];

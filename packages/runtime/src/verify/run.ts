@@ -1,7 +1,7 @@
 import type { Bundle } from '../bundle/format.ts';
 import type { KernelImage } from '../kernel/boot.ts';
 import type { Core } from '../kernel/core.ts';
-import type { Fault } from '../kernel/events.ts';
+import type { Fault } from '../machine/events.ts';
 import { CORE, Kernel } from '../kernel/kernel.ts';
 import { parseLine, type Command } from '../script/parse.ts';
 import { fileOf as fileNamedBy, Session } from '../script/session.ts';
@@ -9,7 +9,7 @@ import { GlobalWatch, type GlobalHistory, type Original } from './globals.ts';
 import { fileOf } from './moves.ts';
 
 /** What every run of one search shares. */
-export class Stage {
+export class Testbed {
   private readonly commands = new Map<string, { command: Command; bundle: Bundle | undefined }>();
   readonly image: KernelImage;
   readonly bundles: readonly Bundle[];
@@ -39,12 +39,12 @@ export class Run {
   readonly session: Session;
   /** The globals that the last line left changed with no patch loaded. */
   leftovers: Original[] = [];
-  private readonly stage: Stage;
+  private readonly testbed: Testbed;
   private readonly watch: GlobalWatch;
 
-  constructor(stage: Stage, history: GlobalHistory) {
-    const kernel = new Kernel(stage.image.boot());
-    this.stage = stage;
+  constructor(testbed: Testbed, history: GlobalHistory) {
+    const kernel = new Kernel(testbed.image.boot());
+    this.testbed = testbed;
     this.core = kernel[CORE];
     this.session = new Session(kernel);
     this.watch = new GlobalWatch(this.core, history);
@@ -52,7 +52,7 @@ export class Run {
 
   /** Runs a line, and says whether the kernel granted it. */
   play(line: string): boolean {
-    const { command, bundle } = this.stage.parse(line);
+    const { command, bundle } = this.testbed.parse(line);
     const { refusal } = this.session.run(command, bundle);
     this.leftovers = this.watch.takeLeftovers();
     return refusal === undefined;
@@ -61,7 +61,7 @@ export class Run {
   /** The faults so far. A target module's own leak is not the patch's fault. */
   faults(): Fault[] {
     const isPatch = (name: string): boolean =>
-      this.stage.bundles.some(({ manifest }) => manifest.name === name);
+      this.testbed.bundles.some(({ manifest }) => manifest.name === name);
     return this.core.faults.all.filter(({ module }) => module === undefined || isPatch(module));
   }
 }

@@ -1,14 +1,14 @@
 // Breadth first by script length, so the first script that shows a fault is a shortest one.
 
-import { lackedArguments } from '../kernel/calls.ts';
-import { HINT } from '../kernel/core.ts';
-import type { Fault } from '../kernel/events.ts';
-import { HUNG_AFTER } from '../kernel/scheduler.ts';
+import type { FaultId } from '@klpkit/kernel-api';
+import { lackedArguments } from '../livepatch/calls.ts';
+import type { Fault } from '../machine/events.ts';
+import { HUNG_AFTER } from '../machine/scheduler.ts';
 import { commandLine } from '../script/parse.ts';
 import { fingerprintOf, globalsOf, isOverPiled, MAX_BUMPS } from './fingerprint.ts';
 import { GlobalHistory, keyOf, type Original } from './globals.ts';
-import { failingVariants, movesFrom, type Cast, type Move } from './moves.ts';
-import { Run, type Stage } from './run.ts';
+import { failingVariants, movesFrom, type SearchSubject, type Move } from './moves.ts';
+import { Run, type Testbed } from './run.ts';
 import type { VerifyLimits } from './types.ts';
 
 /** How far a life is followed, for other faults, once it is known to end badly. */
@@ -30,7 +30,7 @@ interface Node {
 
 export interface Finding {
   fault: Fault;
-  /** Without the lines that set the stage. */
+  /** Without the lines that set up. */
   script: string[];
   order: string[];
 }
@@ -41,11 +41,9 @@ function pathTo(node: Node): Node[] {
   return path.reverse();
 }
 
-export function faultKey({ rule, location, message }: Fault): string {
+export function faultKey({ rule, location, message, subject }: Fault): string {
   const place = location && `${location.file}:${location.line}:${location.column}`;
-  const subject =
-    rule === 'invariant' ? message.split('"')[1] : rule === 'global-not-restored' ? message : place;
-  return `${rule} ${subject ?? message}`;
+  return `${rule} ${subject ?? place ?? message}`;
 }
 
 export class Search {
@@ -67,23 +65,23 @@ export class Search {
   private readonly leftovers = new Map<string, { original: Original; nodes: Node[] }>();
   private readonly endings = new Map<string, Set<string>>();
   private readonly deadline: number;
-  private readonly stage: Stage;
-  private readonly cast: Cast;
+  private readonly testbed: Testbed;
+  private readonly subject: SearchSubject;
   private readonly limits: VerifyLimits;
-  private readonly staging: readonly string[];
+  private readonly setupLines: readonly string[];
   private readonly fieldCeilings: ReadonlyMap<string, number> | undefined;
 
   constructor(
-    stage: Stage,
-    cast: Cast,
+    testbed: Testbed,
+    subject: SearchSubject,
     limits: VerifyLimits,
-    staging: readonly string[],
+    setupLines: readonly string[],
     fieldCeilings: ReadonlyMap<string, number> | undefined,
   ) {
-    this.stage = stage;
-    this.cast = cast;
+    this.testbed = testbed;
+    this.subject = subject;
     this.limits = limits;
-    this.staging = staging;
+    this.setupLines = setupLines;
     this.fieldCeilings = fieldCeilings;
     this.deadline = Date.now() + limits.timeLimit * 1000;
   }
@@ -112,7 +110,7 @@ export class Search {
   private limitReached(depth: number): string | undefined {
     const { maxDepth, maxStates, timeLimit } = this.limits;
     if (++this.moves % PROGRESS_EVERY === 0)
-      this.cast.options.onProgress?.({ states: this.states, depth });
+      this.subject.options.onProgress?.({ states: this.states, depth });
     if (depth > maxDepth)
       return `new states were still appearing at the limit of ${maxDepth} commands`;
     if (this.states >= maxStates) return `it reached the limit of ${maxStates} states`;
@@ -128,9 +126,9 @@ export class Search {
   }
 
   private reach(node: Node): Run {
-    const run = new Run(this.stage, this.history);
-    run.core.quiet = true;
-    for (const line of this.staging) run.play(line);
+    const run = new Run(this.testbed, this.history);
+    run.core.log.quiet = true;
+    for (const line of this.setupLines) run.play(line);
     for (const { move } of pathTo(node)) for (const line of move.lines) run.play(line);
     return run;
   }
@@ -142,15 +140,14 @@ export class Search {
   private attempt(from: Node, move: Move, depth: number): void {
     const run = this.reach(from);
     const { core } = run;
-    const before = { time: core.scheduler.clock.now, events: core.events.history.length };
+    const before = { time: core.scheduler.clock.now, hints: core.log.hints.length };
     const globals = move.runsCode ? globalsOf(core) : undefined;
     const points = core.failures.record();
-    core.quiet = !move.loads;
     const lines = move.lines.map((line) => (run.play(line) ? line : `! ${line}`));
     const bumps = (from.bumps ?? 0) + Number(globals !== undefined && globals !== globalsOf(core));
     const node: Node = { parent: from, move, lines, depth, bumps };
     const faults = run.faults();
-    for (const name of core.catalog.standIns) this.standIns.add(name);
+    for (const name of core.available.standIns) this.standIns.add(name);
 
     if (
       move.call &&
@@ -160,7 +157,7 @@ export class Search {
     for (const variant of failingVariants(move, points, core)) this.enqueue(from, variant);
     if (faults.length > 0) {
       for (const fault of faults) this.report(node, fault, run);
-    } else if (!this.checkRefusal(node, run, before.events)) {
+    } else if (!this.checkRefusal(node, run, before.hints)) {
       this.visit(node, run);
     }
     this.checkGlobals();
@@ -185,13 +182,13 @@ export class Search {
   private checkRefusal(node: Node, { core }: Run, since: number): boolean {
     const { loads, lines } = node.move;
     if (!loads || node.lines.at(-1) === lines.at(-1)) return false;
-    const log = core.events.history.slice(since).filter((event) => event.type === 'log');
-    const hint = log.find(({ text }) => text.startsWith(HINT))?.text.slice(HINT.length);
+    const hint = core.log.hints[since];
     if (hint === undefined) return false;
-    const name = loads === 'module' ? node.move.label.split(' ')[1] : loads.manifest.name;
+    const name = typeof loads === 'string' ? loads : loads.manifest.name;
     const fault = {
-      rule: 'load-refused',
-      message: `the kernel refuses to load ${name}: ${hint}`,
+      rule: 'load-refused' satisfies FaultId,
+      subject: hint.subject,
+      message: `the kernel refuses to load ${name}: ${hint.reason}`,
       location: undefined,
       notes: [],
       stack: [],
@@ -211,7 +208,7 @@ export class Search {
     const { fingerprint, unreadable } = fingerprintOf(core, session.objects, this.fieldCeilings);
     for (const what of unreadable)
       this.incomplete.add(`the patch keeps state in ${what}, which cannot be read`);
-    if (this.cast.options.prune !== false) {
+    if (this.subject.options.prune !== false) {
       if (this.seen.has(fingerprint)) return;
       this.seen.add(fingerprint);
     }
@@ -219,7 +216,7 @@ export class Search {
     this.depth = Math.max(this.depth, node.depth);
     if (!core.livepatch.transition)
       for (const { name } of core.livepatch.patches) this.everEnabled.add(name);
-    for (const move of movesFrom(core, this.cast)) this.enqueue(node, move);
+    for (const move of movesFrom(core, this.subject)) this.enqueue(node, move);
   }
 
   private report(node: Node, fault: Fault, { core }: Run): void {
@@ -271,8 +268,8 @@ export class Search {
         if (!fault) continue;
         // A global that drifts ends at many values. Two tell apart the two ways of going wrong.
         const reported = this.endings.get(key) ?? new Set();
-        if (reported.size < 2) this.endings.set(key, reported.add(fault.message));
-        if (reported.has(fault.message)) this.record(node, fault);
+        if (reported.size < 2) this.endings.set(key, reported.add(faultKey(fault)));
+        if (reported.has(faultKey(fault))) this.record(node, fault);
         else this.doom(node);
       }
     }

@@ -2,16 +2,16 @@ import { InputError } from '@klpkit/input';
 import type { Diagnostic } from '@klpkit/sdk';
 import type { Bundle } from '../bundle/format.ts';
 import { KernelImage } from '../kernel/boot.ts';
-import { targetsOf } from '../kernel/catalog.ts';
-import { isCode } from '../kernel/linker.ts';
-import { VMLINUX } from '../kernel/module.ts';
+import { targetsOf } from '../machine/available-modules.ts';
+import { isCode } from '../machine/module-source.ts';
+import { VMLINUX } from '../machine/module.ts';
 import { DRIFT } from '../loader/counters.ts';
 import { programOf } from '../loader/program.ts';
 import { commandLine } from '../script/parse.ts';
 import { diagnosticOf, locateWords } from './diagnostics.ts';
 import { MAX_BUMPS, PILE } from './fingerprint.ts';
 import { fileOf } from './moves.ts';
-import { Stage } from './run.ts';
+import { Testbed } from './run.ts';
 import { AFTERMATH, Search } from './search.ts';
 import type { VerifyLimits, VerifyOptions, VerifyReport } from './types.ts';
 import { summariseUpgrades } from './upgrade.ts';
@@ -156,18 +156,18 @@ export function verify(
   const symbols =
     options.symbols &&
     new Map([...options.symbols].filter(([name]) => name === VMLINUX || targets.includes(name)));
-  const stage = new Stage(new KernelImage({ ...options, plugins, symbols }), bundles);
-  const staging = [
+  const testbed = new Testbed(new KernelImage({ ...options, plugins, symbols }), bundles);
+  const setupLines = [
     ...(options.profile === 'documented' ? ['profile documented'] : []),
     ...bundles.map((bundle) => commandLine('stand-in', fileOf(bundle))),
     'defer on',
   ];
   const code = [...bundles, ...(options.modules ?? []).filter((source) => isCode(source))];
   const search = new Search(
-    stage,
+    testbed,
     { bundles, targets, options },
     limits,
-    staging,
+    setupLines,
     sharedCeilings(code),
   );
   search.explore({ label: '', lines: [] });
@@ -175,7 +175,7 @@ export function verify(
 
   const { warnings, notExercised } = coverageOf(bundles, search);
   const errors = [...search.findings.values()].map((finding) =>
-    diagnosticOf(stage, staging, finding),
+    diagnosticOf(testbed, setupLines, finding),
   );
   const blindSpots = bundles.flatMap((bundle) =>
     programOf(bundle).blindSpots.map(

@@ -32,6 +32,8 @@ export interface WaitOptions {
   timeout?: number;
   /** Give up on a signal. */
   interruptible?: boolean;
+  /** It spins and does not sleep, so atomic context may wait too. */
+  spins?: boolean;
   /** The task that must act first. A cycle of these is a deadlock. */
   owner?: () => TaskHandle | undefined;
 }
@@ -42,6 +44,8 @@ export interface DeferOptions {
   kind: string;
   /** The module's function. */
   run: KernelFunction;
+  /** What messages call this one, if its function has no name. */
+  name?: string | undefined;
   /** In milliseconds. */
   delay: number;
   /** Whether it must not sleep. */
@@ -72,7 +76,10 @@ export interface KernelContext {
   readonly task: TaskHandle;
   /** The virtual clock, in milliseconds. */
   readonly now: number;
-  /** This kernel's value for `create`, made on first use. Keep all state here: `verify` reads it. */
+  /**
+   * This kernel's value for `create`, made on first use. Keep all state here: `verify` reads it. An
+   * object with a method under `Symbol.for('klpkit.state')` is read as the array that this returns.
+   */
   state<T>(create: () => T): T;
   /** Adds to the kernel log. */
   log(level: LogLevel, text: string): void;
@@ -82,7 +89,7 @@ export interface KernelContext {
   oops(rule: string, message: string, handle?: unknown): never;
   /** Whether this call should fail. Asking makes `verify` try both answers. */
   fails(name: string): boolean;
-  /** Enters a resource in the ledger. Functions named by a `ResourceKind` do this by themselves. */
+  /** Enters a resource in the ledger. Functions with a record or a `ResourceKind` do this by themselves. */
   acquire(kind: string, handle: unknown, label?: string): void;
   /** Takes a resource out of the ledger, and says whether it was there. */
   release(kind: string, handle: unknown): boolean;
@@ -100,6 +107,20 @@ export interface KernelContext {
   defer(options: DeferOptions): DeferredJob;
   /** Runs a function of the module in a child of the current task. */
   fork(name: string, fn: KernelFunction): TaskHandle;
+  /** Runs `job` under the lock of this kind, of which there is only one, such as `rtnl lock`. */
+  locked<T>(kind: string, job: Blocking<T>): Blocking<T>;
+  /** Does `act` once no RCU reader can be running: now, or when this task leaves atomic context. */
+  afterGracePeriod(act: () => void): void;
+  /**
+   * Runs `hear` at each `event`, until the function returned is called. The kernel raises `module`,
+   * with a `KlpObject`, as a module changes state. A script's `trigger` and `verify` raise any other.
+   */
+  listen(event: string, hear: (subject: any) => Blocking<unknown>): () => void;
+  /**
+   * Shows the numbers in an object as files in a folder of `/sys/class`, such as `net/eth0`, until the
+   * function returned is called. `verify` watches them as it does globals.
+   */
+  expose(folder: string, object: object): () => void;
 }
 
 /** An entry of the ledger. */

@@ -24,6 +24,8 @@ export interface Variable {
   touchedAt?: SourceLocation | undefined;
   /** Made up for a patch, so its type is a guess. */
   standIn?: boolean;
+  /** For the field of a kernel object: it is gone, or was made under a patch and has no original value. */
+  unwatched?: boolean;
 }
 
 export interface Parameter {
@@ -60,6 +62,8 @@ export class Module {
   /** Reads the top-level variables of its code. */
   statics: () => unknown[] = () => [];
   readonly functions = new Map<string, FunctionSymbol[]>();
+  /** Its symbols again, for a call that has only the function. */
+  private readonly symbolsByBody = new Map<KernelFunction, FunctionSymbol>();
   readonly variables = new Map<string, Variable>();
   readonly parameters = new Map<string, Parameter>();
   readonly links: ManifestLink[] = [];
@@ -81,10 +85,9 @@ export class Module {
   }
 
   addFunction(name: string, body: KernelFunction = emptyBody, kind: SymbolKind = 'text'): void {
-    this.functions.set(name, [
-      ...(this.functions.get(name) ?? []),
-      { name, kind, module: this, body },
-    ]);
+    const symbol = { name, kind, module: this, body };
+    this.functions.set(name, [...(this.functions.get(name) ?? []), symbol]);
+    this.symbolsByBody.set(body, symbol);
   }
 
   addVariable(name: string, value: unknown): Variable {
@@ -107,6 +110,14 @@ export class Module {
       this.mapped.set(name, symbols);
     }
     return this.mapped.get(name)!;
+  }
+
+  /** The symbol whose code a function is, if it is one's. */
+  symbolOf(fn: KernelFunction): FunctionSymbol | undefined {
+    const symbol = this.symbolsByBody.get(fn);
+    return symbol && this.symbols
+      ? this.functionsNamed(symbol.name).find(({ body }) => body === fn)
+      : symbol;
   }
 
   functionNames(): Iterable<string> {

@@ -9,11 +9,11 @@ export const unregister_netdevice_notifier: (block: NotifierBlock) => number = u
 export const register_module_notifier: (block: NotifierBlock) => number = unlinked;
 /** Undoes `register_module_notifier`. */
 export const unregister_module_notifier: (block: NotifierBlock) => number = unlinked;
-/** Subscribes to address changes, which the simulator never makes. Returns 0 or a negative errno. */
+/** Subscribes to address changes, which a script makes with `trigger inetaddr`. Returns 0 or a negative errno. */
 export const register_inetaddr_notifier: (block: NotifierBlock) => number = unlinked;
 /** Undoes `register_inetaddr_notifier`. */
 export const unregister_inetaddr_notifier: (block: NotifierBlock) => number = unlinked;
-/** Subscribes to reboots, which the simulator never makes. Returns 0 or a negative errno. */
+/** Subscribes to reboots, which a script makes with `trigger reboot`. Returns 0 or a negative errno. */
 export const register_reboot_notifier: (block: NotifierBlock) => number = unlinked;
 /** Undoes `register_reboot_notifier`. */
 export const unregister_reboot_notifier: (block: NotifierBlock) => number = unlinked;

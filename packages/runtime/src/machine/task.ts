@@ -1,4 +1,6 @@
+import type { FaultId } from '@klpkit/kernel-api';
 import type { Blocking, SourceLocation, TaskHandle, WaitOptions } from '@klpkit/sdk';
+import type { CallbackName } from './callback-names.ts';
 import type { Fault, StackFrame } from './events.ts';
 import { STATE } from './state.ts';
 
@@ -10,8 +12,8 @@ export const FUEL = 10_000_000;
 
 export interface Frame {
   name: string;
-  module: { readonly name: string; readonly unloaded: boolean };
-  /** What the livepatch stack check compares; helpers have none. */
+  module: { readonly name: string; readonly unloaded: boolean; readonly livepatch: boolean };
+  /** What the livepatch stack check compares. */
   code?: object;
   /** Where the frame below had got to. */
   caller: SourceLocation | undefined;
@@ -28,9 +30,9 @@ export interface Wait extends WaitOptions {
 
 /** Ends the code that a task is running. The code cannot catch it. */
 export class Oops extends Error {
-  readonly details: Pick<Fault, 'rule'> & Partial<Fault>;
+  readonly details: Partial<Fault> & { rule: FaultId };
 
-  constructor(rule: string, message: string, details: Partial<Fault> = {}) {
+  constructor(rule: FaultId, message: string, details: Partial<Fault> = {}) {
     super(message);
     this.details = { ...details, rule };
   }
@@ -54,6 +56,12 @@ export class Task implements TaskHandle {
   readonly frames: Frame[] = [];
   /** Why it must not sleep, innermost last. */
   readonly atomic: string[] = [];
+  /** It runs a timer or the like, for which Linux uses an interrupt. */
+  inInterrupt = false;
+  /** To do once it leaves atomic context, which ends an RCU grace period. */
+  afterAtomic: (() => void)[] | undefined;
+  /** The livepatch callback that it is in. */
+  callback: CallbackName | undefined;
   /** What the kernel asked it to do, such as `pre-patch of vmlinux`. */
   activity = 'its own code';
   /** Tells one request to a task from the next. */
@@ -79,6 +87,16 @@ export class Task implements TaskHandle {
     if (!this.wait?.interruptible) return;
     this.wait.interrupted = true;
     this.wake(this);
+  }
+
+  leaveAtomic(reason: string): void {
+    this.atomic.splice(this.atomic.lastIndexOf(reason), 1);
+    if (this.atomic.length === 0) for (const act of this.afterAtomic?.splice(0) ?? []) act();
+  }
+
+  /** What messages call it. */
+  get title(): string {
+    return this.callback ? this.activity : this.name;
   }
 
   stack(): StackFrame[] {

@@ -1,38 +1,52 @@
 // Calls to kernel functions by name, through the livepatch redirection.
 
 import { InputError, didYouMean } from '@klpkit/input';
+import type { FaultId } from '@klpkit/kernel-api';
 import type { Blocking, KernelFunction } from '@klpkit/sdk';
-import type { Func } from '../livepatch/patch.ts';
+import type { Livepatch } from './livepatch.ts';
 import { closureOf, invoke } from '../loader/hooks.ts';
-import type { Core } from './core.ts';
-import type { Fault } from './events.ts';
-import { freshObject } from './fresh.ts';
-import { handToCaller } from './leaks.ts';
-import type { FunctionSymbol, Module } from './module.ts';
-import type { Task } from './task.ts';
+import type { Parts } from '../machine/machine.ts';
+import type { Fault } from '../machine/events.ts';
+import { freshObject } from '../machine/fresh.ts';
+import { handToCaller } from '../machine/leaks.ts';
+import type { FunctionSymbol, Module } from '../machine/module.ts';
+import type { Task } from '../machine/task.ts';
 
-const FROM_ARGUMENTS = new Set(['oops', 'warn-on', 'bad-release', 'soft-lockup', 'stack-overflow']);
+export type CallParts = Parts<'scheduler' | 'events' | 'cpu' | 'modules' | 'ledger'> & {
+  readonly livepatch: Pick<Livepatch, 'redirects' | 'transition'>;
+};
+
+const FROM_ARGUMENTS: ReadonlySet<string> = new Set<FaultId>([
+  'oops',
+  'warn-on',
+  'bad-release',
+  'soft-lockup',
+  'stack-overflow',
+]);
 
 /** What a task gets when it calls a function now. */
 interface Target {
   fn: KernelFunction;
   module: Module;
-  code: FunctionSymbol | Func;
+  code: object;
 }
 
-function targetOf(core: Core, symbol: FunctionSymbol, task: Task): Target {
-  const { redirects, transition } = core.livepatch;
+function targetOf(parts: CallParts, symbol: FunctionSymbol, task: Task): Target {
+  const { redirects, transition } = parts.livepatch;
   const func = redirects.route(symbol, task.patchState, transition?.patch);
-  if (func) return { fn: func.replacement!, module: func.patch.module, code: func };
+  if (func) return { fn: func.replacement!, module: func.patch.module, code: func.replacement! };
   return { fn: symbol.body, module: symbol.module, code: symbol };
 }
 
 /** Finds `name`, `object:name` or `object:name,sympos`. */
-export function findFunction(core: Core, reference: string): FunctionSymbol {
+export function findFunction(
+  { modules: list }: Parts<'modules'>,
+  reference: string,
+): FunctionSymbol {
   const [, object, name = '', sympos] = /^(?:([^:]+):)?([^,]*)(?:,(\d+))?$/.exec(reference) ?? [];
-  const module = object === undefined ? undefined : core.modules.named(object);
+  const module = object === undefined ? undefined : list.named(object);
   if (object !== undefined && !module) throw new InputError(`module ${object} is not loaded`);
-  const modules = module ? [module] : core.modules.all();
+  const modules = module ? [module] : list.all();
   const symbols = modules.flatMap((each) => each.functionsNamed(name));
   if (symbols.length > 1 && sympos === undefined) {
     throw new InputError(
@@ -47,14 +61,14 @@ export function findFunction(core: Core, reference: string): FunctionSymbol {
 
 /** The functions for which a task now gets a replacement, each with its shortest name for `findFunction`. */
 export function replacedFunctions(
-  core: Core,
+  parts: CallParts,
   task: Task,
 ): { symbol: FunctionSymbol; patch: Module; reference: string }[] {
-  return core.livepatch.redirects.symbols().flatMap((symbol) => {
-    const { code, module: patch } = targetOf(core, symbol, task);
+  return parts.livepatch.redirects.symbols().flatMap((symbol) => {
+    const { code, module: patch } = targetOf(parts, symbol, task);
     if (code === symbol) return [];
     const { name, module } = symbol;
-    const isUnique = core.modules.all().flatMap((each) => each.functionsNamed(name)).length === 1;
+    const isUnique = parts.modules.all().flatMap((each) => each.functionsNamed(name)).length === 1;
     const sympos = module.functionsNamed(name).indexOf(symbol) + 1;
     return [{ symbol, patch, reference: isUnique ? name : `${module.name}:${name},${sympos}` }];
   });
@@ -65,22 +79,41 @@ export function lackedArguments(task: Task, faults: readonly Fault[]): boolean {
   return task.guessed && faults.some(({ rule }) => FROM_ARGUMENTS.has(rule));
 }
 
-export function dispatch(core: Core, symbol: FunctionSymbol, args: unknown[]): Blocking<unknown> {
-  const task = core.scheduler.current;
-  const { fn, module, code } = targetOf(core, symbol, task);
-  core.events.emit({
+export function dispatch(
+  parts: CallParts,
+  symbol: FunctionSymbol,
+  args: unknown[],
+): Blocking<unknown> {
+  const task = parts.scheduler.current;
+  const { fn, module, code } = targetOf(parts, symbol, task);
+  parts.events.emit({
     type: 'call',
     task: task.name,
     object: symbol.module.name,
     function: symbol.name,
     runs: module.name,
   });
-  return core.cpu.inFrame(symbol.name, module, invoke(fn, undefined, args), code);
+  return parts.cpu.inFrame(symbol.name, module, invoke(fn, undefined, args), code);
 }
 
-function* callAndCollect(core: Core, symbol: FunctionSymbol, args: unknown[]): Blocking<unknown> {
-  const result = yield* dispatch(core, symbol, args);
-  handToCaller(core, core.scheduler.current.request, [args, result]);
+/** Calls a function that a module gave to the kernel, as work or a thread. If it is a symbol, patches apply. */
+export function callGiven(
+  parts: CallParts,
+  module: Module,
+  fn: KernelFunction,
+  args: unknown[],
+): Blocking<unknown> {
+  const symbol = module.unloaded ? undefined : module.symbolOf(fn);
+  return symbol ? dispatch(parts, symbol, args) : parts.cpu.call(module, fn, args);
+}
+
+function* callAndCollect(
+  parts: CallParts,
+  symbol: FunctionSymbol,
+  args: unknown[],
+): Blocking<unknown> {
+  const result = yield* dispatch(parts, symbol, args);
+  handToCaller(parts, parts.scheduler.current.request, [args, result]);
   return result;
 }
 
@@ -89,19 +122,19 @@ function* callAndCollect(core: Core, symbol: FunctionSymbol, args: unknown[]): B
  * it passes a fresh object for each parameter. With `stay`, the task remains inside afterwards.
  */
 export function* userCall(
-  core: Core,
+  parts: CallParts,
   symbol: FunctionSymbol,
   given: unknown[],
   stay: boolean,
 ): Blocking<unknown> {
-  const task = core.scheduler.current;
-  const { fn, module, code } = targetOf(core, symbol, task);
+  const task = parts.scheduler.current;
+  const { fn, module, code } = targetOf(parts, symbol, task);
   const length = closureOf(fn)?.arity ?? fn.length;
   const args = given.length > 0 ? given : Array.from({ length }, () => freshObject(task));
   task.guessed = false;
   symbol.module.references++;
-  const result = yield* core.cpu.guard(`a call to ${symbol.name}`, () =>
-    callAndCollect(core, symbol, args),
+  const result = yield* parts.cpu.guard(`a call to ${symbol.name}`, () =>
+    callAndCollect(parts, symbol, args),
   );
   if (stay)
     task.frames.push({ name: symbol.name, module, code, caller: undefined, pins: symbol.module });

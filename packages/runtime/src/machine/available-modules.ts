@@ -1,6 +1,6 @@
 import { moduleName } from '@klpkit/input';
 import type { Manifest, ManifestLink } from '../bundle/manifest.ts';
-import type { ModuleSource } from './linker.ts';
+import type { ModuleSource } from './module-source.ts';
 import { VMLINUX, type Module, type ObjectSymbols } from './module.ts';
 
 /** The names of a real kernel, by object. Made by `parseSymbols`. */
@@ -18,13 +18,13 @@ export function targetsOf({ objects, links }: Manifest): string[] {
 }
 
 /** What `modprobe` can load, and the symbols that each object has beyond its definition. */
-export class Catalog {
+export class AvailableModules {
   /** What had to be made up, as `object` or `object:name`. */
   readonly standIns = new Set<string>();
   private readonly sources: ReadonlyMap<string, ModuleSource>;
   private readonly symbols: SymbolTable | undefined;
   /** The patches whose targets get stand-ins. */
-  private readonly guests: Manifest[] = [];
+  private readonly standInPatches: Manifest[] = [];
 
   constructor(sources: ReadonlyMap<string, ModuleSource>, symbols: SymbolTable | undefined) {
     this.sources = sources;
@@ -35,7 +35,7 @@ export class Catalog {
     const names = [
       ...this.sources.keys(),
       ...(this.symbols?.keys() ?? []),
-      ...this.guests.flatMap(targetsOf),
+      ...this.standInPatches.flatMap(targetsOf),
     ];
     return [...new Set(names)].filter((name) => name !== VMLINUX);
   }
@@ -43,20 +43,20 @@ export class Catalog {
   find(name: string): ModuleSource | undefined {
     if (this.sources.has(name) || name === VMLINUX) return this.sources.get(name);
     if (this.symbols?.has(name)) return { name };
-    if (!this.guests.some((guest) => targetsOf(guest).includes(name))) return undefined;
+    if (!this.standInPatches.some((patch) => targetsOf(patch).includes(name))) return undefined;
     this.standIns.add(name);
     return { name };
   }
 
   /** From now on, whatever this patch names exists, unless a symbol map says otherwise. */
   standInFor(patch: Manifest): void {
-    this.guests.push(patch);
+    this.standInPatches.push(patch);
   }
 
   /** Gives an object its mapped symbols, or else the stand-ins that it needs. */
-  furnish(module: Module): void {
+  supplySymbols(module: Module): void {
     module.useSymbols(this.symbols?.get(module.name));
-    const objects = this.guests.flatMap((guest) => guest.objects);
+    const objects = this.standInPatches.flatMap((patch) => patch.objects);
     for (const { name, funcs } of objects) {
       if (moduleName(name) !== module.name) continue;
       for (const { oldName, sympos } of funcs)
@@ -65,7 +65,7 @@ export class Catalog {
   }
 
   standInForLink(module: Module, { kind, name, sympos }: ManifestLink): void {
-    if (this.guests.length === 0) return;
+    if (this.standInPatches.length === 0) return;
     const key = `${module.name}:${name}`;
     if (kind === 'variable') {
       module.addVariable(name, 0).standIn = true;

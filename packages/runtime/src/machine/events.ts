@@ -5,7 +5,7 @@ import type {
   ModuleState,
   SourceLocation,
 } from '@klpkit/sdk';
-import type { CallbackName } from '../livepatch/callback-names.ts';
+import type { CallbackName } from './callback-names.ts';
 
 /** One function of a task's stack. */
 export interface StackFrame {
@@ -24,6 +24,8 @@ export interface Fault {
   location: SourceLocation | undefined;
   /** The other lines involved. */
   notes: DiagnosticNote[];
+  /** What it is about, where its line does not say: an invariant, a global or a symbol. */
+  subject?: string | undefined;
   /** For a leak, the module that leaked. */
   module?: string;
   /** How to mend it. */

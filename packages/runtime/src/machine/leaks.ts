@@ -1,10 +1,9 @@
-import type { Core } from './core.ts';
-import { noteAt } from './faults.ts';
+import { SHADOW_VARIABLE } from '../subsystems/shadow.ts';
+import { noteAt, type FaultLog } from './faults.ts';
 import type { Holding } from './ledger.ts';
+import type { Parts } from './machine.ts';
 import type { Module } from './module.ts';
 import { StateWalk } from './state.ts';
-
-export const SHADOW_VARIABLE = 'shadow variable';
 
 function heirOf(module: Module): Module | undefined {
   let { heir } = module;
@@ -16,24 +15,26 @@ function reaches(walk: StateWalk, { handle }: Holding): boolean {
   return walk.reached.has(handle as object);
 }
 
-function adviceFor({ kind, firstOwner, owner, resource }: Holding): string {
+function adviceFor(holding: Holding): string {
+  const { kind, firstOwner, owner, callback } = holding;
   if (firstOwner ?? owner.successor) {
     return 'An atomic replace runs no clean-up of the replaced patch. Keep the resource in a system state, take it over with klp_get_prev_state(), and release it in the new patch.';
   }
+  if (holding.advice) return holding.advice;
   if (kind === 'RCU callback') return 'Call rcu_barrier() in post-unpatch.';
   if (kind === SHADOW_VARIABLE) {
     return 'Call klp_shadow_free_all() in post-unpatch, or the next load meets a stale shadow variable.';
   }
-  if (resource.during.startsWith('post-patch')) {
+  if (callback === 'postPatch') {
     return 'Release it in pre-unpatch: a reversed disable runs post-patch again.';
   }
-  if (resource.during.startsWith('pre-patch')) {
+  if (callback === 'prePatch') {
     return 'Release it in post-unpatch of the same object, and before pre-patch returns an error.';
   }
   return 'Release it before the module can be unloaded.';
 }
 
-function reportLeak(core: Core, holding: Holding): void {
+function reportLeak(faults: FaultLog, holding: Holding): void {
   const { label, owner, firstOwner, resource, succession } = holding;
   const story = firstOwner
     ? `: it took it over from ${firstOwner.name} and never released it`
@@ -41,7 +42,7 @@ function reportLeak(core: Core, holding: Holding): void {
       ? `: ${owner.successor.name} replaced it, so its clean-up never ran`
       : '';
   const danger = succession === 'none' ? ", and points into the module's code" : '';
-  core.faults.report(
+  faults.report(
     'leak',
     `${label} from ${resource.during} leaks when ${owner.name} is unloaded${danger}${story}`,
     { location: resource.location, stack: [], module: owner.name, help: adviceFor(holding) },
@@ -49,20 +50,25 @@ function reportLeak(core: Core, holding: Holding): void {
 }
 
 /** As a module unloads, each thing that it holds finds a new owner or is a leak. */
-export function settleEstate(core: Core, module: Module): void {
-  const { ledger } = core;
-  const estate = new Set([...ledger.holdings].filter(({ owner }) => owner === module));
+export function handOverOrReportLeaks(
+  { ledger, modules, faults }: Parts<'ledger' | 'modules' | 'faults'>,
+  module: Module,
+): void {
+  for (const holding of ledger.holdings)
+    if (holding.owner === module && holding.isOptional?.()) ledger.release(holding);
+  const owned = new Set([...ledger.holdings].filter(({ owner }) => owner === module));
   const bequeath = (owner: Module, passes: (holding: Holding) => boolean): void => {
-    for (const holding of estate) {
+    for (const holding of owned) {
       if (!passes(holding)) continue;
-      estate.delete(holding);
+      owned.delete(holding);
       ledger.handOver(holding, owner);
     }
   };
+  if (owned.size === 0) return;
   const heir = heirOf(module);
   if (heir) bequeath(heir, ({ succession }) => succession === 'inherited');
-  for (const other of core.modules.all()) {
-    if (estate.size === 0) break;
+  for (const other of modules.all()) {
+    if (owned.size === 0) break;
     const held = [...ledger.holdings].filter(({ owner }) => owner === other);
     const walk = new StateWalk().add(
       other.memory(),
@@ -72,36 +78,43 @@ export function settleEstate(core: Core, module: Module): void {
   }
 
   // What only a leaked shadow variable points to is part of that one fault.
-  const shadows = [...estate].filter(({ kind }) => kind === SHADOW_VARIABLE);
+  const shadows = [...owned].filter(({ kind }) => kind === SHADOW_VARIABLE);
   const contents = new StateWalk().add(shadows.map(({ handle }) => handle));
-  for (const holding of estate) {
+  for (const holding of owned) {
     if (holding.succession !== 'reachable' || !reaches(contents, holding))
-      reportLeak(core, holding);
+      reportLeak(faults, holding);
     ledger.writeOff(holding);
   }
 }
 
 /** What a called function leaves only in its arguments or its result now belongs to the caller. */
-export function handToCaller(core: Core, request: number, values: unknown[]): void {
-  const taken = [...core.ledger.holdings].filter(
+export function handToCaller(
+  { ledger, modules }: Parts<'ledger' | 'modules'>,
+  request: number,
+  values: unknown[],
+): void {
+  const taken = [...ledger.holdings].filter(
     (holding) => holding.request === request && holding.succession === 'reachable',
   );
   if (taken.length === 0) return;
   const given = new StateWalk().add(values);
   for (const holding of taken.filter((candidate) => reaches(given, candidate))) {
     const kept = new StateWalk().add(holding.owner.memory());
-    if (!reaches(kept, holding)) core.ledger.handOver(holding, core.modules.vmlinux);
+    if (!reaches(kept, holding)) ledger.handOver(holding, modules.vmlinux);
   }
 }
 
 /** Reports globals that still point to the code of a module that has gone. */
-export function findDanglingCode(core: Core, module: Module): void {
-  for (const other of core.modules.all()) {
+export function findDanglingCode(
+  { modules, faults }: Parts<'modules' | 'faults'>,
+  module: Module,
+): void {
+  for (const other of modules.all()) {
     for (const { name, value, touchedAt } of other.variables.values()) {
       if (!touchedAt || (typeof value !== 'object' && typeof value !== 'function')) continue;
       const closure = new StateWalk().add(value).closures.find((found) => found.module === module);
       if (!closure) continue;
-      core.faults.report(
+      faults.report(
         'unloaded-code',
         `${name} still points into ${module.name}, which is unloaded`,
         {

@@ -20,7 +20,7 @@ export const msecs_to_jiffies: (milliseconds: number) => number = unlinked;
 export const kthread_run: (fn: () => Synchronous, name: string) => Kthread | null = unlinked;
 /** Whether `kthread_stop` waits for this thread. */
 export const kthread_should_stop: () => boolean = unlinked;
-/** Asks a thread to end, waits for it and returns its result. */
+/** Asks a thread to end, waits for it and returns its result. The thread must not have ended by itself. */
 export const kthread_stop: (thread: Kthread) => number = unlinked;
 /** Forks the current task and returns the pid. The child inherits its patch state and ends when `fn` returns. */
 export const kernel_thread: (fn: () => Synchronous, name: string) => number = unlinked;

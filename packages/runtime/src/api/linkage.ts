@@ -1,4 +1,4 @@
-// The kernel functions that tie a module to others. Unlike the other subsystems, they need the core.
+// The kernel functions that tie a module to others. They belong to the kernel proper, not to a subsystem.
 
 import { moduleName } from '@klpkit/input';
 import type {
@@ -10,12 +10,13 @@ import type {
   ParameterOptions,
 } from '@klpkit/sdk';
 import type { ManifestLink, ParameterValue } from '../bundle/manifest.ts';
-import { dispatch } from '../kernel/calls.ts';
-import type { Context } from '../kernel/context.ts';
-import { sleepable } from '../kernel/module-hooks.ts';
-import type { Module, Variable } from '../kernel/module.ts';
-import { parseLike } from '../kernel/parameters.ts';
-import { STATE } from '../kernel/state.ts';
+import { dispatch } from '../livepatch/calls.ts';
+import type { Context } from './context.ts';
+import { sleepable } from '../machine/sleepable.ts';
+import type { Module, Variable } from '../machine/module.ts';
+import { parseLike } from './parameters.ts';
+import { STATE } from '../machine/state.ts';
+import { touch } from './attributes.ts';
 import { stateOf } from '../livepatch/states.ts';
 
 function declareLink({ caller }: Context, link: ManifestLink): void {
@@ -23,10 +24,10 @@ function declareLink({ caller }: Context, link: ManifestLink): void {
 }
 
 function providerOf(context: Context, link: ManifestLink): Module {
-  const { core, caller } = context;
-  const provider = core.modules.provider(caller, link);
+  const { parts, caller } = context;
+  const provider = parts.modules.provider(caller, link);
   if (provider) return provider;
-  const absent = link.module !== undefined && !core.modules.named(link.module);
+  const absent = link.module !== undefined && !parts.modules.named(link.module);
   return absent
     ? context.oops(
         'unloaded-code',
@@ -36,24 +37,21 @@ function providerOf(context: Context, link: ManifestLink): Module {
 }
 
 function kernel_var(context: Context, name: string, module?: string): KernelVar<unknown> {
-  const { core, caller } = context;
+  const { parts, caller } = context;
   const link: ManifestLink = { kind: 'variable', name, module };
   declareLink(context, link);
-  if (core.lenient) return { value: 0 };
-  const touch = (writes: boolean): Variable => {
+  if (parts.isDescribing) return { value: 0 };
+  const use = (writes: boolean): Variable => {
     const variable = providerOf(context, link).variableNamed(name)!;
-    if (!caller.livepatch) return variable;
-    core.onTouch?.(variable);
-    if (writes || !variable.touchedAt || typeof variable.value === 'object')
-      variable.touchedAt = core.scheduler.current.location;
+    if (caller.livepatch) touch(parts, variable, writes);
     return variable;
   };
   const handle = {
     get value(): unknown {
-      return touch(false).value;
+      return use(false).value;
     },
     set value(value: unknown) {
-      touch(true).value = value;
+      use(true).value = value;
     },
     [STATE]: (): unknown[] => [name, module],
   };
@@ -66,10 +64,10 @@ function kernel_func(
   module?: string,
   sympos?: number,
 ): KernelFunction {
-  const { core } = context;
+  const { parts } = context;
   const link: ManifestLink = { kind: 'function', name, module, sympos };
   declareLink(context, link);
-  if (core.lenient) return () => 0;
+  if (parts.isDescribing) return () => 0;
   const call = (...args: unknown[]): ReturnType<typeof dispatch> => {
     const symbols = providerOf(context, link).functionsNamed(name);
     const symbol = sympos ? symbols[sympos - 1] : symbols.length === 1 ? symbols[0] : undefined;
@@ -78,9 +76,9 @@ function kernel_func(
         'oops',
         `there are ${symbols.length} functions named ${name}; choose one with sympos`,
       );
-    return dispatch(core, symbol, args);
+    return dispatch(parts, symbol, args);
   };
-  return sleepable(core, call, [name, module, sympos]);
+  return sleepable(parts.scheduler, call, [name, module, sympos]);
 }
 
 function module_param(
@@ -110,7 +108,7 @@ function module_param(
 }
 
 function klp_get_prev_state(context: Context, id: number): KlpState | null {
-  const { patches, transition } = context.core.livepatch;
+  const { patches, transition } = context.parts.livepatch;
   if (!transition) {
     // Linux warns here, which a callback of a module that comes or goes can run into.
     context.fault('warn-on', 'klp_get_prev_state is called outside a transition');
@@ -125,21 +123,21 @@ function register_sysctl(
   path: string,
   table: Record<string, KernelVar<unknown>>,
 ): object | null {
-  const { core, caller } = context;
+  const { parts, caller } = context;
   const entries = Object.entries(table).map(
     ([name, cell]) => [`${path.replaceAll('/', '.')}.${name}`, cell] as const,
   );
-  const taken = entries.find(([name]) => core.sysctls.has(name));
+  const taken = entries.find(([name]) => parts.sysctls.has(name));
   if (taken) {
-    core.log('err', `sysctl duplicate entry: /${taken[0].replaceAll('.', '/')}`);
+    parts.log.write('err', `sysctl duplicate entry: /${taken[0].replaceAll('.', '/')}`);
     return null;
   }
-  for (const [name, cell] of entries) core.sysctls.set(name, { module: caller, cell });
+  for (const [name, cell] of entries) parts.sysctls.set(name, { module: caller, cell });
   return { names: entries.map(([name]) => name) };
 }
 
-function unregister_sysctl_table({ core }: Context, header: { names: string[] } | null): void {
-  for (const name of header?.names ?? []) core.sysctls.delete(name);
+function unregister_sysctl_table({ parts }: Context, header: { names: string[] } | null): void {
+  for (const name of header?.names ?? []) parts.sysctls.delete(name);
 }
 
 function klp_get_state({ caller }: Context, ...args: unknown[]): KlpState | null {

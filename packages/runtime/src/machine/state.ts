@@ -2,7 +2,7 @@ import type { KernelFunction } from '@klpkit/sdk';
 import { closureOf, type Closure } from '../loader/hooks.ts';
 
 /** A kernel object lists under this key the values that make up its state, and hides the rest. */
-export const STATE = Symbol('state');
+export const STATE = Symbol.for('klpkit.state');
 
 const UNREADABLE = /^\[object (Weak\w+|Promise|\w*Generator|.* Iterator)\]$/;
 

@@ -1,4 +1,5 @@
 import { printable } from '@klpkit/input';
+import type { FaultId } from '@klpkit/kernel-api';
 import type { DiagnosticNote, SourceLocation } from '@klpkit/sdk';
 import type { EventStream, Fault, StackFrame } from './events.ts';
 import type { Scheduler } from './scheduler.ts';
@@ -17,7 +18,7 @@ export function describeFrame(frame: StackFrame): string {
   return `${frame.function} [${frame.module}]${at(frame.location)}`;
 }
 
-export class Faults {
+export class FaultLog {
   readonly all: Fault[] = [];
   /** A fault in a loop or a timer is reported once. */
   private readonly seen = new Set<string>();
@@ -30,7 +31,7 @@ export class Faults {
   }
 
   /** Reports a fault, at the current task's line unless `details` say otherwise. */
-  report(rule: string, message: string, details: Partial<Fault> = {}): void {
+  report(rule: FaultId, message: string, details: Partial<Fault> = {}): void {
     const task = this.scheduler.current;
     const fault: Fault = {
       location: task.location,

@@ -1,4 +1,5 @@
 import type { DiagnosticNote, HeldResource, SourceLocation } from '@klpkit/sdk';
+import type { CallbackName } from './callback-names.ts';
 import type { EventStream } from './events.ts';
 import { noteAt } from './faults.ts';
 import type { Module } from './module.ts';
@@ -14,23 +15,36 @@ export type Succession =
   /** It passes to the module's heir, which can name it without being told. */
   | 'inherited';
 
-export interface Acquisition {
+export interface Taking {
   kind: string;
   label: string;
   handle: unknown;
   owner: Module;
   succession: Succession;
-  /** A second value that a release may name it by. */
-  alias?: unknown;
+  /** The values after `handle` that tell it from others. */
+  key?: readonly unknown[] | undefined;
+  /** Other values that a release may name it by. */
+  alias?: readonly unknown[] | undefined;
+  /** The handle of what it lives in, and goes with. */
+  within?: unknown;
+  /** Says whether it need not be given back. */
+  isOptional?: (() => boolean) | undefined;
+  /** For a state such as "interrupts off": the lock that the same call took. */
+  comesWith?: { handle: unknown; takenBy: string } | undefined;
+  /** How to mend a leak of it, if the usual advice would mislead. */
+  advice?: string | undefined;
+  onRelease?: (() => void) | undefined;
   /** For a loan, the module whose registration it is. */
   lender?: Module;
   lock?: boolean | undefined;
+  shared?: boolean | undefined;
   atomic?: boolean | undefined;
 }
 
-export interface Holding extends Acquisition {
+export interface Holding extends Taking {
   task: Task;
   request: number;
+  callback: CallbackName | undefined;
   /** The public face of this entry. */
   resource: HeldResource;
   /** The module that took it, if it has changed hands since. */
@@ -44,6 +58,8 @@ export class Ledger {
   readonly locks = new Set<Holding>();
   /** Locks that were taken from their owners after a fault. Their late unlock is no second fault. */
   readonly brokenLocks = new Set<unknown>();
+  /** Whether anything has ever been taken `within` something else. */
+  hasNested = false;
   private readonly byHandle = new Map<unknown, Holding[]>();
   private readonly lastReleased = new Map<unknown, Holding>();
   private nextId = 1;
@@ -55,10 +71,10 @@ export class Ledger {
     this.scheduler = scheduler;
   }
 
-  acquire(acquisition: Acquisition): Holding {
-    const { kind, label, handle, owner } = acquisition;
+  acquire(taking: Taking): Holding {
+    const { kind, label, handle, owner } = taking;
     const task = this.scheduler.current;
-    const { name, activity: during, location, request } = task;
+    const { name, activity: during, location, request, callback } = task;
     const resource = {
       id: this.nextId++,
       kind,
@@ -68,8 +84,9 @@ export class Ledger {
       during,
       location,
     };
-    const holding = Object.assign(acquisition, { task, request, resource });
+    const holding = Object.assign(taking, { task, request, callback, resource });
     this.holdings.add(holding);
+    this.hasNested ||= holding.within !== undefined;
     if (holding.lock) this.locks.add(holding);
     if (holding.atomic) task.atomic.push(label);
     const siblings = this.byHandle.get(handle);
@@ -89,6 +106,7 @@ export class Ledger {
     const { activity: during, location } = this.scheduler.current;
     holding.released = { during, location };
     this.lastReleased.set(holding.handle, holding);
+    holding.onRelease?.();
     this.events.emit({ type: 'release', resource: holding.resource, location });
   }
 
@@ -126,8 +144,7 @@ export class Ledger {
     const siblings = this.byHandle.get(holding.handle)!;
     siblings.splice(siblings.lastIndexOf(holding), 1);
     if (siblings.length === 0) this.byHandle.delete(holding.handle);
-    const { atomic } = holding.task;
-    if (holding.atomic) atomic.splice(atomic.lastIndexOf(holding.label), 1);
+    if (holding.atomic) holding.task.leaveAtomic(holding.label);
     return true;
   }
 }

@@ -8,7 +8,7 @@ export interface FailurePoint {
 }
 
 /** Fault injection. Each fallible call asks `hit` whether to fail. */
-export class Failures {
+export class FailureInjector {
   /** Set by `verify` to learn what a step could have failed at. */
   points: FailurePoint[] | undefined;
   private readonly plans = new Map<string, number[] | 'always'>();

@@ -3,9 +3,10 @@
 import { messageOf } from '@klpkit/input';
 import type { Blocking, KernelFunction, SourceLocation } from '@klpkit/sdk';
 import { closureOf, invoke } from '../loader/hooks.ts';
-import type { Core } from './core.ts';
-import { noteAt } from './faults.ts';
+import { noteAt, type FaultLog } from './faults.ts';
+import type { Holding, Ledger } from './ledger.ts';
 import type { Module } from './module.ts';
+import type { Scheduler } from './scheduler.ts';
 import { FUEL, Oops, type Frame, type Task } from './task.ts';
 
 const MAX_DEPTH = 400;
@@ -18,15 +19,19 @@ export class Cpu {
   /** The last line of a livepatch to have run. */
   lastPatchLine: SourceLocation | undefined;
   private requests = 0;
-  private readonly core: Core;
+  private readonly scheduler: Scheduler;
+  private readonly faults: FaultLog;
+  private readonly ledger: Ledger;
 
-  constructor(core: Core) {
-    this.core = core;
+  constructor(scheduler: Scheduler, faults: FaultLog, ledger: Ledger) {
+    this.scheduler = scheduler;
+    this.faults = faults;
+    this.ledger = ledger;
   }
 
   /** Charges the current task for work, and ends its code if it has run too long or has oopsed. */
   spend(fuel: number): void {
-    const task = this.core.scheduler.current;
+    const task = this.scheduler.current;
     if (task.crash?.error instanceof Oops) throw task.crash.error;
     if ((task.fuel -= fuel) >= 0) return;
     this.die(
@@ -37,13 +42,13 @@ export class Cpu {
   }
 
   die(oops: Oops): never {
-    this.noteCrash(this.core.scheduler.current, oops);
+    this.noteCrash(this.scheduler.current, oops);
     throw oops;
   }
 
   /** Runs `job` under a stack frame. */
   *inFrame<T>(name: string, module: Module, job: Blocking<T>, code?: object): Blocking<T> {
-    const task = this.core.scheduler.current;
+    const task = this.scheduler.current;
     const frame: Frame = { name, module, code, caller: task.location };
     this.spend(CALL_COST);
     if (task.frames.length >= MAX_DEPTH) {
@@ -69,13 +74,18 @@ export class Cpu {
   /** Calls a function that a module gave to the kernel. */
   call(module: Module, fn: KernelFunction, args: unknown[], self?: unknown): Blocking<unknown> {
     if (typeof fn !== 'function') throw new TypeError('the kernel was given no function to call');
-    if (module.unloaded) this.core.scheduler.current.location ??= closureOf(fn)?.location;
-    return this.inFrame(fn.name || '(anonymous)', module, invoke(fn, self, args));
+    if (module.unloaded) this.scheduler.current.location ??= closureOf(fn)?.location;
+    return this.inFrame(
+      fn.name || '(anonymous)',
+      module,
+      invoke(fn, self, args),
+      module.symbolOf(fn) ?? fn,
+    );
   }
 
   requireLoaded(module: Frame['module'], what: string): void {
     if (!module.unloaded) return;
-    const { activity } = this.core.scheduler.current;
+    const { activity } = this.scheduler.current;
     this.die(
       new Oops('unloaded-code', `${activity} runs ${what} in unloaded module ${module.name}`),
     );
@@ -83,11 +93,13 @@ export class Cpu {
 
   /** The way into module code from the kernel. Whatever the code does, the kernel goes on. */
   *guard(activity: string, job: () => Blocking<unknown>): Blocking<unknown> {
-    const { scheduler, faults, ledger } = this.core;
+    const { scheduler, faults, ledger } = this;
     const task = scheduler.current;
     const { activity: outerActivity, request: outerRequest } = task;
     const outerLocks = ledger.locks.size > 0 ? new Set(ledger.locks) : undefined;
-    Object.assign(task, { activity, request: ++this.requests, fuel: FUEL });
+    task.activity = activity;
+    task.request = ++this.requests;
+    task.fuel = FUEL;
 
     let result: unknown;
     try {
@@ -108,18 +120,14 @@ export class Cpu {
       result = OOPSED;
     }
 
-    for (const lock of ledger.locks) {
-      if (lock.task !== task || outerLocks?.has(lock)) continue;
-      if (result !== OOPSED) {
-        faults.report('lock-held', `${lock.label} is still held when ${activity} returns`, {
-          location: lock.resource.location,
-          notes: noteAt(task.returnedFrom, 'returns with it held'),
-          help: 'Unlock it on every path. A lock has an owner, and the next callback may run in another task.',
-        });
-      }
-      ledger.writeOff(lock);
+    if (ledger.locks.size > 0) {
+      const kept = [...ledger.locks].filter((lock) => lock.task === task && !outerLocks?.has(lock));
+      if (result !== OOPSED) this.reportKeptLocks(task, kept);
+      for (const lock of kept) ledger.writeOff(lock);
     }
-    Object.assign(task, { activity: outerActivity, request: outerRequest, crash: undefined });
+    task.activity = outerActivity;
+    task.request = outerRequest;
+    task.crash = undefined;
     return result;
   }
 
@@ -131,11 +139,11 @@ export class Cpu {
     args: unknown[] = [],
     self?: unknown,
   ): unknown {
-    return this.core.scheduler.drive(this.guard(activity, () => this.call(module, fn, args, self)));
+    return this.scheduler.drive(this.guard(activity, () => this.call(module, fn, args, self)));
   }
 
   mightSleep(what: string): boolean {
-    const { scheduler, faults, ledger } = this.core;
+    const { scheduler, faults, ledger } = this;
     const task = scheduler.current;
     const reason = task.atomic.at(-1);
     if (reason === undefined) return true;
@@ -152,12 +160,25 @@ export class Cpu {
   }
 
   *atomically<T>(where: string, job: Blocking<T>): Blocking<T> {
-    const { atomic } = this.core.scheduler.current;
-    atomic.push(where);
+    const task = this.scheduler.current;
+    task.atomic.push(where);
     try {
       return yield* job;
     } finally {
-      atomic.splice(atomic.lastIndexOf(where), 1);
+      task.leaveAtomic(where);
+    }
+  }
+
+  private reportKeptLocks(task: Task, kept: readonly Holding[]): void {
+    for (const { label, resource, comesWith } of kept) {
+      if (comesWith && kept.some(({ handle }) => handle === comesWith.handle)) continue;
+      this.faults.report('lock-held', `${label} is still held when ${task.activity} returns`, {
+        location: resource.location,
+        notes: noteAt(task.returnedFrom, 'returns with it held'),
+        help: comesWith
+          ? `The lock was dropped by a function that does not undo all of ${comesWith.takenBy}. Use the unlock with the matching suffix.`
+          : 'Unlock it on every path. A lock has an owner, and the next callback may run in another task.',
+      });
     }
   }
 

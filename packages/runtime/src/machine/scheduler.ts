@@ -17,7 +17,7 @@ export class Scheduler {
   readonly shell: Task;
   current: Task;
   /** Given a wait that would hang, does what might still end it. */
-  lastResort: (waitAgain: () => boolean) => boolean = () => false;
+  lastResort: (woke: () => boolean) => boolean = () => false;
   private readonly ready = new Set<Task>();
   private readonly parked = new Map<Task, Alarm | undefined>();
   private readonly polled = new Set<Task>();
@@ -104,6 +104,11 @@ export class Scheduler {
     return false;
   }
 
+  /** Runs the kernel until `done`, for as long as a task may hang. */
+  waitLong(done: () => boolean): boolean {
+    return this.runUntil(done, this.clock.now + HUNG_AFTER);
+  }
+
   /** Runs what can run without time passing. */
   settle(): void {
     this.runUntil(() => false, this.clock.now);
@@ -114,8 +119,7 @@ export class Scheduler {
       this.runUntil(woke, wait.deadline);
       return true;
     }
-    const waitLong = (): boolean => this.runUntil(woke, this.clock.now + HUNG_AFTER);
-    return waitLong() || this.lastResort(waitLong);
+    return this.waitLong(woke) || this.lastResort(woke);
   }
 
   private runReady(): void {
@@ -171,12 +175,12 @@ export class Scheduler {
     const chain = new Set<Task>();
     for (let next = wait.owner?.() as Task | undefined; next && !chain.has(next);) {
       if (next === task) {
-        const links = [...chain].map((other) => `${other.name} waits for ${other.wait!.what}`);
+        const links = [...chain].map((other) => `${other.title} waits for ${other.wait!.what}`);
         const cause = links.length > 0 ? `while ${links.join(' and ')}` : 'which it holds itself';
-        const notes = [...chain].flatMap(({ name, location }) =>
-          location ? [{ ...location, message: `${name} waits here` }] : [],
+        const notes = [...chain].flatMap(({ title, location }) =>
+          location ? [{ ...location, message: `${title} waits here` }] : [],
         );
-        throw new Oops('deadlock', `deadlock: ${task.name} waits for ${wait.what}, ${cause}`, {
+        throw new Oops('deadlock', `deadlock: ${task.title} waits for ${wait.what}, ${cause}`, {
           notes,
         });
       }
