@@ -126,28 +126,46 @@ module_init(start);`;
   expect((await diagnose(diff)).all).toMatchObject([{ severity: 'error', line: 7 }]);
 });
 
-describe('what a diff shows in part gets a warning and no error', () => {
+describe('what a diff shows in part', () => {
   const register = added('KPATCH_POST_UNPATCH_CALLBACK(give);');
+  const take = added(TAKE);
+  const start = hunk(30, ' static void give(patch_object *obj)\n {\n+\tpr_info("x");');
+  const middle = hunk(30, '+\tpr_info("x");', 'static void give(patch_object *obj)');
+  const slot = ' \t\t.funcs = funcs,\n+\t\t.callbacks.pre_patch = take,';
+
+  describe.each([
+    ['the start of a callback', [hunk(10, take), start, hunk(60, register)]],
+    ['the middle of a callback', [hunk(10, take), middle, hunk(60, register)]],
+    ['nothing of a callback', [hunk(10, take), hunk(60, register)]],
+    [
+      'one slot of an object',
+      [
+        hunk(10, take.replace(/\n.KPATCH.*/, '')),
+        hunk(50, slot, 'static struct klp_object objs[] = {'),
+      ],
+    ],
+    ['a registration that was there before', [hunk(10, take.replace('+KPATCH', ' KPATCH'))]],
+  ])('%s', (_, hunks) => {
+    const diff = fileDiff('kernel/sys.c', ...hunks);
+    test('may free a variable that was there before', async () => {
+      const older = hunks.map((text) =>
+        text.replace(
+          /^@@ -10,(\d+)(.*\n)\+/,
+          (_, count, rest) => `@@ -10,${Number(count) + 1}${rest} `,
+        ),
+      );
+      const { all, errors } = await diagnose(fileDiff('kernel/sys.c', ...older));
+      expect(errors).toEqual([]);
+      expect(all).not.toEqual([]);
+    });
+    test('cannot free a variable that the diff adds', async () => {
+      expect((await diagnose(diff)).errors).toMatchObject([{ rule: 'resource-leak', line: 8 }]);
+    });
+  });
+
   test.each([
     [
-      'its start',
-      [
-        hunk(10, added(TAKE)),
-        hunk(30, ' static void give(patch_object *obj)\n {\n+\tpr_info("x");'),
-        hunk(60, register),
-      ],
-    ],
-    [
-      'its middle',
-      [
-        hunk(10, added(TAKE)),
-        hunk(30, '+\tpr_info("x");', 'static void give(patch_object *obj)'),
-        hunk(60, register),
-      ],
-    ],
-    ['nothing of it', [hunk(10, added(TAKE)), hunk(60, register)]],
-    [
-      'its middle, and not its registration',
+      'the middle of a callback, and not its registration',
       [hunk(30, '+\tbuf = kmalloc(8, GFP_KERNEL);', 'static int take(patch_object *obj)')],
     ],
     [
@@ -158,18 +176,10 @@ describe('what a diff shows in part gets a warning and no error', () => {
       ],
     ],
     [
-      'one slot of an object',
-      [
-        hunk(10, added(TAKE.replace(/\nKPATCH.*/, ''))),
-        hunk(
-          50,
-          ' \t\t.funcs = funcs,\n+\t\t.callbacks.pre_patch = take,',
-          'static struct klp_object objs[] = {',
-        ),
-      ],
+      'a free in a callback whose registration is not shown',
+      [hunk(10, take), hunk(40, '+\tkfree(buf);', 'static void give(patch_object *obj)')],
     ],
-    ['a registration that was there before', [hunk(10, added(TAKE).replace('+KPATCH', ' KPATCH'))]],
-  ])('%s', async (_, hunks) => {
+  ])('%s gets a warning and no error', async (_, hunks) => {
     const { all, errors } = await diagnose(fileDiff('kernel/sys.c', ...hunks));
     expect(errors).toEqual([]);
     expect(all).not.toEqual([]);

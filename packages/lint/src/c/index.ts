@@ -1,11 +1,11 @@
+import { cRecords } from '@klpkit/kernel-api';
 import type { Unit } from '../ir.ts';
 import type { SourceHost } from '../source-host.ts';
 import type { FileLowerer } from './patch/file-lowerer.ts';
-import type { Linker } from './patch/linker.ts';
+import { type Linker, outlivesCaller } from './patch/linker.ts';
 import { PatchFinder } from './patch/finder.ts';
 import { declareBuiltPatch } from './patch/kpatch.ts';
 import { registrationsIn } from './patch/registrations.ts';
-import { outlivesCaller } from './patch/replacements.ts';
 import { readDiff } from './source/diff.ts';
 import { patchedFiles } from './source/patched-files.ts';
 import type { Token } from './source/tokens.ts';
@@ -22,20 +22,45 @@ const NAMES_PATCH =
 const concernsCallbacks = (token: Token): boolean =>
   MAY_HOLD_PATCH.test(token.text) || outlivesCaller(token) || token.text.endsWith('.c"');
 
+/** Adds the files that use a variable or function which the diff adds to one of `paths`. */
+function withUsers(linker: Linker, paths: string[]): string[] {
+  const users = paths.flatMap((path) => {
+    const { file } = linker.link(path);
+    return [...file.definitions.values()]
+      .flat()
+      .filter(
+        ({ kind, name, isStatic }) =>
+          kind !== 'extern' && !isStatic && linker.concernsPatch(name, file),
+      )
+      .flatMap(({ name }) => linker.tree.mayDefine(name.text, path, false));
+  });
+  return [...new Set([...paths, ...users])];
+}
+
 function* lowerDiff(file: string, host: SourceHost, parse: Parse): Generator<Unit> {
   const { changes, problems } = readDiff(host.readText(file), file);
   if (problems.length > 0) yield { problems, comments: [], files: [file] };
   const tree = new DiffTree(file, patchedFiles(changes));
   const finder = new PatchFinder(tree, parse, () => file);
   // Most of a large diff changes functions that no callback has to do with.
-  const relevant = tree.pathsWith(concernsCallbacks);
+  const declaring = new Set(tree.pathsWith(({ added, atMargin }) => added && atMargin));
+  const taking = tree.pathsWith(
+    ({ added, text }) => added && cRecords().get(text)?.acquires !== undefined,
+  );
+  const concerned = new Set([
+    ...tree.pathsWith(concernsCallbacks),
+    ...taking.filter((path) => declaring.has(path)),
+  ]);
+  const relevant = tree.paths.filter((path) => concerned.has(path));
   const modules = [...finder.modules(relevant)];
   yield* modules;
 
   const paths = finder.remaining(relevant);
   if (tree.paths.length === 0 || (modules.length > 0 && paths.length === 0)) return;
   const start = { file, line: 1, column: 1 };
-  yield* finder.units(file, (linker) => ({ setup: [declareBuiltPatch(linker, paths, start)] }));
+  yield* finder.units(file, (linker) => ({
+    setup: [declareBuiltPatch(linker, finder.remaining(withUsers(linker, paths)), start)],
+  }));
 }
 
 /** Whether a file in which no patch was found speaks of one, and has parts that cannot be read. */

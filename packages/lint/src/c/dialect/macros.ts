@@ -18,7 +18,7 @@ export const HELPER_RECORDS: [string, FunctionRecord][] = [
 
 /** Macros that mark the parts of a patch. A header's own definition of one is passed over. */
 export const RESERVED_MACRO =
-  /^((KPATCH|KLP)_(PRE|POST)_(UN)?PATCH_CALLBACK|module_(init|exit)|NULL|IS_ENABLED|__kpatch_section|__section)$/;
+  /^((KPATCH|KLP)_(PRE|POST)_(UN)?PATCH_CALLBACK|KPATCH_(UN)?LOAD_HOOK|module_(init|exit)|NULL|IS_ENABLED|__kpatch_section|__section)$/;
 
 /**
  * What the kernel's macros mean to the linter, in C. A macro does not expand within itself, so
@@ -39,11 +39,17 @@ export const KERNEL_MACROS = String.raw`
 #define max(a, b) ({ void __a = (a), __b = (b); __a > __b ? __a : __b; })
 #define min_t(type, a, b) min(a, b)
 #define max_t(type, a, b) max(a, b)
-#define swap(a, b) do { int __swapped = (a); (a) = (b); (b) = __swapped; } while (0)
+#define swap(a, b) do { void __swapped = (a); (a) = (b); (b) = __swapped; } while (0)
 #define PTR_ERR_OR_ZERO(p) ({ void __p = (p); IS_ERR(__p) ? PTR_ERR(__p) : 0; })
 #define no_free_ptr(p) ({ void __p = (p); (p) = NULL; __p; })
 #define retain_and_null_ptr(p) ((p) = NULL)
 #define return_ptr(p) return no_free_ptr(p)
+#define PARAMS(x...) x
+#define TP_PROTO(x...) x
+#define TP_ARGS(x...) x
+#define TP_CONDITION(x...) x
+#define KLP_RELOC_SYMBOL(x...)
+#define KLP_RELOC_SYMBOL_POS(x...)
 #define BUILD_BUG_ON(x...) 0
 #define static_assert(x...)
 #define _Static_assert(x...)

@@ -1,3 +1,4 @@
+import { InputError } from '@klpkit/input';
 import {
   type Expression,
   type FunctionNode,
@@ -12,10 +13,11 @@ import { type Binding, type FileScope, Scope, type Shape } from '../lower/scope.
 import { declaredBy, shapeOfTokens, shapeOfType } from '../lower/shapes.ts';
 import { lowerFunction } from '../lower/function.ts';
 import { expressionsIn } from '../lower/statement.ts';
-import { isOpener, madeAt, numberValue, type Token } from '../source/tokens.ts';
-import { type Definition, functionHead, type Parameter } from '../syntax/outline.ts';
+import { isOpener, made, numberValue, type Token } from '../source/tokens.ts';
+import { type Definition, functionHead, isConstant, type Parameter } from '../syntax/outline.ts';
 import { child, type Parse, type Syntax } from '../syntax/parser.ts';
 import { simplify } from '../syntax/simplify.ts';
+import { skipped, valueNames, withoutFailures } from '../syntax/skipping.ts';
 import { macroCalls, type Translation } from './translation.ts';
 
 /** What lowering one file needs of the whole module. */
@@ -34,15 +36,27 @@ const PARAMETER = /^(module_param|core_param)/;
 const isWritable = (permissions: Token[]): boolean =>
   permissions.some(({ text }) => /^S_I(W|RWX)/.test(text) || (numberValue(text) & 0o222) !== 0);
 
+/** What does not depend on the rest of the module, and so lasts from one configuration to the next. */
+interface Lasting {
+  shapes: Map<Definition, Shape | undefined>;
+  arrayMembers?: Set<string>;
+  parsed: WeakMap<Token[], ReturnType<Parse>>;
+}
+
+const lasting = new WeakMap<Translation, Lasting>();
+
 /** Parses and lowers the definitions of one file, each when something first refers to it. */
 export class FileLowerer implements FileScope {
   readonly bindings = new Map<Definition, Binding>();
-  private readonly shapes = new Map<Definition, Shape | undefined>();
+  private readonly lasting: Lasting;
 
   constructor(
     readonly file: Translation,
     private readonly module: Module,
-  ) {}
+  ) {
+    if (!lasting.has(file)) lasting.set(file, { shapes: new Map(), parsed: new WeakMap() });
+    this.lasting = lasting.get(file)!;
+  }
 
   lookUp(name: Token): Binding | undefined {
     return this.module.resolve(name, this.file);
@@ -53,34 +67,38 @@ export class FileLowerer implements FileScope {
   }
 
   hasArrayMember(name: string): boolean {
-    return [...this.file.definitions.values()]
-      .flat()
-      .some(
-        ({ kind, item: { tokens } }) =>
-          (kind === 'struct' || kind === 'typedef') &&
-          tokens.some(({ text }, index) => text === name && tokens[index + 1]?.text === '['),
-      );
+    this.lasting.arrayMembers ??= new Set(
+      [...this.file.definitions.values()]
+        .flat()
+        .filter(({ kind }) => kind === 'struct' || kind === 'typedef')
+        .flatMap(({ item: { tokens } }) =>
+          tokens.filter((_, index) => tokens[index + 1]?.text === '['),
+        )
+        .map(({ text }) => text),
+    );
+    return this.lasting.arrayMembers.has(name);
   }
 
   shapeOf(kind: 'struct' | 'typedef', name: string): Shape | undefined {
     const definition = this.file.definitions.get(name)?.find((found) => found.kind === kind);
     if (!definition) return undefined;
-    if (!this.shapes.has(definition)) {
+    const { shapes } = this.lasting;
+    if (!shapes.has(definition)) {
       // A struct may point to itself.
-      this.shapes.set(definition, undefined);
+      shapes.set(definition, undefined);
       const node = this.parseDeclaration(definition);
       const alias = node && declaredBy(node, this).find((declared) => declared.name?.text === name);
       const shape =
         kind === 'typedef' ? alias?.shape : node && shapeOfType(child(node, 'type') ?? node, this);
-      this.shapes.set(definition, shape);
+      shapes.set(definition, shape);
     }
-    return this.shapes.get(definition);
+    return shapes.get(definition);
   }
 
   bind(definition: Definition): Binding {
     const known = this.bindings.get(definition);
     if (known) return known;
-    const variable = { name: definition.name.text };
+    const variable = { name: definition.name.text, isConstant: isConstant(definition) };
     const binding: Binding = { value: read(variable) };
     this.bindings.set(definition, binding);
     const { kind, name } = definition;
@@ -104,23 +122,23 @@ export class FileLowerer implements FileScope {
     return binding;
   }
 
-  /** Lowers statements as the body of a function, or says at which token they fail to parse. */
+  /** Lowers statements as the body of a function. Those that do not parse are skipped. */
   lowerBody(
     name: Token,
     parameters: Parameter[],
     body: Token[],
     returns: Token[] = [],
-  ): FunctionNode | Token {
-    const parsed = this.parseBody(name, body);
-    if ('failedAt' in parsed) return parsed.failedAt;
-    const statements = child(parsed.root.children[0]!, 'body')?.children ?? [];
-    return lowerFunction(
-      name,
-      parameters,
-      statements,
-      Object.assign(new Scope(this), { returns: shapeOfTokens(returns, this) }),
-    );
+  ): FunctionNode {
+    const statements = child(this.parseOrSkip(name, body).children[0]!, 'body')?.children ?? [];
+    const scope = Object.assign(new Scope(this), { returns: shapeOfTokens(returns, this) });
+    return lowerFunction(name, parameters, statements, scope);
   }
+
+  /** The token at which a function's body fails to parse. */
+  findFailure = (body: Token[]): Token | undefined => {
+    const parsed = this.parseBody(body);
+    return 'failedAt' in parsed ? parsed.failedAt : undefined;
+  };
 
   /** Warns of what the patch adds and the parser cannot read, even if nothing seems to use it. */
   checkRest(): void {
@@ -130,8 +148,12 @@ export class FileLowerer implements FileScope {
       if (lowered.has(item) || item.kind === 'fragment' || !first!.added) continue;
       const head = item.kind === 'function' ? functionHead(item) : undefined;
       if (head && item.complete) {
-        const parsed = this.parseBody(head.name, head.body);
-        if ('failedAt' in parsed) this.giveUpOn(head.name, parsed.failedAt);
+        const failedAt = this.findFailure(head.body);
+        if (failedAt)
+          this.warn(
+            `\`${head.name.text}\` could not be parsed, near \`${failedAt.text}\``,
+            failedAt,
+          );
       } else if (!this.isExcerpt && (!item.complete || item.kind === 'function'))
         this.warn('the definition that starts here could not be parsed', first!);
     }
@@ -143,17 +165,25 @@ export class FileLowerer implements FileScope {
 
   private functionOf({ item, name }: Definition): FunctionNode {
     const { parameters, body, returns } = functionHead(item)!;
-    const lowered = item.complete ? this.lowerBody(name, parameters, body, returns) : undefined;
-    return lowered && 'body' in lowered ? lowered : this.giveUpOn(name, lowered);
+    if (item.complete) return this.lowerBody(name, parameters, body, returns);
+    const reason = this.isExcerpt
+      ? `the diff shows only part of \`${name.text}\``
+      : `\`${name.text}\` could not be parsed: its braces do not match`;
+    this.warn(reason, name);
+    return opaqueFunction(name.text, reason, name.at);
   }
 
-  /** Without `failedAt`, the function's end was not found. */
-  private giveUpOn(name: Token, failedAt?: Token): FunctionNode {
-    let reason = `\`${name.text}\` could not be parsed: its braces do not match`;
-    if (failedAt) reason = `\`${name.text}\` could not be parsed, near \`${failedAt.text}\``;
-    else if (this.isExcerpt) reason = `the diff shows only part of \`${name.text}\``;
-    this.warn(reason, failedAt ?? name);
-    return opaqueFunction(name.text, reason, (failedAt ?? name).at);
+  private parseOrSkip(name: Token, body: Token[]): Syntax {
+    const whole = this.parseBody(body);
+    if ('root' in whole) return whole.root;
+    const explain = (failedAt: Token, what = 'a statement in '): string =>
+      `${what}\`${name.text}\` could not be parsed, near \`${failedAt.text}\``;
+    const rest = this.parseBody(withoutFailures(body, this.findFailure, explain));
+    if ('root' in rest) return rest.root;
+    const marker = skipped(rest.failedAt, explain(rest.failedAt, ''), valueNames(body));
+    const none = this.parseBody(made(name, '{', 'return', marker, ';', '}'));
+    if ('root' in none) return none.root;
+    throw new InputError(`\`${name.text}\` could not be parsed`, name.at);
   }
 
   private bindVariable(definition: Definition, variable: Variable, binding: Binding): boolean {
@@ -207,11 +237,8 @@ export class FileLowerer implements FileScope {
     }
   }
 
-  private parseBody(name: Token, body: Token[]): ReturnType<Parse> {
-    return this.parse(
-      ['void', 'f', '(', ')'].map((text) => madeAt(name, text)),
-      body,
-    );
+  private parseBody(body: Token[]): ReturnType<Parse> {
+    return this.parse(made(body[0]!, 'void', 'f', '(', ')'), body);
   }
 
   private parseDeclaration({ item }: Definition): Syntax | undefined {
@@ -220,6 +247,12 @@ export class FileLowerer implements FileScope {
   }
 
   private parse(head: Token[], tokens: Token[]): ReturnType<Parse> {
+    const { parsed } = this.lasting;
+    if (!parsed.has(tokens)) parsed.set(tokens, this.parseAfresh(head, tokens));
+    return parsed.get(tokens)!;
+  }
+
+  private parseAfresh(head: Token[], tokens: Token[]): ReturnType<Parse> {
     let depth = 0;
     const failedAt = tokens.find(
       (token) =>

@@ -91,9 +91,17 @@ export class PatchFinder {
 
   private build(path: string, link: Link): Unit[] {
     const translations = new Translations(this.tree);
+    let compiled: string[] = [];
     const { builds, unreached } = buildEachConfiguration((configuration) => {
       const linker = new Linker(translations, configuration, this.parse);
-      return { configuration, linker, parts: link(linker), setup: linker.finish() };
+      // Lowering is wasted on a configuration in which a file of the module does not compile.
+      const failing = compiled.filter((file) => translations.refuses(file, configuration));
+      for (const file of failing) linker.link(file);
+      const parts = failing.length > 0 ? undefined : link(linker);
+      const setup = linker.finish();
+      if (compiled.length === 0 && !configuration.refused)
+        compiled = linker.files.map(({ file }) => file.path);
+      return { configuration, linker, parts, setup };
     });
     const units = new Map<string, Unit>();
     const outcomes = new Set(
@@ -126,7 +134,7 @@ export class PatchFinder {
         ...parts,
         setup: [...setup, ...(parts.setup ?? [])],
       };
-      units.set(linker.fingerprint + JSON.stringify([parts.setup, problems]), {
+      units.set(linker.fingerprint + JSON.stringify(problems), {
         program,
         problems,
         variant: configuration.decisions

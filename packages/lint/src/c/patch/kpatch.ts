@@ -1,19 +1,26 @@
 import { basename } from 'node:path';
 import type { SourceLocation } from '@klpkit/sdk';
 import type { Expression, Statement } from '../../ir.ts';
-import { callKernel, constant, opaqueFunction, record, run, unknown } from '../lower/build.ts';
+import { callKernel, constant, isTarget, record, run, unknown } from '../lower/build.ts';
+import type { Token } from '../source/tokens.ts';
 import type { Linker } from './linker.ts';
-import { shadowsFreedOneByOne, unregisteredCallbacks } from './hidden.ts';
+import { shadowsFreedOneByOne, unregisteredCallback } from './hidden.ts';
 import { objectOf } from './objects.ts';
-import { type Registration, registrationsIn, SLOTS } from './registrations.ts';
+import { type Registration, registrationsIn, SLOTS, systemStatesIn } from './registrations.ts';
 import { replacementsIn } from './replacements.ts';
+import { olderShadowIn, unseenCallback } from './unseen.ts';
 
 interface PatchObject {
   /** `vmlinux`, a name from the source, or the folder of code that may be built as a module. */
   group: string;
   name: Expression;
   callbacks: Record<string, Expression>;
-  at: SourceLocation;
+  funcs: Expression[];
+  /** The file and the token that first speak of it. */
+  path: string;
+  place: Token;
+  mayHaveUnseenCallbacks?: boolean;
+  hasHooks?: boolean;
 }
 
 /** No such patch builds or loads, so options that select the two are taken to exclude each other. */
@@ -36,7 +43,6 @@ function objectsOf(linker: Linker, paths: string[]): PatchObject[] {
   const objects: PatchObject[] = [];
   const seen = new Set<string>();
   const taken = new Set<string>();
-  const partlyShown = new Set<PatchObject>();
   for (const path of paths) {
     const { file } = linker.link(path);
     const registrations = registrationsIn(file).filter(({ slot, callback }) => {
@@ -47,36 +53,90 @@ function objectsOf(linker: Linker, paths: string[]): PatchObject[] {
       registrations.every(({ slot }) => !callbacks[slot]);
     const usable = objects.filter(hasRoom);
     for (const registration of registrations) {
-      const { slot, callback, object: given, inStruct, mayHaveUnseenKin } = registration;
+      const { slot, callback, object: given, inStruct, isHook, mayHaveUnseenKin } = registration;
       const { group, name, isCertain } = given
         ? { group: given, name: given, isCertain: true }
         : objectOf(inStruct ? '' : path);
       const claim = `${slot} ${isCertain ? group : path}`;
-      if (taken.has(claim) && !inStruct)
+      if (taken.has(claim) && !inStruct && !isHook)
         refuseSecond(linker, registration, name ?? `the object of ${basename(path)}`);
       taken.add(claim);
 
-      let object = usable.find((other) => other.group === group && !other.callbacks[slot]);
+      let object = (isHook ? objects : usable).find(
+        (other) => other.group === group && (isHook || !other.callbacks[slot]),
+      );
       if (!object) {
-        const isNamed = name !== undefined && !objects.some((other) => other.group === group);
-        const shownName = isNamed ? constant(name) : unknown(`the object of ${basename(path)}`);
-        object = { group, name: shownName, callbacks: {}, at: callback.at };
+        const isNamed = !objects.some((other) => other.group === group);
+        object = objectAt(group, isNamed ? name : undefined, path, callback);
         objects.push(object);
         usable.push(object);
       }
-      object.callbacks[slot] = linker.ownFunction(callback, file);
-      if (mayHaveUnseenKin) partlyShown.add(object);
+      const code = linker.ownFunction(callback, file);
+      object.callbacks[slot] = isHook ? afterHooks(object.callbacks[slot], code, callback) : code;
+      object.mayHaveUnseenCallbacks ||= mayHaveUnseenKin;
+      object.hasHooks ||= isHook;
     }
   }
-  for (const { callbacks, at } of partlyShown) {
-    const unseen = opaqueFunction(
-      'a callback',
-      'the diff may not show every callback of this object',
-      at,
-    );
-    for (const slot of SLOTS.values()) callbacks[slot] ??= { kind: 'function', function: unseen };
-  }
   return objects;
+}
+
+function objectAt(
+  group: string,
+  name: string | undefined,
+  path: string,
+  place: Token,
+): PatchObject {
+  const value = name === undefined ? unknown(`the object of ${basename(path)}`) : constant(name);
+  return { group, name: value, callbacks: {}, funcs: [], path, place };
+}
+
+/** kpatch ran an object's hooks in turn inside `stop_machine`, and they could not fail. */
+function afterHooks(
+  earlier: Expression | undefined,
+  hook: Expression,
+  { text, at }: Token,
+): Expression {
+  const body: Statement[] = [
+    ...(earlier ? [run({ kind: 'call', callee: earlier, arguments: [], at })] : []),
+    run(callKernel('stop_machine', [hook, constant(null), constant(null)], at)),
+    { kind: 'return', value: constant(0), at },
+  ];
+  return { kind: 'function', function: { name: text, at, parameters: [], body } };
+}
+
+/** A diff on top of an earlier one may leave callbacks out of sight. */
+function addUnseenCallbacks(linker: Linker, objects: PatchObject[], paths: string[]): void {
+  for (const path of paths) {
+    const lowerer = linker.link(path);
+    const sign = olderShadowIn(linker, lowerer.file) ?? unregisteredCallback(lowerer);
+    if (!sign) continue;
+    const { group, name } = objectOf(path);
+    if (!objects.some((object) => object.group === group))
+      objects.push(objectAt(group, name, path, sign));
+    const object = objects.find((other) => other.group === group)!;
+    Object.assign(object, { mayHaveUnseenCallbacks: true, path, place: sign });
+  }
+  for (const { callbacks, path, place, mayHaveUnseenCallbacks } of objects) {
+    if (!mayHaveUnseenCallbacks) continue;
+    const reason = 'the diff builds on an earlier livepatch, and may not show every callback';
+    const unseen = unseenCallback(linker, linker.link(path), place, reason);
+    for (const slot of SLOTS.values()) callbacks[slot] ??= unseen;
+  }
+}
+
+function statesIn(linker: Linker, paths: string[], at: SourceLocation): Expression[] {
+  return paths.flatMap((path) => {
+    const lowerer = linker.link(path);
+    return systemStatesIn(lowerer.file).flatMap((definition): Expression[] => {
+      const { value, length } = lowerer.bind(definition);
+      if (!isTarget(value)) return [];
+      if (length?.kind !== 'constant') return [{ kind: 'address', target: value }];
+      return Array.from({ length: Number(length.value) }, (_, index) => ({
+        kind: 'address',
+        target: { kind: 'field', object: value, key: constant(index), at },
+      }));
+    });
+  });
 }
 
 /** Declares the patch that kpatch-build or klp-build would make of these files. */
@@ -87,35 +147,38 @@ export function declareBuiltPatch(
 ): Statement {
   const objects = objectsOf(linker, paths);
   linker.finish();
-  for (const lowerer of linker.files) linker.problems.push(...unregisteredCallbacks(lowerer));
-  const at = objects[0]?.at ?? start;
+  addUnseenCallbacks(linker, objects, paths);
+  const at = objects[0]?.place.at ?? start;
   const doubt = objects.length === 0 ? shadowsFreedOneByOne(linker.files) : undefined;
   if (doubt) linker.problems.push(doubt);
-  if (objects.length === 0)
-    objects.push({ group: 'vmlinux', name: constant('vmlinux'), callbacks: {}, at });
 
-  const funcs = new Map(objects.map((object): [PatchObject, Expression[]] => [object, []]));
-  for (const path of doubt ? [] : paths) {
-    const owner = objects.find(({ group }) => group === objectOf(path).group) ?? objects[0]!;
-    for (const { name, value } of replacementsIn(linker.link(path))) {
-      const oldName = unknown(`${name.text} at ${name.at.line}:${name.at.column}`);
-      funcs.get(owner)!.push(record({ oldName, newFunc: value }, name.at));
-    }
+  for (const { path, name, value } of doubt ? [] : replacementsIn(linker, paths)) {
+    const built = objectOf(path);
+    // Code whose object is not known may be in the one that has the callbacks.
+    const owner =
+      objects.find(({ group }) => group === built.group) ?? (built.name ? undefined : objects[0]);
+    if (!owner) objects.push(objectAt(built.group, built.name, path, name));
+    const oldName = unknown(`${name.text} at ${name.at.line}:${name.at.column}`);
+    (owner ?? objects.at(-1)!).funcs.push(record({ oldName, newFunc: value }, name.at));
   }
-  const elements = objects.map((object) =>
-    record(
-      {
-        name: object.name,
-        funcs: { kind: 'array', elements: funcs.get(object)!, inline: true, at: object.at },
-        callbacks: record(object.callbacks, object.at),
-      },
-      object.at,
-    ),
+  const list = (elements: Expression[]): Expression => ({
+    kind: 'array',
+    elements,
+    inline: true,
+    at,
+  });
+  const elements = objects.map(({ name, funcs, callbacks, place }) =>
+    record({ name, funcs: list(funcs), callbacks: record(callbacks, place.at) }, place.at),
   );
+  const states = statesIn(linker, paths, at);
   const patch = record(
     {
       name: unknown('the name of the patch'),
-      objects: { kind: 'array', elements, inline: true, at },
+      objects: list(elements),
+      replace: constant(!objects.some(({ hasHooks }) => hasHooks)),
+      replacesByDefault: constant(true),
+      // With none declared, a build script of the author's own may supply them.
+      states: states.length > 0 ? list(states) : unknown('the system states'),
     },
     at,
   );

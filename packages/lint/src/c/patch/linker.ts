@@ -1,23 +1,27 @@
 import { dirname, relative, sep } from 'node:path';
+import { cRecords } from '@klpkit/kernel-api';
 import type { Expression, SourceProblem, Statement } from '../../ir.ts';
 import { opaqueFunction } from '../lower/build.ts';
 import type { Binding } from '../lower/scope.ts';
 import type { Configuration } from '../preprocess/configuration.ts';
 import { spell, type Token } from '../source/tokens.ts';
 import type { SourceTree } from '../source/tree.ts';
-import { type Definition, enclosingFunction } from '../syntax/outline.ts';
+import { type Definition } from '../syntax/outline.ts';
 import type { Parse } from '../syntax/parser.ts';
+import { type PartlyShown, partlyShownIn, partlyShownNamed } from './excerpts.ts';
 import { FileLowerer, type Module } from './file-lowerer.ts';
-import {
-  isPatchVariable,
-  type Translation,
-  type Translations,
-  valueDefinition,
-} from './translation.ts';
+import { exportsOf, type Translation, type Translations, valueDefinition } from './translation.ts';
+import { registrationsOf } from './registrations.ts';
+import { partlyShownHelper, unseenCallback } from './unseen.ts';
 
 interface Found {
   lowerer: FileLowerer;
   definition: Definition;
+}
+
+function exported(lowerer: FileLowerer, name: string): Found[] {
+  const definition = exportsOf(lowerer.file).get(name);
+  return definition ? [{ lowerer, definition }] : [];
 }
 
 const distance = (from: string, to: string): number =>
@@ -28,13 +32,17 @@ export class Linker implements Module {
   readonly problems: SourceProblem[] = [];
   /** The names that the module takes from the kernel. */
   readonly imports = new Set<string>();
+  /** The functions shown in part that are callbacks, or that other code calls. */
+  readonly called = new Map<PartlyShown, Expression>();
+  private readonly concerned = new Map<Definition, boolean>();
   private readonly lowerers = new Map<string, FileLowerer>();
   /** The files that are part of the module, as against those only searched. */
   private readonly linked = new Set<FileLowerer>();
+  private readonly exports = new Map<string, Found>();
   private readonly declarations: Statement[] = [];
   private readonly initialisers: Statement[] = [];
   private readonly deferred: (() => void)[] = [];
-  private readonly resolved = new Map<string, Binding | undefined>();
+  private readonly resolved = new Map<Translation, Map<string, Binding | undefined>>();
 
   constructor(
     private readonly translations: Translations,
@@ -52,14 +60,21 @@ export class Linker implements Module {
 
   /** The same for two configurations that give the same code. */
   get fingerprint(): string {
-    const definitions = this.files.flatMap(({ bindings }) => [...bindings.keys()]);
-    return definitions.map(({ item }) => spell(item.tokens)).join('\n');
+    const items = this.files.flatMap(({ bindings, file }) => [
+      ...[...bindings.keys()].map(({ item }) => item),
+      ...partlyShownIn(file).flatMap((shown) => shown.items),
+      ...file.items.filter((item) => registrationsOf(item).length > 0),
+    ]);
+    return items.map(({ tokens }) => spell(tokens)).join('\n');
   }
 
   /** Makes a file part of the module. */
   link(path: string): FileLowerer {
     const lowerer = this.open(path);
+    if (this.linked.has(lowerer)) return lowerer;
     this.linked.add(lowerer);
+    for (const [name, definition] of exportsOf(lowerer.file))
+      if (!this.exports.has(name)) this.exports.set(name, { lowerer, definition });
     return lowerer;
   }
 
@@ -80,17 +95,62 @@ export class Linker implements Module {
   }
 
   resolve(name: Token, from: Translation): Binding | undefined {
-    const key = `${name.text} ${from.path}`;
-    if (!this.resolved.has(key)) this.resolved.set(key, this.bind(name, from));
-    return this.resolved.get(key);
+    if (!this.resolved.has(from)) this.resolved.set(from, new Map());
+    const names = this.resolved.get(from)!;
+    if (!names.has(name.text)) names.set(name.text, this.bind(name, from));
+    return names.get(name.text);
   }
 
   /** A function that the patch must define itself, such as a callback. */
   ownFunction(name: Token, from: Translation): Expression {
     const found = this.find(name, from, true)[0];
-    if (found) return this.link(found.lowerer.file.path).bind(found.definition).value;
+    const home = found?.lowerer ?? this.open(from.path);
+    const shown = found?.definition.item.complete
+      ? undefined
+      : partlyShownNamed(home.file, name.text);
+    if (shown) return this.bindPart(home, shown);
+    if (found) return this.link(home.file.path).bind(found.definition).value;
     const reason = `the definition of \`${name.text}\` is not in the source given`;
-    return { kind: 'function', function: opaqueFunction(name.text, reason, name.at) };
+    const isOld = from.sources.some(({ whole }) => !whole);
+    return isOld
+      ? unseenCallback(this, home, name, reason)
+      : { kind: 'function', function: opaqueFunction(name.text, reason, name.at) };
+  }
+
+  /** Whether the name is that of something which the patch adds. */
+  isAdded(name: Token, from: Translation): boolean {
+    return this.addedAs(name, from) !== undefined;
+  }
+
+  /** Whether the patch adds this use of its own storage, of a call that leaves something behind, or of a function that has one. */
+  concernsPatch(token: Token, from: Translation): boolean {
+    if (!token.added || token.kind !== 'name') return false;
+    if (outlivesCaller(token) || (token.text === 'static' && !token.atMargin)) return true;
+    const { lowerer, definition } = this.addedAs(token, from) ?? {};
+    if (!lowerer || definition?.kind !== 'function')
+      return definition !== undefined && definition.kind !== 'enumerator';
+    if (!this.concerned.has(definition)) {
+      this.concerned.set(definition, false);
+      const { tokens } = definition.item;
+      this.concerned.set(
+        definition,
+        tokens.some((inner) => this.concernsPatch(inner, lowerer.file)),
+      );
+    }
+    return this.concerned.get(definition)!;
+  }
+
+  private addedAs(name: Token, from: Translation): Found | undefined {
+    const isDeclared = from.definitions.has(name.text);
+    // What a file shows no declaration of is a local, or the kernel's.
+    const [found] = isDeclared ? this.find(name, from, true) : [];
+    return found?.definition.name.added ? found : undefined;
+  }
+
+  private bindPart(lowerer: FileLowerer, shown: PartlyShown): Expression {
+    this.link(lowerer.file.path);
+    if (!this.called.has(shown)) this.called.set(shown, partlyShownHelper(this, lowerer, shown));
+    return this.called.get(shown)!;
   }
 
   private open(path: string): FileLowerer {
@@ -115,10 +175,16 @@ export class Linker implements Module {
     // A static function has no other file to be in, so its body is in lines that are not shown.
     if (!found && declarations.some((declared) => declared.isStatic && declared.name.added))
       return { value: this.ownFunction(name, from) };
-    if (usesPatchVariablesUnseen(name.text, from)) {
-      const reason = `the diff shows only part of \`${name.text}\``;
-      return { value: { kind: 'function', function: opaqueFunction(name.text, reason, name.at) } };
-    }
+    const home = found?.lowerer ?? this.open(from.path);
+    const shown = found?.definition.item.complete
+      ? undefined
+      : partlyShownNamed(home.file, name.text);
+    if (
+      shown &&
+      (found?.definition.name.added ||
+        shown.runs.flat().some((token) => this.concernsPatch(token, home.file)))
+    )
+      return { value: this.bindPart(home, shown) };
     if (!found || belongsToKernel(found.definition)) {
       this.imports.add(name.text);
       return undefined;
@@ -130,17 +196,12 @@ export class Linker implements Module {
   private find({ text }: Token, from: Translation, isDeclared: boolean): Found[] {
     const own = valueDefinition(from, text);
     if (own) return [{ lowerer: this.open(from.path), definition: own }];
-    const exported = (lowerer: FileLowerer): Found[] => {
-      const definition = valueDefinition(lowerer.file, text);
-      const isPrivate = definition?.isStatic || definition?.kind === 'enumerator';
-      return definition && !isPrivate ? [{ lowerer, definition }] : [];
-    };
-    const inModule = this.files.flatMap(exported);
-    if (inModule.length > 0) return inModule.slice(0, 1);
+    const inModule = this.exports.get(text);
+    if (inModule) return [inModule];
 
     const candidates = this.tree
       .mayDefine(text, from.path, isDeclared)
-      .flatMap((path) => exported(this.open(path)));
+      .flatMap((path) => exported(this.open(path), text));
     const distances = candidates.map(({ lowerer }) => distance(from.path, lowerer.file.path));
     const nearest = candidates.filter((_, index) => distances[index] === Math.min(...distances));
     // Two files that include one source share its definitions.
@@ -155,12 +216,7 @@ function belongsToKernel({ kind, name, item }: Definition): boolean {
   return kind !== 'function' || !item.complete;
 }
 
-/** Whether a function that a diff shows in part is changed to use a variable that the diff adds. */
-function usesPatchVariablesUnseen(name: string, file: Translation): boolean {
-  return file.items.some(
-    (item) =>
-      !item.complete &&
-      enclosingFunction(item) === name &&
-      item.tokens.some((token) => isPatchVariable(token, file)),
-  );
+/** Whether the patch adds a call that leaves something behind for a callback to clean up, or uses what one left. */
+export function outlivesCaller({ text, added }: Token): boolean {
+  return added && /^(queue|shadow-)/.test(cRecords().get(text)?.effect?.does ?? '');
 }

@@ -34,10 +34,8 @@ export function moduleInfoProblems(linker: Linker, main: string): SourceProblem[
     });
 
   const isAllShown = files.every(
-    ({ lacksHeader, sources, tokens }) =>
-      !lacksHeader &&
-      sources.every(({ whole }) => whole) &&
-      !tokens.some(({ kind, atMargin }) => kind === 'placeholder' && atMargin),
+    ({ lacksHeader, hidesDefinitions, sources }) =>
+      !lacksHeader && !hidesDefinitions && sources.every(({ whole }) => whole),
   );
   const { tree } = linker;
   if (

@@ -85,7 +85,7 @@ export function linkStructures(linker: Linker, lowerer: FileLowerer): EntryPoint
     );
     const body = lexFile('', source).runs[0]!.tokens.map(({ text }) => madeAt(name, text));
     const init = lowerer.lowerBody({ ...name, text: 'init' }, [], body);
-    if ('body' in init) return { init: { kind: 'function', function: init }, exit: exitOf(linker) };
+    return { init: { kind: 'function', function: init }, exit: exitOf(linker) };
   }
   return undefined;
 }

@@ -1,6 +1,7 @@
 import type { Callbacks } from '@klpkit/sdk';
 import { callAt, closing, type Token, unquote } from '../source/tokens.ts';
 import type { Item } from '../syntax/items.ts';
+import type { Definition } from '../syntax/outline.ts';
 import type { Translation } from './translation.ts';
 
 /** A callback that kpatch-build or klp-build attaches to the object that its file is built into. */
@@ -10,6 +11,8 @@ export interface Registration {
   callback: Token;
   /** Given by `.objname`. The build tools usually fill it in. */
   object?: string;
+  /** From `KPATCH_LOAD_HOOK` or `KPATCH_UNLOAD_HOOK`, which kpatch had before it had callbacks. */
+  isHook?: boolean;
   /** Set in a `struct klp_object`, of which one file may have several. */
   inStruct?: boolean;
   /** Others may be in lines that the diff does not show. */
@@ -23,9 +26,17 @@ export const SLOTS = new Map<string, keyof Callbacks>([
   ['post_unpatch', 'postUnpatch'],
 ]);
 
+const HOOKS = new Map<string, keyof Callbacks>([
+  ['load', 'prePatch'],
+  ['unload', 'postUnpatch'],
+]);
+
+const HOOK_MACRO = /^KPATCH_(\w+)_HOOK$/;
+const HOOK_SECTION = /^\.kpatch\.hooks\.(\w+)$/;
+const STATE_SECTION = /^\.(kpatch|klp)\.(\w+\.)?(system_)?states?$/;
 const MACRO = /^(?:KPATCH|KLP)_(\w+)_CALLBACK$/;
 const SECTION_ATTRIBUTE = /^_*(kpatch_)?section_*$/;
-const SECTION = /^"?\.kpatch\.callbacks\.(\w+)"?$/;
+const SECTION = /^\.kpatch\.callbacks\.(\w+)$/;
 
 /** The name in `f`, `&f` or `(cast)f`, unless it is null. */
 const functionIn = (tokens: Token[]): Token | undefined =>
@@ -66,24 +77,51 @@ function inStructPart({ tokens }: Item, index: number, slot: keyof Callbacks): R
   return callback ? [{ slot, callback, inStruct: true, mayHaveUnseenKin: !isWhole }] : [];
 }
 
-export function registrationsIn(file: Translation): Registration[] {
-  return file.items.flatMap((item) =>
-    item.tokens.flatMap((token, index): Registration[] => {
-      const field = item.complete ? undefined : SLOTS.get(token.text);
-      if (field) return inStructPart(item, index, field);
-      const macroSlot = SLOTS.get(MACRO.exec(token.text)?.[1]?.toLowerCase() ?? '');
-      if (!macroSlot && !SECTION_ATTRIBUTE.test(token.text)) return [];
-      const [argument = []] = callAt(item.tokens, index)?.args ?? [];
-      if (macroSlot) {
-        const callback = functionIn(argument);
-        return callback ? [{ slot: macroSlot, callback, mayHaveUnseenKin: !token.added }] : [];
-      }
-      const section = argument
-        .map(({ text }) => text)
-        .join('')
-        .replaceAll('""', '');
-      const slot = SLOTS.get(SECTION.exec(section)?.[1] ?? '');
-      return slot ? inSection(item, slot, token) : [];
-    }),
-  );
+/** The section that an attribute at `index` names, quoted or not. */
+function sectionAt(tokens: Token[], index: number): string {
+  const name = SECTION_ATTRIBUTE.test(tokens[index]!.text) ? callAt(tokens, index)?.args[0] : [];
+  return (name ?? []).map(({ text }) => text.replaceAll('"', '')).join('');
+}
+
+function registrationsAt(item: Item, index: number): Registration[] {
+  const token = item.tokens[index]!;
+  const field = item.complete ? undefined : SLOTS.get(token.text);
+  if (field) return inStructPart(item, index, field);
+  const section = sectionAt(item.tokens, index);
+  const named = (macro: RegExp, sectionName: RegExp): string =>
+    (macro.exec(token.text) ?? sectionName.exec(section))?.[1]?.toLowerCase() ?? '';
+  const hook = HOOKS.get(named(HOOK_MACRO, HOOK_SECTION));
+  const slot = hook ?? SLOTS.get(named(MACRO, SECTION));
+  if (!slot) return [];
+  const isHook = hook !== undefined;
+  if (section) return inSection(item, slot, token).map((found) => ({ ...found, isHook }));
+  const callback = functionIn(callAt(item.tokens, index)?.args[0] ?? []);
+  return callback ? [{ slot, callback, isHook, mayHaveUnseenKin: !token.added }] : [];
+}
+
+const found = new WeakMap<Item, Registration[]>();
+
+export function registrationsOf(item: Item): Registration[] {
+  if (!found.has(item))
+    found.set(
+      item,
+      item.tokens.flatMap(({ kind }, index) =>
+        kind === 'name' ? registrationsAt(item, index) : [],
+      ),
+    );
+  return found.get(item)!;
+}
+
+export const registrationsIn = (file: Translation): Registration[] =>
+  file.items.flatMap(registrationsOf);
+
+/** The `struct klp_state` variables that a file puts in a section for the build tool to gather. */
+export function systemStatesIn(file: Translation): Definition[] {
+  return [...file.definitions.values()]
+    .flat()
+    .filter(
+      ({ kind, item: { tokens } }) =>
+        kind === 'variable' &&
+        tokens.some((_, index) => STATE_SECTION.test(sectionAt(tokens, index))),
+    );
 }

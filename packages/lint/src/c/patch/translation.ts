@@ -2,25 +2,29 @@ import type { Configuration } from '../preprocess/configuration.ts';
 import { preprocess, type Preprocessed } from '../preprocess/preprocessor.ts';
 import { callAt, type Token } from '../source/tokens.ts';
 import type { SourceTree } from '../source/tree.ts';
-import { type Item, splitItems } from '../syntax/items.ts';
+import type { Item } from '../syntax/items.ts';
 import { type Definition, definitionsOf } from '../syntax/outline.ts';
+import { readTemplate } from '../syntax/placeholders.ts';
 
 /** One C file with what it includes, split into items that are not yet parsed. */
 export interface Translation extends Preprocessed {
   path: string;
   items: Item[];
   definitions: Map<string, Definition[]>;
+  /** A placeholder stands where further definitions may go. */
+  hidesDefinitions: boolean;
 }
 
 function translate(path: string, tree: SourceTree, configuration: Configuration): Translation {
   const preprocessed = preprocess(path, tree, configuration);
-  const items = splitItems(preprocessed.tokens);
+  const { items, problem, hidesDefinitions } = readTemplate(preprocessed.tokens);
+  if (problem) preprocessed.problems.push(problem);
   const definitions = new Map<string, Definition[]>();
   for (const definition of items.flatMap(definitionsOf)) {
     const { text } = definition.name;
     definitions.set(text, [...(definitions.get(text) ?? []), definition]);
   }
-  return { ...preprocessed, path, items, definitions };
+  return { ...preprocessed, path, items, definitions, hidesDefinitions };
 }
 
 /** Translates a file again only for a configuration that differs in an option which the file tests. */
@@ -28,6 +32,12 @@ export class Translations {
   private readonly made = new Map<string, { file: Translation; under: Configuration }[]>();
 
   constructor(readonly tree: SourceTree) {}
+
+  refuses(path: string, configuration: Configuration): boolean {
+    const trial = configuration.with([]);
+    this.of(path, trial);
+    return trial.refused;
+  }
 
   of(path: string, configuration: Configuration): Translation {
     const earlier = this.made.get(path) ?? [];
@@ -42,7 +52,11 @@ export class Translations {
       this.made.set(path, [...earlier, match]);
     }
     for (const decision of match.under.decisions) configuration.decisions.push(decision);
-    configuration.refused ||= match.under.refused;
+    if (match.under.refused) {
+      configuration.refused = true;
+      for (const name of match.under.decisions.flatMap(({ names }) => names))
+        configuration.suspects.add(name);
+    }
     return match.file;
   }
 }
@@ -58,10 +72,20 @@ export function valueDefinition(file: Translation, name: string): Definition | u
   );
 }
 
-/** Whether the patch adds this use of a variable that it also adds. */
-export function isPatchVariable({ text, added }: Token, file: Translation): boolean {
-  const definition = added ? valueDefinition(file, text) : undefined;
-  return definition?.kind === 'variable' && definition.name.added;
+const exported = new WeakMap<Translation, Map<string, Definition>>();
+
+/** The functions and variables that other files can name. */
+export function exportsOf(file: Translation): Map<string, Definition> {
+  if (!exported.has(file)) {
+    const definitions = [...file.definitions.keys()]
+      .flatMap((name) => valueDefinition(file, name) ?? [])
+      .filter(({ kind, isStatic }) => !isStatic && kind !== 'enumerator');
+    exported.set(
+      file,
+      new Map(definitions.map((definition) => [definition.name.text, definition])),
+    );
+  }
+  return exported.get(file)!;
 }
 
 /** The arguments of each top-level call of a macro such as `module_init`. */

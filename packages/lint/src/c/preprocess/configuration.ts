@@ -33,6 +33,8 @@ export class Configuration {
   readonly decisions: Decision[] = [];
   /** No build has this configuration, as when it reaches an `#error`. */
   refused = false;
+  /** The options that the files which do not compile depend on. */
+  readonly suspects = new Set<string>();
 
   constructor(
     readonly optionsOn: boolean,

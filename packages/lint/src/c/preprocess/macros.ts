@@ -48,8 +48,14 @@ function takeArguments(pending: Painted[], macro: Macro): Painted[][] | undefine
   return undefined;
 }
 
+/** The kernel's macros, which have no file, are written to take the forms of several versions. */
+const fits = ({ parameters, variadic, body }: Macro, args: Token[][]): boolean =>
+  !parameters || variadic || !body[0]?.at.file || args.length === Math.max(parameters.length, 1);
+
 /** Expands macros. What a macro's body adds is placed at the call; arguments keep their places. */
 export class Expander {
+  /** A macro of the source's own was given the wrong number of arguments, which does not compile. */
+  misused = false;
   private produced = 0;
 
   constructor(private readonly macros: ReadonlyMap<string, Macro>) {}
@@ -65,6 +71,7 @@ export class Expander {
         output.push(token);
         continue;
       }
+      this.misused ||= !fits(macro, args);
       const result = this.substitute(token, macro, args, nesting);
       this.produced += result.length + 1;
       if (this.produced > MAX_EXPANDED_TOKENS || nesting > MAX_ARGUMENT_NESTING)

@@ -115,6 +115,7 @@ class Preprocessor {
       if (test) index = test.end - 1;
     }
     this.pending = [];
+    this.configuration.refused ||= this.expander.misused;
   }
 
   private conditional(

@@ -35,12 +35,14 @@ class Trials<T> {
     this.attempt(new Configuration(false), true);
     for (let batch = this.nextBatch(); batch[0]; batch = this.nextBatch()) {
       if (this.count >= MAX_TRIALS) return batch[0].decision.at;
-      const { refused } = this.attempt(
-        batch[0].base.with(batch.map(({ change }) => change)),
-        false,
-      );
-      if (batch.length > 1 && refused)
-        this.goals.push(...batch.map((goal) => ({ ...goal, alone: true })));
+      const changed = batch[0].base.with(batch.map(({ change }) => change));
+      const { refused, suspects } = this.attempt(changed, false);
+      if (!refused) continue;
+      const suspected = batch.filter(({ change: [name] }) => suspects.has(name));
+      const culprits = suspected.length > 0 ? suspected : batch;
+      this.goals.push(...batch.filter((goal) => !culprits.includes(goal)));
+      if (culprits.length > 1)
+        this.goals.push(...culprits.map((goal) => ({ ...goal, alone: true })));
     }
     return undefined;
   }

@@ -80,6 +80,10 @@ export function madeAt(origin: Token, text: string): Token {
   return { kind, text, at: origin.at, added: origin.added, atMargin: false, afterSpace: true };
 }
 
+/** Tokens, and texts that are made into tokens at `origin`. */
+export const made = (origin: Token, ...parts: (string | Token[])[]): Token[] =>
+  parts.flatMap((part) => (typeof part === 'string' ? madeAt(origin, part) : part));
+
 /** The value of an integer or floating literal; NaN if it is neither. */
 export function numberValue(text: string): number {
   const digits = text.replace(/[ul]+$/i, '');

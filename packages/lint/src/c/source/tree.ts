@@ -21,13 +21,37 @@ const MAX_SOURCE_BYTES = 16 * 2 ** 20;
 const MAX_CACHED_CHARACTERS = 8 * 2 ** 20;
 const MODULE_INIT = /^[ \t]*(module_init|\w+_initcall|int\s+init_module)\s*\(/m;
 
+/** The files that may define a name. */
+type Index = (name: string) => string[];
+
+/** The names outside all braces, but for those in `static` and `extern` declarations. */
+function outerNames({ runs }: Source): Set<string> {
+  const names = new Set<string>();
+  let depth = 0;
+  let isPrivate = false;
+  for (const { isDirective, tokens } of runs)
+    for (const { kind, text, atMargin } of tokens) {
+      if (isDirective) {
+        if (tokens[0]!.text === 'define') names.add(text);
+        // The branches of an `#if` may each open the same brace, or have their own storage class.
+        isPrivate = false;
+      } else if (text === '{') depth++;
+      else if (text === '}') depth = atMargin ? 0 : depth - 1;
+      else if (depth <= 0 && /^(static|extern)$/.test(text)) isPrivate = true;
+      else if (depth <= 0 && kind === 'name' && !isPrivate) names.add(text);
+      if (depth <= 0 && /^[;}]$/.test(text)) isPrivate = false;
+    }
+  return names;
+}
+
 /** The files that the user gave, and those around them. */
 export class FolderTree implements SourceTree {
   private readonly sources = new Map<string, Source>();
   private cachedCharacters = 0;
   private readonly includes = new Map<string, string | undefined>();
-  private readonly neighbours = new Map<string, Map<string, string[]>>();
-  private given: Map<string, string[]> | undefined;
+  private readonly neighbours = new Map<string, Index>();
+  private given: Index | undefined;
+  private readonly outerNames = new Map<string, Set<string>>();
 
   constructor(
     private readonly paths: string[],
@@ -54,7 +78,9 @@ export class FolderTree implements SourceTree {
   findInclude(name: string, from: string): string | undefined {
     const key = `${dirname(from)}\0${name}`;
     if (!this.includes.has(key)) {
-      const paths = ['.', 'include', '../include'].map((dir) => resolve(dirname(from), dir, name));
+      const paths = ['.', 'include', '../include', '..'].map((dir) =>
+        resolve(dirname(from), dir, name),
+      );
       this.includes.set(
         key,
         paths.find((path) => this.host.isFile(path)),
@@ -69,13 +95,13 @@ export class FolderTree implements SourceTree {
 
   mayDefine(name: string, from: string, isDeclared: boolean): string[] {
     this.given ??= this.index(this.paths);
-    const given = this.given.get(name) ?? [];
+    const given = this.given(name);
     if (!isDeclared) return given;
     // Linting one file of a module must give the same answer as linting its folder.
     const folder = dirname(from);
     if (!this.neighbours.has(folder))
       this.neighbours.set(folder, this.index(this.filesIn(folder, /\.c$/)));
-    return [...new Set([...given, ...(this.neighbours.get(folder)!.get(name) ?? [])])];
+    return [...new Set([...given, ...this.neighbours.get(folder)!(name)])];
   }
 
   companions(main: string): string[] {
@@ -93,8 +119,8 @@ export class FolderTree implements SourceTree {
       .filter((path) => pattern.test(path) && this.host.isFile(path));
   }
 
-  /** Which files mention each identifier. A module's main file is no helper of another module. */
-  private index(paths: string[]): Map<string, string[]> {
+  /** Only files that mention a name are lexed for it. A module's main file is no helper of another module. */
+  private index(paths: string[]): Index {
     const index = new Map<string, string[]>();
     for (const path of paths) {
       const text = this.text(path);
@@ -104,7 +130,15 @@ export class FolderTree implements SourceTree {
         index.get(name)!.push(path);
       }
     }
-    return index;
+    const defines = (path: string, name: string): boolean => {
+      if (!this.outerNames.has(path)) this.outerNames.set(path, outerNames(this.source(path)));
+      return this.outerNames.get(path)!.has(name);
+    };
+    return (name) => {
+      const paths = index.get(name)?.filter((path) => defines(path, name)) ?? [];
+      if (index.has(name)) index.set(name, paths);
+      return paths;
+    };
   }
 }
 

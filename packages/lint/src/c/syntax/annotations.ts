@@ -18,11 +18,14 @@ const WITH_ARGUMENTS = oneOf(`
 `);
 
 /** Drops qualifiers and attributes: they say nothing about what code does, and stop the parser. */
-export function withoutAnnotations(tokens: readonly Token[], keep?: RegExp): Token[] {
+export function withoutAnnotations(
+  tokens: readonly Token[],
+  keep?: (token: Token, before?: Token) => boolean,
+): Token[] {
   const kept: Token[] = [];
   for (let index = 0; index < tokens.length; index++) {
     const token = tokens[index]!;
-    const droppable = token.kind === 'name' && !keep?.test(token.text);
+    const droppable = token.kind === 'name' && !keep?.(token, tokens[index - 1]);
     const call = droppable && WITH_ARGUMENTS.test(token.text) ? callAt(tokens, index) : undefined;
     if (call) index = call.end - 1;
     else if (!droppable || !PLAIN.test(token.text)) kept.push(token);

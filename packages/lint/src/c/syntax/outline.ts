@@ -45,7 +45,14 @@ function declaredName(tokens: Token[]): { name: Token; isFunction: boolean } | u
   return name && { name, isFunction: false };
 }
 
-export function functionHead({ tokens }: Item): FunctionHead | undefined {
+const heads = new WeakMap<Item, FunctionHead | undefined>();
+
+export function functionHead(item: Item): FunctionHead | undefined {
+  if (!heads.has(item)) heads.set(item, readHead(item));
+  return heads.get(item);
+}
+
+function readHead({ tokens }: Item): FunctionHead | undefined {
   let brace = 0;
   while (brace < tokens.length && tokens[brace]!.text !== '{') brace = skip(tokens, brace);
   const head = withoutAnnotations(tokens.slice(0, brace));
@@ -77,7 +84,10 @@ export function functionHead({ tokens }: Item): FunctionHead | undefined {
 
 /** The name of the function that an item is, or is a fragment of. */
 export function enclosingFunction(item: Item): string | undefined {
-  if (item.kind === 'fragment') return /(\w+)\s*\(/.exec(item.heading!)?.[1];
+  if (item.kind === 'fragment') {
+    const [, name, first] = /(\w+)\s*\((\w*)/.exec(item.heading!) ?? [];
+    return name && SYSCALL.test(name) ? `sys_${first}` : name;
+  }
   return item.kind === 'function' ? functionHead(item)?.name.text : undefined;
 }
 
@@ -109,6 +119,12 @@ function declarationNames(tokens: Token[]): Pick<Definition, 'kind' | 'name'>[] 
     names.push({ kind: has('typedef') ? 'typedef' : kind, name: declared.name });
   }
   return names;
+}
+
+/** Whether a variable is `const` itself, as against a pointer to something that is. */
+export function isConstant({ kind, name, item: { tokens } }: Definition): boolean {
+  const qualifiers = kind === 'variable' ? tokens.slice(0, tokens.indexOf(name)) : [];
+  return qualifiers.findLast(({ text }) => text === 'const' || text === '*')?.text === 'const';
 }
 
 export function definitionsOf(item: Item): Definition[] {

@@ -1,5 +1,14 @@
 import { integerNamed } from '../lower/type-names.ts';
-import { callAt, closing, madeAt, skip, spell, type Token, unquote } from '../source/tokens.ts';
+import {
+  callAt,
+  closing,
+  made,
+  madeAt,
+  skip,
+  spell,
+  type Token,
+  unquote,
+} from '../source/tokens.ts';
 import { TYPE_KEYWORD, TYPE_NAME, withoutAnnotations } from './annotations.ts';
 
 /** `for_each_x(a) body` is parsed as `while (BLOCK_MACRO(for_each_x(a))) body`. */
@@ -21,9 +30,6 @@ const ENDS_STATEMENT = /^([;{}:)]|else|do)$/;
 
 /** What stands for the tokens from the one looked at up to `end`. */
 type Rewrite = { tokens: Token[]; end: number } | undefined;
-
-const made = (origin: Token, ...parts: (string | Token[])[]): Token[] =>
-  parts.flatMap((part) => (typeof part === 'string' ? madeAt(origin, part) : part));
 
 const unknown = (tokens: Token[]): Token[] =>
   made(tokens[0]!, UNKNOWN, '(', JSON.stringify(spell(tokens)), ')');
@@ -161,6 +167,9 @@ class Simplifier {
   }
 }
 
+const isMeaningful = ({ text }: Token, before?: Token): boolean =>
+  /^__(free|cleanup)$/.test(text) || (text === 'const' && before?.text === 'static');
+
 export function simplify(tokens: Token[], isTypedef: (name: string) => boolean): Token[] {
-  return new Simplifier(isTypedef).simplify(withoutAnnotations(tokens, /^__(free|cleanup)$/));
+  return new Simplifier(isTypedef).simplify(withoutAnnotations(tokens, isMeaningful));
 }

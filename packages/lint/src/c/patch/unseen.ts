@@ -1,0 +1,165 @@
+// Lines that a diff does not show were there before it, so they cannot name anything that it adds.
+import type { Expression, FunctionNode } from '../../ir.ts';
+import { releasesFor } from '../dialect/releases.ts';
+import { callAt, made, spell, type Token } from '../source/tokens.ts';
+import { enclosingFunction } from '../syntax/outline.ts';
+import { skipped, valueNames } from '../syntax/skipping.ts';
+import { GIVES_BACK, stitch, type Stitching } from '../syntax/stitching.ts';
+import type { PartlyShown } from './excerpts.ts';
+import type { FileLowerer } from './file-lowerer.ts';
+import type { Linker } from './linker.ts';
+import { registrationsIn } from './registrations.ts';
+import type { Translation } from './translation.ts';
+
+export const CALLBACK_HEAD = /^[^{]*\(\s*(patch_object|struct klp_object) ?\* ?\w+\s*\)/;
+const ALWAYS_THERE = /^(current|jiffies)$/;
+
+/** Old functions which the diff changes so that they may clean up what it adds. Unseen lines may call them. */
+function changedHelpers(linker: Linker, file: Translation): Token[] {
+  const registered = new Set(registrationsIn(file).map(({ callback }) => callback.text));
+  return file.items.flatMap((item) => {
+    const { tokens, heading, kind } = item;
+    const text = kind === 'fragment' || !tokens[0]!.added ? enclosingFunction(item) : undefined;
+    if (text === undefined || registered.has(text)) return [];
+    const mayCleanUp =
+      CALLBACK_HEAD.test(heading ?? spell(tokens.slice(0, 20))) ||
+      tokens.some((token) => token.added && GIVES_BACK.test(token.text));
+    return mayCleanUp && tokens.some((token) => linker.concernsPatch(token, file))
+      ? { ...tokens[0]!, text }
+      : [];
+  });
+}
+
+/** A sign that the tree has shadow variables already, and so may have a callback that frees them. */
+export function olderShadowIn(linker: Linker, file: Translation): Token | undefined {
+  const freesAll = linker.files.some((other) =>
+    other.file.tokens.some(({ text }) => text === 'klp_shadow_free_all'),
+  );
+  return file.tokens.find(({ text, added }, index) => {
+    if (!text.startsWith('klp_shadow_')) return false;
+    const id =
+      text.endsWith('alloc') && !freesAll ? callAt(file.tokens, index)?.args[1] : undefined;
+    const isOldId = id?.some((token) => /^[A-Z]/.test(token.text) && !linker.isAdded(token, file));
+    return !added || (isOldId === true && file.sources.some(({ whole }) => !whole));
+  });
+}
+
+/** All that the shown code has in common with unseen lines of `file`. */
+function oldNames(linker: Linker, file: Translation): Token[] {
+  const names = file.items.flatMap(({ kind, tokens }) => {
+    if (kind !== 'function' && kind !== 'fragment') return [];
+    const called = new Set(tokens.filter((_, index) => tokens[index + 1]?.text === '('));
+    return valueNames(tokens).flatMap((token) => {
+      if (!called.has(token)) return linker.isAdded(token, file) ? [] : token;
+      return token.added ? [] : made(token, ...releasesFor(token.text));
+    });
+  });
+  const shadows = olderShadowIn(linker, file);
+  return [
+    ...names,
+    ...(shadows ? made(shadows, 'klp_shadow_free_all') : []),
+    ...changedHelpers(linker, file),
+  ];
+}
+
+/** A function whose body is lowered later, since it may lead back to itself. */
+function deferred(linker: Linker, { text, at }: Token, lower: () => FunctionNode): Expression {
+  const node: FunctionNode = { name: text, at, parameters: [], body: [] };
+  linker.defer(() => Object.assign(node, lower()));
+  return { kind: 'function', function: node };
+}
+
+/** A callback of which the diff shows nothing. */
+export function unseenCallback(
+  linker: Linker,
+  lowerer: FileLowerer,
+  name: Token,
+  reason: string,
+): Expression {
+  return deferred(linker, name, () => {
+    const marker = skipped(name, reason, oldNames(linker, lowerer.file));
+    return lowerer.lowerBody(name, [], made(name, '{', marker, ';', 'return', '0', ';', '}'));
+  });
+}
+
+/** A callback, or a function that one calls. Its unseen lines may settle the accounts of older code. */
+export function partlyShownHelper(
+  linker: Linker,
+  lowerer: FileLowerer,
+  shown: PartlyShown,
+): Expression {
+  const { name, head, runs } = shown;
+  const { file } = lowerer;
+  return deferred(linker, name, () => {
+    const reason = `the diff shows only part of \`${name.text}\``;
+    const others = oldNames(linker, file).filter(({ text }) => text !== name.text);
+    const unseen = skipped(name, reason, others);
+    const body = stitch(runs, name, {
+      ...sharedOptions(linker, lowerer, shown),
+      unseen,
+      leave: made(name, 'return', CALLBACK_HEAD.test(head) ? '0' : unseen, ';'),
+    });
+    const parameters = /\((.*?)(\)|$)/.exec(head)?.[1]?.split(',') ?? [];
+    return lowerer.lowerBody(
+      name,
+      parameters.map((text) => ({ name: /(\w*)\W*$/.exec(text)![1]!, type: [] })),
+      body,
+    );
+  });
+}
+
+function sharedOptions(
+  linker: Linker,
+  lowerer: FileLowerer,
+  { name, runs }: PartlyShown,
+): Omit<Stitching, 'unseen' | 'leave'> {
+  const concernsPatch = (token: Token): boolean => linker.concernsPatch(token, lowerer.file);
+  const reason = `the diff does not show the conditions under which the changes to \`${name.text}\` run`;
+  const reached = runs.flat().filter(concernsPatch);
+  return {
+    concernsPatch,
+    findFailure: lowerer.findFailure,
+    doubt: skipped(name, reason, reached),
+  };
+}
+
+/**
+ * A changed function of the kernel's. Its unseen lines keep the kernel's own books, and its unseen
+ * variables are as unknown as its arguments.
+ */
+export function partlyShownReplacement(
+  linker: Linker,
+  lowerer: FileLowerer,
+  shown: PartlyShown,
+): Expression {
+  const { name, runs } = shown;
+  const { file } = lowerer;
+  return deferred(linker, name, () => {
+    const body = stitch(runs, name, {
+      ...sharedOptions(linker, lowerer, shown),
+      unseen: [],
+      leave: made(name, 'return', ';'),
+    });
+    const tokens = runs.flat();
+    const notLocal = new Set(
+      tokens.flatMap(({ text }, index) => {
+        const next = tokens[index + 1]?.text;
+        return next === '(' || (tokens[index - 1]?.text === '&' && next !== '->') ? text : [];
+      }),
+    );
+    const locals = valueNames(tokens)
+      .map(({ text }) => text)
+      .filter(
+        (text) =>
+          /^_*[a-z]/.test(text) &&
+          !ALWAYS_THERE.test(text) &&
+          !notLocal.has(text) &&
+          !file.definitions.has(text),
+      );
+    return lowerer.lowerBody(
+      name,
+      [...new Set(locals)].map((text) => ({ name: text, type: [] })),
+      body,
+    );
+  });
+}

@@ -1,0 +1,223 @@
+import { describe, expect, test } from 'vitest';
+import { added, fileDiff, hunk, lint } from './lint.ts';
+import { CODE, module } from './module.ts';
+
+/** The rules that report, with a `?` after each warning's. */
+async function verdict(files: Record<string, string>): Promise<string> {
+  const { all } = await lint(files);
+  return all
+    .map(({ rule, severity }) => rule + (severity === 'warning' ? '?' : ''))
+    .toSorted()
+    .join(' ');
+}
+const inKernel = (...hunks: string[]) => verdict({ 'fix.patch': fileDiff('fs/sync.c', ...hunks) });
+
+describe('load and unload hooks', () => {
+  const hooks = (load: string, unload: string) =>
+    hunk(
+      9,
+      added(
+        `static void *buf;\nvoid on(void) { ${load} }\nvoid off(void) { ${unload} }\nKPATCH_LOAD_HOOK(on);\nKPATCH_UNLOAD_HOOK(off);`,
+      ),
+    );
+
+  test.each([
+    ['buf = kmalloc(8, GFP_ATOMIC);', 'kfree(buf);', ''],
+    ['buf = kmalloc(8, GFP_ATOMIC);', '', 'resource-leak'],
+    ['buf = kmalloc(8, GFP_KERNEL);', 'kfree(buf);', 'sleep-in-atomic'],
+    ['buf = handler; handler = NULL;', 'handler = buf;', ''],
+  ])('%s then %s', async (load, unload, expected) => {
+    expect(await inKernel(hooks(load, unload))).toBe(expected);
+  });
+
+  test('an object may have one in each of its files', async () => {
+    const diff = (unload: string) =>
+      fileDiff('mm/util.c', hooks('buf = kmalloc(8, GFP_ATOMIC);', unload)) +
+      fileDiff('fs/aio.c', hooks('', ''));
+    expect(await verdict({ 'a.patch': diff('kfree(buf);') })).toBe('');
+    expect(await verdict({ 'a.patch': diff('') })).toBe('resource-leak');
+  });
+});
+
+describe.each([
+  ['state __section(".kpatch.system_states") = { .id = 9 }', 'state.data'],
+  [
+    'states[] __kpatch_section(.kpatch.system_states) = { { .id = 8 }, { .id = 9 } }',
+    'states[1].data',
+  ],
+])('the system state %s', (declaration, data) => {
+  const handOver = (release: string) =>
+    hunk(
+      9,
+      added(`static struct klp_state ${declaration};
+static int take(patch_object *obj) {
+  struct klp_state *older = klp_get_prev_state(9);
+  ${data} = older ? older->data : kmalloc(8, GFP_KERNEL);
+  return ${data} ? 0 : -ENOMEM;
+}
+static void give(patch_object *obj) { ${release} }
+KPATCH_PRE_PATCH_CALLBACK(take);
+KPATCH_POST_UNPATCH_CALLBACK(give);`),
+    );
+
+  test('is handed over, since a diff replaces', async () => {
+    expect(
+      await inKernel(handOver('if (!klp_get_prev_state(9)) kfree(klp_get_state(9)->data);')),
+    ).toBe('');
+  });
+  test('belongs to the older patch until then', async () => {
+    expect(await inKernel(handOver('kfree(klp_get_state(9)->data);'))).toMatch(/^[^?]+$/);
+  });
+});
+
+describe('a statement that does not parse', () => {
+  const withGive = (body: string) => ({
+    'a.c':
+      CODE.replace('kfree(buf);', body) +
+      module('.callbacks = { .pre_patch = take, .post_unpatch = give }'),
+  });
+  test.each([
+    ['x = = 1;', 'not-followed? resource-leak'],
+    ['x = = 1; kfree(buf);', 'not-followed?'],
+    ['FREE(buf buf);', 'not-followed?'],
+    ['pr_info("x"; kfree(buf);', 'not-followed?'],
+    ['int n = 1 +; kfree(buf); n++;', 'not-followed?'],
+    ['if (a b) { pr_info("x"); } kfree(buf); kfree(buf);', 'double-release not-followed?'],
+    ['while (a b) { break; } rtnl_lock(); kfree(buf);', 'lock-held-on-return not-followed?'],
+    ['pr_info("x")\nif (x) return; kfree(buf);', 'not-followed? resource-leak'],
+  ])('%s', async (body, expected) => {
+    expect(await verdict(withGive(body))).toBe(expected);
+  });
+});
+
+describe('a template', () => {
+  const template = (code: string, init = '', exit = '') => ({
+    'a.c': `${code}${module('.callbacks = { .pre_patch = take, .post_unpatch = give }', init)}
+static void stop(void) { ${exit} }\nmodule_exit(stop);`,
+  });
+  const twice = CODE.replace('kfree(buf);', 'kfree(buf); kfree(buf);');
+  const errorsIn = async (files: Record<string, string>) => {
+    const { all, errors } = await lint(files);
+    expect(all.length).toBeGreaterThan(errors.length);
+    return errors.map(({ rule }) => rule).join(' ');
+  };
+
+  test.each([
+    '@STEPS@;',
+    '@@STEPS@@\n',
+    '%%STEPS%%;',
+    '${STEPS};',
+    'if (@CHECK@) return -EINVAL;',
+    'int n = @@COUNT@@;',
+    '@SETUP@(1);',
+  ])('with %j in init has its callbacks checked', async (init) => {
+    expect(await errorsIn(template(CODE, init))).toBe('');
+    expect(await errorsIn(template(twice, init))).toBe('double-release');
+  });
+
+  test('may have placeholders between definitions, in names and among objects', async () => {
+    const source = (code: string) =>
+      `@@INCLUDES@@\n${template(code)['a.c']}`
+        .replaceAll('take', 'take_@ID@')
+        .replace(', { } };', ',\n@@OBJECTS@@\n};');
+    expect(await errorsIn({ 'a.c': source(CODE) })).toBe('');
+    expect(await errorsIn({ 'a.c': source(twice) })).toBe('double-release');
+  });
+
+  test.each(['buf = kmalloc(8, GFP_KERNEL);', 'proc_create("x", 0, NULL, &ops);'])(
+    'may undo %s in a placeholder',
+    async (take) => {
+      const code = `static void *buf;\nstatic int take(struct klp_object *obj) { ${take} return 0; }
+static void give(struct klp_object *obj) { @UNDO@; }\n`;
+      expect(await errorsIn(template(code))).toBe('');
+    },
+  );
+});
+
+describe('a function that a diff shows in part', () => {
+  const top = hunk(
+    9,
+    added(`static char *cache;\nstatic DEFINE_MUTEX(fix_lock);
+static void fill(void) { if (!cache) cache = kmalloc(8, GFP_KERNEL); }
+static void done(patch_object *obj) { pr_info("done"); }\nKPATCH_POST_UNPATCH_CALLBACK(done);`),
+  );
+  const shown = (...runs: string[]) =>
+    inKernel(
+      top,
+      ...runs.map((run, index) =>
+        hunk(100 * (index + 1), run, 'static int flush(struct file *file)'),
+      ),
+    );
+  const LAZY = '+\t\tif (!cache)\n+\t\t\tcache = kmalloc(8, GFP_KERNEL);';
+  const ATTACH = '+\tklp_shadow_get_or_alloc(file, 7, 1, GFP_KERNEL, NULL, NULL);';
+  const DETACH = '+\tklp_shadow_free(file, 7, NULL);';
+  const LOCK = '+\tmutex_lock(&fix_lock);';
+  const UNLOCK = '+\tmutex_unlock(&fix_lock);';
+  const deeper = (line: string) => line.replace('\t', '\t\t');
+
+  test.each([
+    ['after the rest of a call', [` \t\t\t  flags);\n${LAZY}`]],
+    ['after the rest of a condition', [` \t    b) {\n${LAZY}\n \t}`]],
+    ['in an else', [` \t\treturn 0;\n \t} else {\n${LAZY}`]],
+    ['in a case', [` \t\tbreak;\n \tcase 2:\n${LAZY}\n \t\tbreak;\n \tdefault:`]],
+    ['after a return under an unseen test', [' \t\treturn -EIO;\n+\tfill();']],
+    ['before the end of a do loop', [`${LAZY}\n \t} while (more);\n \tif (a &&`]],
+    ['before a jump to an unseen label', [`${LAZY}\n \t\tgoto out;`]],
+    [
+      'into a static of its own',
+      ['+\tstatic char *own;\n+\tif (!own)\n+\t\town = kmalloc(8, GFP_KERNEL);'],
+    ],
+    ['of a shadow that an error path keeps', [`${ATTACH}\n \tif (err)\n \t\tgoto out;\n${DETACH}`]],
+  ])('leaks an allocation %s', async (_, runs) => {
+    expect(await shown(...runs)).toBe('resource-leak');
+  });
+
+  test.each([
+    ['a shadow freed three lines later', [`${ATTACH}\n \tsync(file);\n${DETACH}`]],
+    ['a shadow freed in a later hunk', [`${ATTACH}\n \tif (err)\n \t\tgoto out;`, DETACH]],
+    ['a shadow freed after a switch', [ATTACH, ` \t\tbreak;\n \t}\n${DETACH}`]],
+    [
+      'a lock dropped in a later hunk',
+      [`${LOCK}\n \tif (x) {`, ` \t}\n${UNLOCK}\n \treturn 0;\n }`],
+    ],
+    ['a lock dropped on an error path too', [LOCK, `${deeper(UNLOCK)}\n \t\tkfree(name);`, UNLOCK]],
+    [
+      'a lock dropped in a block whose end is unseen',
+      [`${LOCK}\n \tif (err) {\n${deeper(UNLOCK)}`, UNLOCK],
+    ],
+    [
+      'a lock held within one long block',
+      [` \tif (x) {\n${deeper(LOCK)}`, `${deeper(UNLOCK)}\n \t}`],
+    ],
+    [
+      'a flag that unseen lines may set',
+      [` \tint err = 0;\n${LOCK}`, ` \tif (err)\n \t\tlog();\n${UNLOCK}`],
+    ],
+    [
+      "a lock of the kernel's that unseen lines drop",
+      [' \tspin_lock(&file->lock);\n+\tcache = NULL;', `${LOCK}\n${UNLOCK}`],
+    ],
+    ['memory that goes to the kernel', ['+\tname = kmalloc(8, GFP_KERNEL);\n+\tcache = NULL;']],
+  ])('has no fault in %s', async (_, runs) => {
+    expect(await shown(...runs)).toBe('');
+  });
+
+  test('has no error where an unseen condition decides', async () => {
+    expect(await shown(deeper(LOCK), `+\tif (x)\n${deeper(UNLOCK)}`)).toMatch(
+      /^(not-followed\? ?)+$/,
+    );
+  });
+
+  test('has no error where the tree has shadow variables already', async () => {
+    expect(
+      await inKernel(hunk(50, ` \tflag = klp_shadow_get(file, 7);\n${ATTACH}`, 'int f(void)')),
+    ).toBe('not-followed?');
+  });
+
+  test.each([
+    [[`${LOCK}\n \tif (err)\n \t\treturn err;`, UNLOCK], 'lock-held-on-return'],
+    [[`${LOCK}\n${UNLOCK}\n${UNLOCK}`], 'double-release'],
+  ])('%j is %s', async (runs, rule) => {
+    expect(await shown(...runs)).toBe(rule);
+  });
+});
