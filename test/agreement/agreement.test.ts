@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compile } from '../../packages/cli/src/build/compile.ts';
+import { faultKinds } from '../../packages/kernel-api/src/index.ts';
 import { builtinRules, lintFiles } from '../../packages/lint/src/index.ts';
 import { verify } from '../../packages/runtime/src/index.ts';
 import { workspace } from '../helpers/cli.ts';
@@ -10,23 +11,65 @@ import { patchSources } from './generate.ts';
 const seed = Number(process.env.AGREEMENT_SEED ?? 5);
 const numRuns = Number(process.env.AGREEMENT_RUNS ?? 60);
 
-const errorsOf = ({ diagnostics }) =>
-  diagnostics.filter(({ severity }) => severity === 'error').map(({ message }) => message);
+const errorsOf = ({ diagnostics }) => diagnostics.filter(({ severity }) => severity === 'error');
 
-test('lint and verify agree on generated patches', { timeout: numRuns * 5000 }, async () => {
+async function check(folder, source: string, maxStates?: number) {
+  folder.write({ 'patch.ts': source });
+  const linted = await lintFiles([folder.path('patch.ts')], { rules: builtinRules });
+  const verified = verify(await compile(folder.path('patch.ts')), { maxStates });
+  return { lint: errorsOf(linted), search: errorsOf(verified), verified };
+}
+
+test('lint and verify find the same kinds of fault', { timeout: numRuns * 5000 }, async () => {
   const folder = workspace();
   const disagreements = [];
   let faulty = 0;
   for (const source of fc.sample(patchSources, { seed, numRuns })) {
-    folder.write({ 'patch.ts': source });
-    const linted = await lintFiles([folder.path('patch.ts')], { rules: builtinRules });
-    const verified = verify(await compile(folder.path('patch.ts')), { maxStates: 400 });
-    const [lint, search] = [errorsOf(linted), errorsOf(verified)];
+    const { lint, search } = await check(folder, source, 400);
     if (search.length > 0) faulty++;
-    if (lint.length > 0 !== search.length > 0)
-      disagreements.push({ source, lint, search, incomplete: verified.incomplete });
+    // `verify` does not go on past a fault, and `lint` names one fault for each resource.
+    const shareAKind = search.some(({ rule }) =>
+      lint.some((error) => faultKinds[rule].lintRules.includes(error.rule)),
+    );
+    if (!shareAKind && lint.length + search.length > 0)
+      disagreements.push({
+        source,
+        found: [...lint, ...search].map(({ rule, message }) => `${rule}: ${message}`),
+      });
   }
   expect(disagreements).toEqual([]);
   expect(faulty / numRuns).toBeGreaterThan(0.25);
   expect(faulty / numRuns).toBeLessThan(0.75);
 });
+
+/** Pre-patch, post-patch, pre-unpatch and post-unpatch are `a` to `d`, and `x` is a pre-patch that fails. */
+const LIVES = [
+  { object: 'vmlinux', longest: 8, expected: ['x', 'ad', 'abcd', 'abcbcd', 'abcbcbcd'] },
+  { object: 'virtio_net', longest: 4, expected: ['', 'x', 'ad', 'xad', 'adad', 'abcd'] },
+];
+
+// The patch notes its callbacks, and at exit leaks from a line that says which sequence they made.
+test.each(LIVES)(
+  'lint and verify run the same sequences of callbacks for $object',
+  async ({ object, longest, expected }) => {
+    const sequences = [...expected, 'any other'];
+    const source = `${expected.map((life) => `${life === expected[0] ? 'function exit() {' : 'else'} if (seen === '${life}') while (!kzalloc(1));`).join('\n')}
+else if (seen.length <= ${longest}) while (!kzalloc(1)); }
+import { definePatch, kfree, kzalloc } from 'klpkit/sdk';
+let seen = '';
+const note = (letter) => void (seen = seen.length > ${longest} ? 'too long to tell' : seen + letter);
+function prePatch() {
+  const probe = seen === '' ? kzalloc(1) : undefined;
+  kfree(probe);
+  note(probe === null ? 'x' : 'a');
+  return probe === null ? -12 : 0;
+}
+const callbacks = { prePatch, postPatch: () => note('b'), preUnpatch: () => note('c'), postUnpatch: () => note('d') };
+export default definePatch({ name: 'fix', exit, objects: [{ name: '${object}', funcs: [], callbacks }] });`;
+    const { lint, search, verified } = await check(workspace(), source);
+    const seenBy = (errors) => [...new Set(errors.map(({ line }) => sequences[line - 1]))].sort();
+    expect(verified.complete).toBe(true);
+    expect(seenBy(lint)).toEqual(expected.toSorted());
+    expect(seenBy(search)).toEqual(expected.toSorted());
+  },
+);

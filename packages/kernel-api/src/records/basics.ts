@@ -184,7 +184,7 @@ export const basics = (): Table => [
   [
     'include/linux/cpumask.h',
     {
-      [spell('for_each_', 'possible online present', '_cpu')]: NEVER_EMPTY,
+      [`for_each_cpu ${spell('for_each_', 'possible online present', '_cpu')}`]: NEVER_EMPTY,
       [spell('num_', 'possible online present', '_cpus')]: { returns: { min: 1 } },
     },
   ],

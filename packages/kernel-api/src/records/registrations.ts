@@ -47,7 +47,13 @@ export const registrations = (): Table => [
     registered('netdev', 'register_netdevice', 'unregister_netdevice unregister_netdevice_queue', {
       both: { sleeps: true, needsLocks: [RTNL] },
     }),
-    { for_each_netdev: {} },
+    // Linux always has the loopback device, and the simulator has none.
+    {
+      for_each_netdev: does(
+        { does: 'collection', least: 1 },
+        { typescript: does({ does: 'collection', least: 0 }) },
+      ),
+    },
   ],
   [
     'include/linux/inetdevice.h',

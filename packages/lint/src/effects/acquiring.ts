@@ -109,7 +109,7 @@ export class Acquiring {
             acquisition,
             takenBy: call.name,
             guessed,
-            beside: acquisition.nature === 'lock' ? beside : undefined,
+            beside,
             within: within === undefined ? undefined : key.pop(),
             mayHaveFailed: !behaviour.failure,
           };

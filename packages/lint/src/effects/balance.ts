@@ -63,7 +63,8 @@ export function checkLeaks(machine: Machine, ledger: PathLedger): Guard {
     // The events that a notifier gets come in pairs that the analysis does not model.
     if (run.actor.role === 'handler' && !run.caller && !isDeferred(holding) && attempts.length > 0)
       continue;
-    const container = within && ledger.ownerOf(within);
+    // What goes with something else that leaks is no second fault.
+    const container = holding.beside ?? (within ? ledger.ownerOf(within) : undefined);
     const held = logic.without(
       logic.and(isDeferred(holding) ? ALWAYS : settled, ledger.stillHeld(holding)),
       container ? container.held : NEVER,

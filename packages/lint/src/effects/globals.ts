@@ -121,7 +121,19 @@ export class Globals {
         ? lastSlot
         : undefined;
     history.writes.push({ ...machine.step(at), value, slot });
-    if (!write.marked && !machine.atomic && role !== 'replacement') this.checkSynchronized(write);
+    // One store of a word is safe by itself. It is an update, or a variable that is marked elsewhere, that needs more.
+    const before = this.interpreter.memory.contents(place);
+    const isUpdate = value.some(
+      ({ atom }) =>
+        isUnknown(atom) && atom.formula?.operands.some((operand) => isAmong(just(operand), before)),
+    );
+    if (
+      (isUpdate || this.shared.has(place)) &&
+      !write.marked &&
+      !machine.atomic &&
+      role !== 'replacement'
+    )
+      this.checkSynchronized(write);
   }
 
   /** A replacement changes globals as the original would. That is not the patch's to undo. */

@@ -166,7 +166,8 @@ export class Releasing {
       return machine.path;
     }
     const handle = key[0] ?? null;
-    const held = handle === null ? this.context.locks : ledger.under(handle);
+    const held =
+      handle === null ? [...this.context.locks, ...ledger.under(null)] : ledger.under(handle);
     for (const holding of held.filter(({ thing }) => kinds.includes(thing.kind))) {
       ledger.attempt(holding.group, at);
       ledger.give(holding, at);

@@ -57,6 +57,7 @@ export const globalOf = (place: Place): Thing => ({
   kind: 'global',
   nature: 'global',
   name: nameOf(place).replace(/\[\d+\]/g, '[]'),
+  partOf: place.parent && nameOf(place.parent),
 });
 
 const undoes = ({ run }: Step): boolean => isUndoing(run.actor);

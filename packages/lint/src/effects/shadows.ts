@@ -89,6 +89,7 @@ export class Shadows {
       this.ledger.attempt(groupOf(shadow.id), call.at);
       if (isGuess(shadow.object) || isGuess(shadow.id)) this.loseTrack(shadow.id);
       else this.detach(shadow, call.args[2], call);
+      this.settleWalk(shadow);
     });
   }
 
@@ -135,6 +136,25 @@ export class Shadows {
       if (!isGuess(id) && shadow.id !== id) continue;
       this.ledger.lose(shadow.holdings);
       this.ledger.loseReachable(just(shadow.data), 'escaped');
+    }
+  }
+
+  /** A walk over a list of the kernel's is taken to meet the objects that other code was called with. */
+  private settleWalk({ object, id }: Shadow): void {
+    const { logic, unknowns, run, path } = this.machine;
+    const list =
+      isUnknown(object) && typeof object.source?.key === 'number'
+        ? object.source.parent
+        : undefined;
+    if (list?.origin !== 'call') return;
+    const isOfList = (choice: number): boolean =>
+      unknowns.questions.get(choice)?.source?.parent === list;
+    const walks = logic.and(run.guard, logic.exists(path, isOfList));
+    for (const other of this.shadows.values()) {
+      const isElement = isUnknown(other.object) && other.object.source?.parent === list;
+      if (other.id !== id || isElement || !originOf(other.object)) continue;
+      this.ledger.lose(other.holdings, 'handedOver', walks);
+      this.machine.branch(walks, () => this.ledger.loseReachable(just(other.data), 'handedOver'));
     }
   }
 

@@ -29,6 +29,8 @@ export interface Thing {
   deferred?: DeferredKind;
   /** What identifies it. */
   name?: string;
+  /** For a global, the struct or array that it is in. */
+  partOf?: string;
   /** The variable that keeps it. */
   home?: string;
 }
@@ -143,6 +145,8 @@ export type Finding =
 export interface Shown {
   finding: Finding;
   order: readonly Event[];
+  /** Other warnings that have the same cause. */
+  alike?: Finding[];
   /** How the same mistake shows in an order that leaves nothing over. */
   otherwise?: Shown & { finding: UnheldRelease };
 }

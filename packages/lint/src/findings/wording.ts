@@ -455,11 +455,19 @@ const capitalised = (subject: string): string =>
   );
 
 /** `rule` is the one that reports it. */
-export function word({ finding, order: events, otherwise }: Shown, rule: string): WordedFinding {
+export function word(
+  { finding, order: events, otherwise, alike = [] }: Shown,
+  rule: string,
+): WordedFinding {
   const { subject, claim, why, notes: ownNotes = [] } = wordsOf(finding);
   const order = events.map(eventName);
   let detail = why ? `${claim}: ${why}` : claim;
-  let notes = ownNotes;
+  let notes = [
+    ...ownNotes,
+    ...alike.flatMap((other) =>
+      note(other.at, 'thing' in other ? `the same for ${thingName(other.thing)}` : 'the same here'),
+    ),
+  ];
   if (otherwise) {
     const other = unheld(otherwise.finding);
     const { at } = otherwise.finding;

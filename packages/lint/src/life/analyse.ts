@@ -1,6 +1,7 @@
 import type { LintCode, LintPatch } from '@klpkit/sdk';
 import { isClosure } from '../analysis/values.ts';
 import type { Shown } from '../findings/finding.ts';
+import { oneForEachCause } from '../findings/merge.ts';
 import { rulesFor } from '../findings/rule-ids.ts';
 import { type WordedFinding, word } from '../findings/wording.ts';
 import type { Program } from '../ir.ts';
@@ -41,7 +42,7 @@ export function analyse(program: Program, setting: Setting): AnalysedPatch[] {
     const first = run({ ...FULL, moves: (module) => module < MODULES_AT_ONCE });
     count = first.patchCount;
     if (first.foundNothing) continue;
-    const findings = finish(program, first, run).map((shown) => {
+    const findings = oneForEachCause(finish(program, first, run)).map((shown) => {
       const rules = rulesFor(shown.finding);
       return word(shown, rules.find(setting.isOn) ?? rules[0]!);
     });
