@@ -55,7 +55,7 @@ function asDiff(item: Case) {
   );
 }
 
-describe.each(['resources', 'control', 'globals', 'habits', 'mixed'])('%s', (name) => {
+describe.each(['resources', 'control', 'globals', 'habits', 'mixed', 'kernel'])('%s', (name) => {
   for (const item of readCases(name)) {
     const forms = [{ 'fix.c': asModule(item) }] as Record<string, string>[];
     if (!item.parts.init && !item.parts.exit) forms.push({ 'fix.patch': asDiff(item) });

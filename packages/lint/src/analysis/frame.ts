@@ -75,6 +75,13 @@ export function resume({ machine, frame }: Evaluator, matches: (jump: Jump) => b
     machine.path = machine.logic.or(machine.path, guard);
 }
 
+/** Runs a loop or a switch, out of the way of jumps that wait for one around it. */
+export function withOwnJumps({ frame }: Evaluator, action: () => void): void {
+  const waiting = takeJumps(frame, ({ kind }) => kind === 'break' || kind === 'continue');
+  action();
+  frame.jumps.push(...waiting);
+}
+
 /** Matches a `break` or `continue` that is meant for the loop with this label. */
 export const aimedAt =
   (kind: Jump['kind'], label: string | undefined) =>

@@ -7,6 +7,7 @@ import {
   childScope,
   resume,
   takeJumps,
+  withOwnJumps,
 } from './frame.ts';
 import { NEVER } from './logic.ts';
 import { runLoop } from './loops.ts';
@@ -87,13 +88,15 @@ function runStatement(interpreter: Evaluator, statement: Statement, scope: Scope
     case 'if':
       return runIf(interpreter, statement, scope);
     case 'loop':
-      return runLoop(interpreter, statement, scope, (round) =>
-        runStatements(interpreter, statement.body, childScope(round)),
+      return withOwnJumps(interpreter, () =>
+        runLoop(interpreter, statement, scope, (round) =>
+          runStatements(interpreter, statement.body, childScope(round)),
+        ),
       );
     case 'each':
-      return runEach(interpreter, statement, scope);
+      return withOwnJumps(interpreter, () => runEach(interpreter, statement, scope));
     case 'switch':
-      return runSwitch(interpreter, statement, childScope(scope));
+      return withOwnJumps(interpreter, () => runSwitch(interpreter, statement, childScope(scope)));
     case 'label':
       return resume(interpreter, goesTo(statement));
     case 'break':

@@ -1,6 +1,14 @@
 import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
-import { type Place, type Value, isPlace, just, nameOf, only } from '../analysis/values.ts';
+import {
+  type Place,
+  type Value,
+  isPlace,
+  isUnknown,
+  just,
+  nameOf,
+  only,
+} from '../analysis/values.ts';
 import type { Holding, PathLedger } from './path-ledger.ts';
 
 const WRITE_PERMISSIONS = 0o222;
@@ -46,7 +54,12 @@ export class Tunables {
   offerWrites(): void {
     const { machine, memory } = this.interpreter;
     for (const [place, { name, when, at }] of this.writable) {
-      if (place.wasRead !== 'in order') continue;
+      // Until something has looked at an unknown value, another would be no different.
+      if (
+        place.wasRead !== 'in order' &&
+        memory.contents(place).every(({ atom }) => isUnknown(atom))
+      )
+        continue;
       machine.branch(machine.logic.and(when(), machine.logic.choose('event')), () => {
         machine.event({ type: 'written', variable: name });
         memory.write(place, just(machine.unknowns.fresh(name, 'data')), at);
