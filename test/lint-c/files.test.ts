@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { largeCPatch } from '../bench/large-c.ts';
 import { lint } from './lint.ts';
 import { CODE, init, module, objects, PATCH } from './module.ts';
 
@@ -104,4 +105,15 @@ void pool_close(void) { ${close} }\n`;
       'static int start(void) { return !kmalloc(1, GFP_KERNEL); }\nmodule_init(start);';
     expect(await lint({ 'a.c': source })).toMatchObject({ all: [], patches: [] });
   });
+});
+
+test('a cumulative patch of copied kernel code is checked completely', async () => {
+  expect((await lint(largeCPatch(12))).all).toEqual([]);
+  expect((await lint(largeCPatch(12, true))).all).toMatchObject([{ rule: 'resource-leak' }]);
+});
+
+test("a header is found in the module's top folder", async () => {
+  const source = `#include "give.h"\n${CODE.replace('kfree', 'GIVE')}${module('.callbacks = { .pre_patch = take, .post_unpatch = give }')}`;
+  const { errors } = await lint({ 'give.h': '#define GIVE(p) 0\n', 'fix/a.c': source });
+  expect(errors).toMatchObject([{ rule: 'resource-leak' }]);
 });

@@ -15,6 +15,8 @@ export interface Variable {
   name: string;
   /** It is declared to be set later, so its first value is no constant of the author's. */
   isSlot?: boolean;
+  /** Nothing writes to it, or to a part of it, once it is set up. */
+  isConstant?: boolean;
 }
 
 /** One bit is a boolean. */

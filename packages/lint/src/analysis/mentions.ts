@@ -5,6 +5,8 @@ export interface Mentions {
   variables: Set<Variable>;
   /** The variables that it assigns to, or takes the address of. */
   changed: Set<Variable>;
+  /** The variables that it hands to functions of the kernel's. */
+  handed: [callee: string, variable: Variable][];
   /** The kernel's functions and globals. */
   externals: Set<string>;
   /** Whether a part of it could not be read, and may name anything. */
@@ -17,6 +19,7 @@ export function mentionsIn(code: readonly (Expression | Statement)[]): Mentions 
   const found: Mentions = {
     variables: new Set(),
     changed: new Set(),
+    handed: [],
     externals: new Set(),
     isOpen: false,
   };
@@ -27,6 +30,11 @@ export function mentionsIn(code: readonly (Expression | Statement)[]): Mentions 
     if (node.kind === 'variable') found.variables.add(node.variable);
     else if (node.kind === 'external' || node.kind === 'global') found.externals.add(node.name);
     else for (const key in node) if (key !== 'at') pending.push(node[key as keyof Expression]);
+    if (node.kind === 'call' && 'name' in node.callee)
+      for (const argument of node.arguments) {
+        const given = argument.kind === 'address' ? argument.target : argument;
+        if (given.kind === 'variable') found.handed.push([node.callee.name, given.variable]);
+      }
     if (node.kind === 'unfollowed') found.isOpen ||= !node.reaches;
     const targets =
       node.kind === 'unfollowed'

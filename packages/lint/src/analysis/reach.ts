@@ -20,6 +20,8 @@ export class Reach {
   readonly writable = new Set<Place>();
   /** The kernel's functions and globals that it names. */
   readonly externals = new Set<string>();
+  /** Those of them that it gives a function of the patch's. */
+  readonly givenFunctions = new Set<string>();
   /** Whether it leads to code that could not be read. */
   isOpen = false;
 
@@ -38,10 +40,14 @@ export class Reach {
     return this.follow();
   }
 
-  private name({ variables, changed, externals, isOpen }: Mentions, scope: Scope): void {
+  private name({ variables, changed, handed, externals, isOpen }: Mentions, scope: Scope): void {
     this.isOpen ||= isOpen;
     for (const name of externals) this.externals.add(name);
+    for (const [callee, variable] of handed)
+      if (lookUpVariable(scope, variable)?.value?.some(({ atom }) => isClosure(atom)))
+        this.givenFunctions.add(callee);
     for (const variable of variables) {
+      if (variable.isConstant && this.namesOnly) continue;
       const place = lookUpVariable(scope, variable);
       if (!place) continue;
       const held = (place.value ?? []).map(({ atom }) => atom);

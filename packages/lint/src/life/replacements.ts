@@ -87,10 +87,14 @@ function relevanceTest({ knowledge }: AbstractKernel, patch: PatchShape): (code:
   const callbacks = patch.objects.flatMap((object) => Object.values(object.callbacks));
   const shared = new Reach(true).addValues(callbacks.map(({ code }) => code)).variables;
   return (code) => {
-    const { variables, externals } = new Reach(true).addValues([code]);
+    const { variables, externals, givenFunctions } = new Reach(true).addValues([code]);
     const records = [...externals].flatMap((name) => knowledge.record(name) ?? []);
+    // Work that runs the kernel's own code can outlive the patch.
+    const defersOwnCode =
+      variables.size > 0 || [...givenFunctions].some((name) => knowledge.record(name)?.effect);
     return (
-      records.some(({ effect }) => /^(shadow-|queue|get-previous)/.test(effect?.does ?? '')) ||
+      records.some(({ effect }) => /^(shadow-|get-previous)/.test(effect?.does ?? '')) ||
+      (defersOwnCode && records.some(({ effect }) => effect?.does === 'queue')) ||
       (variables.size > 0 && records.some(({ acquires }) => acquires)) ||
       [...variables].some((variable) => shared.has(variable))
     );

@@ -123,6 +123,9 @@ function lowerDeclaration(node: Syntax, scope: Scope): Lowered[] {
       lengthOf(declared, expressions),
     );
     if (storage !== 'static') return lowerLocal(variable, declared, scope);
+    variable.isConstant =
+      declared.shape.kind !== 'scalar' &&
+      node.children.some(({ type }) => type === 'type_qualifier');
     const { declaration, initialisers } = lowerStorage(variable, declared, expressions);
     scope.file.addStatic(declaration, initialisers);
     return [];
