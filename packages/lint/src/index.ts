@@ -183,7 +183,14 @@ class Linter {
     const diagnostic: Diagnostic = { rule: rule.name, severity, message, file, line, column };
     if (endLine !== undefined && endColumn !== undefined)
       Object.assign(diagnostic, { endLine, endColumn });
-    const key = JSON.stringify([rule.name, file, line, column, message]);
+    // The front end and the analysis may both say why one place is not followed, and the later says more.
+    const key = JSON.stringify([
+      rule.name,
+      file,
+      line,
+      column,
+      rule.name === 'not-followed' || message,
+    ]);
     const shown = this.diagnostics.has(key) ? notes : [...notes, ...variant];
     if (shown.length > 0) diagnostic.notes = shown;
     if (help) diagnostic.help = help;

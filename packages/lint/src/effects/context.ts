@@ -5,7 +5,7 @@ import type { KernelCall } from '../analysis/interpreter.ts';
 import { type Run, deedOf, shareTask } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
 import type { Machine } from '../analysis/machine.ts';
-import { type Atom, type Value, isOwn, isUnknown } from '../analysis/values.ts';
+import { type Atom, type Value, isOwn, isPlace, isUnknown } from '../analysis/values.ts';
 import type { Thing } from '../findings/finding.ts';
 import type { Knowledge } from '../knowledge.ts';
 import { locationKey } from '../location.ts';
@@ -51,8 +51,8 @@ export class TaskContext {
     );
   }
 
-  /** Reports a call that may sleep, on the paths where nothing may. */
-  checkSleep({ name, at }: KernelCall, when: Guard): void {
+  /** Reports a call that may sleep, on the paths where nothing may. `isAdded` if no copied code would make it. */
+  checkSleep({ name, at, args }: KernelCall, when: Guard, isAdded: boolean = false): void {
     const { machine } = this;
     const { run, logic } = machine;
     const sleeps = machine.within(when);
@@ -71,8 +71,10 @@ export class TaskContext {
         explain: () => ({ type: 'sleep', actor: run.actor, at, name, context, since }),
       });
     if (machine.atomic) report(ALWAYS, machine.atomic.name, machine.atomic.at);
+    const isOwnCall =
+      isAdded || args.flat().some(({ atom }) => isOwn(atom) && isPlace(atom) && atom.age < run.age);
     for (const holding of [
-      ...this.readSections.filter((lock) => this.answersFor(lock)),
+      ...this.readSections.filter((lock) => isOwnCall || this.answersFor(lock)),
       ...this.ledger.atomics,
     ])
       report(holding.held, thingOf(holding), holding.at, holding.escaped);
@@ -129,6 +131,7 @@ export class TaskContext {
         rank: 'lock',
         guard: machine.logic.without(ledger.stillHeld(lock), lock.beside?.held ?? NEVER),
         doubt: machine.logic.or(lock.escaped, lock.beside?.escaped ?? NEVER),
+        skippedAt: (lock.beside ?? lock).skippedAt,
         suspicion: lock.guessed?.suspicion,
         explain: (onPath) => {
           const unlock = lock.beside?.releases.find(({ guard }) => onPath(guard));

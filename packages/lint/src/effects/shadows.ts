@@ -66,7 +66,7 @@ export class Shadows {
   allocate(call: KernelCall, reuses: boolean, template: number | undefined): Value {
     const { machine, context } = this;
     const flags = call.args.slice(3, 4).filter((value) => !isClosure(only(value)));
-    if (!this.locker) context.checkSleep(call, context.allocationSleeps([NOTHING, ...flags]));
+    if (!this.locker) context.checkSleep(call, context.allocationSleeps([NOTHING, ...flags]), true);
     return this.eachSlot(call, (shadow) =>
       machine.branch(
         shadow.attached,

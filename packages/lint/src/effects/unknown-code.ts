@@ -117,7 +117,9 @@ export class UnknownCode {
     const { ledger, knowledge } = this;
     const { machine, memory } = this.interpreter;
     const names = [...reach.externals].filter((name) => knowledge.constant(name) === undefined);
-    const before = ledger.holdings.map(({ escaped }) => escaped);
+    const before = new Map(
+      [...ledger.holdings, ...ledger.locks].map((holding) => [holding, holding.escaped]),
+    );
     const globals = names
       .filter((name) => !knowledge.record(name))
       .map((name) => memory.global(name, true));
@@ -135,8 +137,8 @@ export class UnknownCode {
     ledger.lose(ledger.locks.filter(({ handle, beside }) => atoms.has(beside?.handle ?? handle)));
     this.deferred.doubt((handle) => atoms.has(handle));
     for (const name of names) this.doubtCallOf(name);
-    for (const [index, holding] of ledger.holdings.entries())
-      if (holding.escaped !== before[index]) holding.skippedAt ??= machine.site(at);
+    for (const [holding, escaped] of before)
+      if (holding.escaped !== escaped) holding.skippedAt ??= machine.site(at);
     // A function that has been handed over may be called at any later time.
     const mayRelease = names.some(
       (name) => knowledge.record(name)?.releases ?? conventions.tearsDown.test(name),
