@@ -45,11 +45,13 @@ export const faultKinds = {
     'unmatched-release',
     'double-release',
     'cross-object-release',
+    'shared-variable',
   ),
   'double-register': error(
     'Something is registered while it is registered already.',
     'Unregister it first. Post-patch runs again after a reversed disable.',
     'double-acquire',
+    'shared-variable',
   ),
   'use-after-free': error(
     "Freed memory, a destroyed workqueue, a thread that has ended or an unloaded patch's state is used.",

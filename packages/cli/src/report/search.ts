@@ -2,7 +2,7 @@
 
 import { printable } from '@klpkit/input';
 import { type UpgradeSummary, type VerifyOptions, type VerifyReport } from '@klpkit/runtime';
-import { count, printError } from '../io/terminal.ts';
+import { count, displayPath, printError } from '../io/terminal.ts';
 
 function describeUpgrade({ from, to, adds, keeps, reverts }: UpgradeSummary): string[] {
   const rows = Object.entries({ adds, keeps, reverts });
@@ -10,6 +10,18 @@ function describeUpgrade({ from, to, adds, keeps, reverts }: UpgradeSummary): st
     `  ${from} -> ${to}`,
     ...rows.map(([verb, names]) => `    ${verb}: ${names.join(', ') || 'nothing'}`),
   ];
+}
+
+function describeUnreached(ranges: VerifyReport['notReached']): string[] {
+  const byFile = new Map<string, string[]>();
+  for (const { file, line, endLine } of ranges)
+    byFile.set(file, [
+      ...(byFile.get(file) ?? []),
+      endLine > line ? `${line}-${endLine}` : String(line),
+    ]);
+  return [...byFile].map(
+    ([file, lines]) => `  Not reached: ${displayPath(file)}:${lines.join(', ')}`,
+  );
 }
 
 export function describeSearch(report: VerifyReport): string[] {
@@ -23,6 +35,7 @@ export function describeSearch(report: VerifyReport): string[] {
       ? [`  Unknown to this kernel, so given stand-ins: ${standIns.join(', ')}`]
       : []),
     ...(notExercised.length > 0 && !failed ? [`  Not exercised: ${notExercised.join(', ')}`] : []),
+    ...describeUnreached(report.notReached),
     ...report.upgrades.flatMap(describeUpgrade),
   ];
 }

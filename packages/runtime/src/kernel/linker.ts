@@ -9,10 +9,11 @@ import { Context, type ApiParts } from '../api/context.ts';
 import type { PluginRegistry } from '../api/registry.ts';
 import { isCode, type ModuleSource } from '../machine/module-source.ts';
 import { sleepable } from '../machine/sleepable.ts';
+import type { Parts } from '../machine/machine.ts';
 import type { Module } from '../machine/module.ts';
 import { ModuleHooks } from './module-hooks.ts';
 
-export type LinkerParts = ApiParts & { readonly registry: PluginRegistry };
+export type LinkerParts = ApiParts & Parts<'interruptions'> & { readonly registry: PluginRegistry };
 
 const API_COST = 50;
 /** The SDK's exports that need no kernel. */
@@ -40,7 +41,11 @@ function bindApi(parts: LinkerParts, module: Module): KernelApi {
       );
     const call = (...args: unknown[]): Blocking<unknown> => {
       parts.cpu.spend(API_COST);
-      return implementation(context, args);
+      if (!parts.interruptions.isWatching || !module.livepatch || !module.definition)
+        return implementation(context, args);
+      return parts.interruptions.around(name, parts.registry.records.get(name), () =>
+        implementation(context, args),
+      );
     };
     return sleepable(parts.scheduler, call, [name]);
   };

@@ -14,7 +14,7 @@ import type { Parts } from '../machine/machine.ts';
 import type { Module } from '../machine/module.ts';
 import { sleepable } from '../machine/sleepable.ts';
 
-type HookParts = Parts<'cpu' | 'scheduler'>;
+type HookParts = Parts<'cpu' | 'scheduler' | 'observers'>;
 
 /** The kernel's side of one loaded bundle's instrumented code. */
 export class ModuleHooks implements Hooks {
@@ -22,16 +22,19 @@ export class ModuleHooks implements Hooks {
   private readonly parts: HookParts;
   private readonly module: Module;
   private readonly program: Program;
+  private readonly reached: Uint8Array | undefined;
 
   constructor(parts: HookParts, module: Module, program: Program, api: object) {
     this.parts = parts;
     this.module = module;
     this.program = program;
     this.api = api;
+    this.reached = parts.observers.reachedSites?.(program);
   }
 
   at(site: number): void {
     this.parts.cpu.spend(1);
+    if (this.reached) this.reached[site] = 1;
     this.parts.scheduler.current.location = this.program.locate(site);
   }
 
@@ -74,6 +77,7 @@ export class ModuleHooks implements Hooks {
     name?: PropertyKey,
   ): Blocking<unknown> {
     this.parts.scheduler.current.location = this.program.locate(site);
+    if (this.reached) this.reached[site] = 1;
     if (typeof fn !== 'function')
       throw new TypeError(`${name === undefined ? show(fn) : String(name)} is not a function`);
     const coroutine = (fn as { [COROUTINE]?: Coroutine })[COROUTINE];

@@ -38,6 +38,8 @@ export interface Instrumented {
   body: string;
   /** Where each numbered site is in the bundle's code. */
   sites: Position[];
+  /** The statements and the calls by name, which report their sites as they run. */
+  marks: Map<number, AnyNode>;
   imports: string[];
   /** What the code does that `verify` cannot see into. */
   blindSpots: string[];
@@ -53,6 +55,7 @@ class Rewriter {
   private readonly imports: string[];
   private readonly counters: Counters;
   private readonly sites: Position[] = [];
+  private readonly marks = new Map<number, AnyNode>();
   private readonly blindSpots = new Set<string>();
   /** Functions that use their own `this`, or that cannot be moved into a generator. */
   private readonly usesThis = new Set<AnyNode>();
@@ -79,6 +82,7 @@ class Rewriter {
       body: `'use strict';${imports.map((node) => this.bind(node)).join('')}${code}
         return { definition: ${this.exported}, variables: ${variables} };`,
       sites: this.sites,
+      marks: this.marks,
       imports: this.imports,
       blindSpots: [...this.blindSpots],
       fieldCeilings: this.counters.fieldCeilings(),
@@ -107,6 +111,12 @@ class Rewriter {
 
   private site(node: AnyNode): number {
     return this.sites.push(node.loc!.start) - 1;
+  }
+
+  private mark(node: AnyNode): number {
+    const site = this.site(node);
+    this.marks.set(site, node);
+    return site;
   }
 
   private bind({ specifiers }: ImportDeclaration): string {
@@ -157,10 +167,11 @@ class Rewriter {
     if (!/Statement$|^(Variable|Class)Declaration$/.test(node.type)) return text;
     if (isFunction(parent) || /^(Labeled|Try)Statement$|^CatchClause$|^Export/.test(parent.type))
       return text;
-    const mark = `$klp.at(${this.site(node)});`;
-    if (/^(Program|BlockStatement|StaticBlock|SwitchCase)$/.test(parent.type)) return mark + text;
-    const isLoopHead = 'body' in parent && parent.body !== node;
-    return isLoopHead ? text : `{${mark}${text}}`;
+    const isInList = /^(Program|BlockStatement|StaticBlock|SwitchCase)$/.test(parent.type);
+    const isLoopHead = !isInList && 'body' in parent && parent.body !== node;
+    if (isLoopHead) return text;
+    const marked = `$klp.at(${this.mark(node)});${text}`;
+    return isInList ? marked : `{${marked}}`;
   }
 
   private print(node: AnyNode): string {
@@ -215,7 +226,7 @@ class Rewriter {
   private printCall(node: CallExpression): string {
     const { callee } = node;
     if (!this.inCoroutine || callee.type === 'Super') return this.copy(node);
-    const site = this.site(node);
+    const site = callee.type === 'Identifier' ? this.mark(node) : this.site(node);
     const args = `[${node.arguments.map((argument) => this.print(argument)).join(', ')}]`;
     if (callee.type !== 'MemberExpression') {
       return `(yield* $klp.call(${site}, ${this.print(callee)}, ${args}))`;
@@ -243,7 +254,7 @@ class Rewriter {
     const site = this.site(node);
     const parameters = this.within(false, () => node.params.map((p) => this.print(p)).join(', '));
     let body = this.within(true, () => this.print(node.body));
-    if (node.expression) body = `{$klp.at(${this.site(node.body)});return ${body};}`;
+    if (node.expression) body = `{$klp.at(${this.mark(node.body)});return ${body};}`;
     const required = node.params.findIndex(({ type }) => /^(Assignment|Rest)/.test(type));
     const arity = required < 0 ? node.params.length : required;
     const self = this.usesThis.has(node) ? 'this' : 'undefined';

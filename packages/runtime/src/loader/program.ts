@@ -6,7 +6,7 @@ import type { SourceLocation } from '@klpkit/sdk';
 import type { BundleCode } from '../bundle/format.ts';
 import type { Hooks } from './hooks.ts';
 import { instrument, type Instrumented } from './instrument.ts';
-import { parseSyntax } from './syntax.ts';
+import { parseSyntax, type Syntax } from './syntax.ts';
 
 /** One instance of a program, with variables of its own. */
 export interface LinkedProgram {
@@ -16,12 +16,15 @@ export interface LinkedProgram {
 
 /** A bundle's code, compiled once for any number of loads into any number of kernels. */
 export interface Program extends Omit<Instrumented, 'body' | 'sites'> {
+  syntax: Syntax;
+  siteCount: number;
   link(hooks: Hooks, console: object): LinkedProgram;
   locate(site: number): SourceLocation | undefined;
 }
 
 function compile({ code, sourceMap, sourceRoot = '' }: BundleCode): Program {
-  const { body, sites, ...facts } = instrument(parseSyntax(code));
+  const syntax = parseSyntax(code);
+  const { body, sites, ...facts } = instrument(syntax);
   const map = new TraceMap(sourceMap);
   const locations: (SourceLocation | undefined)[] = Array.from({ length: sites.length });
   const resolve = (site: number): SourceLocation | undefined => {
@@ -31,6 +34,8 @@ function compile({ code, sourceMap, sourceRoot = '' }: BundleCode): Program {
   };
   return {
     ...facts,
+    syntax,
+    siteCount: sites.length,
     // The inner function lets a bundle declare a `console` of its own.
     link: compileFunction(`return (() => {${body}})();`, ['$klp', 'console']) as Program['link'],
     locate: (site) => (locations[site] ??= resolve(site)),

@@ -117,6 +117,7 @@ export class Cpu {
       if (cause instanceof Oops)
         faults.report(cause.details.rule, cause.message, { location, stack, ...cause.details });
       else faults.report('oops', `${activity} threw: ${messageOf(cause)}`, { location, stack });
+      faults.untilFirstOops ??= faults.all.length;
       result = OOPSED;
     }
 

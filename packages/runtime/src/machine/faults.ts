@@ -20,6 +20,8 @@ export function describeFrame(frame: StackFrame): string {
 
 export class FaultLog {
   readonly all: Fault[] = [];
+  /** How many there were once the first had ended the code that caused it. Later ones may only follow from that. */
+  untilFirstOops: number | undefined;
   /** A fault in a loop or a timer is reported once. */
   private readonly seen = new Set<string>();
   private readonly events: EventStream;

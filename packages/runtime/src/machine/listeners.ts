@@ -5,6 +5,9 @@ import type { Module } from './module.ts';
 /** The kernel announces it by itself, each time that a module changes state. */
 export const MODULE_EVENT = 'module';
 
+/** Nothing happens after it. */
+export const REBOOT_EVENT = 'reboot';
+
 interface Listener {
   event: string;
   module: Module;
@@ -26,10 +29,18 @@ export class Listeners {
     return () => void this.all.delete(listener);
   }
 
+  /** The events that a script can raise, and that some module listens for. */
+  events(isWanted: (module: Module) => boolean = () => true): string[] {
+    const wanted = [...this.all].filter(
+      ({ event, module }) => event !== MODULE_EVENT && isWanted(module),
+    );
+    return [...new Set(wanted.map(({ event }) => event))];
+  }
+
   *announce(event: string, subject?: unknown): Blocking {
     for (const listener of Array.from(this.all)) {
       if (listener.event !== event || !this.all.has(listener)) continue;
-      yield* this.cpu.guard(`a ${event} notifier`, () => listener.hear(subject));
+      yield* this.cpu.guard(`the ${event} notifier`, () => listener.hear(subject));
     }
   }
 }

@@ -5,6 +5,7 @@ import { DeferredQueue } from './deferred.ts';
 import { EventStream } from './events.ts';
 import { FailureInjector } from './failures.ts';
 import { FaultLog } from './faults.ts';
+import { Interruptions } from './interruptions.ts';
 import { Ledger } from './ledger.ts';
 import { Listeners } from './listeners.ts';
 import { KernelLog } from './log.ts';
@@ -18,6 +19,8 @@ export interface Observers {
   onTouch?: (variable: Variable) => void;
   /** Told as a callback starts, and when it has returned. */
   aroundCallback?: (starts: boolean) => void;
+  /** For a program, where to put a 1 for each site that runs. */
+  reachedSites?: (program: object) => Uint8Array | undefined;
 }
 
 /** The parts of a kernel that know nothing of livepatch, of the kernel API or of loading code. */
@@ -29,6 +32,7 @@ export class Machine {
   readonly ledger = new Ledger(this.events, this.scheduler);
   readonly cpu = new Cpu(this.scheduler, this.faults, this.ledger);
   readonly deferred = new DeferredQueue(this.scheduler, this.ledger, this.cpu);
+  readonly interruptions = new Interruptions(this.scheduler, this.deferred);
   readonly listeners = new Listeners(this.cpu);
   readonly failures = new FailureInjector();
   readonly available: AvailableModules;

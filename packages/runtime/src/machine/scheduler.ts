@@ -109,6 +109,18 @@ export class Scheduler {
     return this.runUntil(done, this.clock.now + HUNG_AFTER);
   }
 
+  /** The threads and workers that will run by themselves, each after so many milliseconds. */
+  backgroundTasks(): { task: Task; delay: number }[] {
+    return [...this.tasks].flatMap((task) => {
+      if (task.persistent || !task.job) return [];
+      if (this.ready.has(task)) return [{ task, delay: 0 }];
+      if (!this.parked.has(task)) return [];
+      const { ready, deadline } = task.wait!;
+      const delay = ready?.() ? 0 : Math.max(0, deadline - this.clock.now);
+      return delay < Infinity ? [{ task, delay }] : [];
+    });
+  }
+
   /** Runs what can run without time passing. */
   settle(): void {
     this.runUntil(() => false, this.clock.now);

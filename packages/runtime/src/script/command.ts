@@ -27,6 +27,8 @@ export type ArgumentKind =
   | 'task'
   | 'sysctl'
   | 'fallible'
+  | 'kernel function'
+  | 'event'
   | 'variable';
 
 export interface CommandSpec {

@@ -30,6 +30,8 @@ export function namesOf(
     variable: () => modules.flatMap(({ variables }) => [...variables.keys()]),
     task: () => kernel.ps().map(({ name }) => name),
     sysctl: () => [...sysctlFiles(core).keys()],
+    'kernel function': () => [...core.registry.functions.keys()],
+    event: () => core.listeners.events(),
     fallible: () => [
       ...core.registry.fallible(),
       ...core.available.names().map((name) => `init:${name}`),

@@ -2,12 +2,13 @@ import { InputError, type InputPlace, didYouMean, printable } from '@klpkit/inpu
 import type { Bundle } from '../bundle/format.ts';
 import type { Kernel } from '../kernel/kernel.ts';
 import { numberIn, Refusal, type CommandSpec, type Shell } from './command.ts';
+import { interruptionCommands } from './interruption-commands.ts';
 import { linuxCommands } from './linux-commands.ts';
 import { parseLine, type Command } from './parse.ts';
 import { simulatorCommands } from './simulator-commands.ts';
 
 export const COMMANDS: ReadonlyMap<string, CommandSpec> = new Map(
-  Object.entries({ ...linuxCommands, ...simulatorCommands }),
+  Object.entries({ ...linuxCommands, ...simulatorCommands, ...interruptionCommands }),
 );
 
 /** What one command did. Its log lines and faults are in the kernel's events. */

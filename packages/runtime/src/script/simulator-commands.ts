@@ -1,8 +1,9 @@
 // The commands that only a simulator can offer.
 
-import { InputError } from '@klpkit/input';
+import { InputError, didYouMean } from '@klpkit/input';
 import type { HeldResource } from '@klpkit/sdk';
 import { describeFrame } from '../machine/faults.ts';
+import { freshObject } from '../machine/fresh.ts';
 import { CORE, type Kernel } from '../kernel/kernel.ts';
 import { findVariable } from '../kernel/view.ts';
 import { PROFILES } from '../livepatch/livepatch.ts';
@@ -170,6 +171,23 @@ export const simulatorCommands: Record<string, CommandSpec> = {
       if (!job) throw new Refusal('nothing is queued there');
       job.expedite();
       kernel[CORE].settle();
+    },
+  },
+  trigger: {
+    usage: 'EVENT',
+    summary: 'Call the notifiers of an event: reboot, inetaddr, or one of a plugin',
+    arity: [1, 1],
+    takes: ['event'],
+    run({ kernel }, [event = '']) {
+      const core = kernel[CORE];
+      const { scheduler, listeners } = core;
+      const events = listeners.events();
+      if (!events.includes(event))
+        throw new Refusal(`nothing listens for ${event}${didYouMean(event, events)}`);
+      scheduler.shell.guessed = false;
+      scheduler.start(scheduler.shell, listeners.announce(event, freshObject(scheduler.shell)));
+      scheduler.finish(scheduler.shell);
+      core.settle();
     },
   },
   get: {

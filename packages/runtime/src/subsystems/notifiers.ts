@@ -74,11 +74,11 @@ const RELAYS: Partial<
   Record<Chain, (subscriber: Subscriber, subject: KlpObject) => Blocking<unknown>>
 > = {
   module: (subscriber, { name, state }) => tell(subscriber, MODULE_EVENTS[state], { name }),
-  reboot: (subscriber) => tell(subscriber, SYS_RESTART, {}),
-  inetaddr(subscriber) {
+  reboot: (subscriber, command) => tell(subscriber, SYS_RESTART, command),
+  inetaddr(subscriber, address) {
     subscriber.hasAddress = !subscriber.hasAddress;
     const event = subscriber.hasAddress ? NETDEV_UP : NETDEV_DOWN;
-    return subscriber.owner.locked('rtnl lock', tell(subscriber, event, { ifa_label: 'lo' }));
+    return subscriber.owner.locked('rtnl lock', tell(subscriber, event, address));
   },
 };
 

@@ -13,6 +13,8 @@ import {
   type NetDevice,
 } from '@klpkit/sdk';
 
+export const STOCK_DRIVER = 'virtio_net';
+
 function vmlinux(api: KernelApi): ModuleDefinition {
   const global = (name: string): KernelVar<number> => api.kernel_var(name);
   const showing =
@@ -66,7 +68,7 @@ function vmlinux(api: KernelApi): ModuleDefinition {
 }
 
 function virtioNet(api: KernelApi): ModuleDefinition {
-  const name = 'virtio_net';
+  const name = STOCK_DRIVER;
   const devices = api.module_param('devices', 1, { description: 'How many devices init probes' });
   const ownDevices = (): NetDevice[] =>
     api.for_each_netdev().filter(({ driver }) => driver === name);

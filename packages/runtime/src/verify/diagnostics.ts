@@ -71,7 +71,7 @@ export function diagnosticOf(
   );
   return {
     rule,
-    severity: 'error',
+    severity: finding.isGuess ? 'warning' : 'error',
     message: order.length > 0 ? `${message}. Order of events: ${order.join(', ')}.` : message,
     ...(location ?? locateWords(testbed.bundles, subject === undefined ? [] : [subject])),
     ...(notes.length > 0 && { notes }),

@@ -5,6 +5,7 @@ import type { Core } from '../kernel/core.ts';
 import { VMLINUX, type Variable } from '../machine/module.ts';
 
 const MAX_FIELD_DEPTH = 3;
+const MAX_ELEMENTS = 8;
 
 /** A global, or a field of one, and the value that it had before any patch touched it. */
 export interface Original {
@@ -16,32 +17,33 @@ export function keyOf({ reference, value }: Original): string {
   return `${reference}=${JSON.stringify(value)}`;
 }
 
-/** The plain values in a global, by path. Lists are left out, as their positions shift. */
-function leavesOf(
-  value: unknown,
-  path: string,
-  leaves: Map<string, unknown> = new Map(),
-  depth: number = 0,
-): Map<string, unknown> {
-  if (value === null || ['string', 'boolean'].includes(typeof value) || Number.isFinite(value))
-    return leaves.set(path, value);
-  if (
-    typeof value !== 'object' ||
-    Object.getPrototypeOf(value) !== Object.prototype ||
-    depth === MAX_FIELD_DEPTH
-  )
-    return leaves;
-  for (const [field, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(value))) {
-    if (/^\w+$/.test(field)) leavesOf(descriptor.value, `${path}.${field}`, leaves, depth + 1);
-  }
-  return leaves;
+/** A plain value, and the element of a list that it is in, if it is in one. */
+interface Leaf {
+  value: unknown;
+  element: object | undefined;
 }
 
-function currentLeaves({ module, name, value }: Variable): Map<string, unknown> {
-  return leavesOf(
-    value,
-    module.name === VMLINUX || name.startsWith('/') ? name : `${module.name}:${name}`,
-  );
+/** The plain values in a global, by path. Of a list only objects count, as they can be told apart when positions shift. */
+function currentLeaves({ module, name, value: root }: Variable): Map<string, Leaf> {
+  const leaves = new Map<string, Leaf>();
+  const visit = (value: unknown, path: string, depth: number, element?: object): void => {
+    if (value === null || ['string', 'boolean'].includes(typeof value) || Number.isFinite(value)) {
+      leaves.set(path, { value, element });
+    } else if (Array.isArray(value) && depth < MAX_FIELD_DEPTH) {
+      for (const [index, each] of value.slice(0, MAX_ELEMENTS).entries())
+        if (typeof each === 'object' && each !== null)
+          visit(each, `${path}.${index}`, depth + 1, each);
+    } else if (
+      typeof value === 'object' &&
+      Object.getPrototypeOf(value) === Object.prototype &&
+      depth < MAX_FIELD_DEPTH
+    ) {
+      for (const [field, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(value)))
+        if (/^\w+$/.test(field)) visit(descriptor.value, `${path}.${field}`, depth + 1, element);
+    }
+  };
+  visit(root, module.name === VMLINUX || name.startsWith('/') ? name : `${module.name}:${name}`, 0);
+  return leaves;
 }
 
 /** What all paths together have shown of the globals. */
@@ -53,7 +55,7 @@ export class GlobalHistory {
 }
 
 export class GlobalWatch {
-  private readonly originals = new Map<Variable, Map<string, unknown>>();
+  private readonly originals = new Map<Variable, Map<string, Leaf>>();
   private readonly changed = new Set<string>();
   /** Left changed by an earlier load, so that their present values are no originals. */
   private readonly spoilt = new Set<string>();
@@ -75,6 +77,17 @@ export class GlobalWatch {
     };
   }
 
+  /** A patch cannot be blamed for a global that someone else changes under it, as `act` may. */
+  excuse<T>(act: () => T): T {
+    const before = [...this.originals.keys()].map(
+      (variable) => [variable, variable.value] as const,
+    );
+    const result = act();
+    for (const [variable, value] of before)
+      if (variable.value !== value) this.originals.get(variable)?.clear();
+    return result;
+  }
+
   /** Once no patch is loaded: what was left changed. */
   takeLeftovers(): Original[] {
     if (this.originals.size === 0 || this.core.modules.all().some(({ livepatch }) => livepatch))
@@ -91,9 +104,9 @@ export class GlobalWatch {
     for (const [variable, originals] of this.originals) {
       const now = currentLeaves(variable);
       const isGone = variable.module.unloaded || variable.unwatched;
-      for (const [reference, value] of originals) {
-        if (this.spoilt.has(reference)) continue;
-        const current = now.get(reference);
+      for (const [reference, { value, element }] of originals) {
+        if (this.spoilt.has(reference) || now.get(reference)?.element !== element) continue;
+        const current = now.get(reference)?.value;
         if (isGone) {
           this.changed.delete(reference);
         } else if (current !== value) {

@@ -1,34 +1,21 @@
-// What can happen next in a state. Each move is a few lines of script, so every path is a script.
+// What can happen next in a state.
 
 import type { Bundle } from '../bundle/format.ts';
 import { replacedFunctions } from '../livepatch/calls.ts';
 import type { Core } from '../kernel/core.ts';
-import type { FailurePoint } from '../machine/failures.ts';
 import type { Task } from '../machine/task.ts';
 import type { Transition } from '../livepatch/transition.ts';
 import { commandLine, enabledLine } from '../script/parse.ts';
+import type { Move } from './move.ts';
+import type { Settings } from './settings.ts';
 import type { VerifyOptions } from './types.ts';
-
-export interface Move {
-  /** For the order of events in a message. */
-  label: string;
-  lines: string[];
-  /** Part of the plain way out: finish the transition, disable, unload. */
-  teardown?: boolean;
-  /** A call or deferred code, which may count in a global without end. */
-  runsCode?: boolean | undefined;
-  /** The module or patch that it loads, which the kernel may refuse only with good reason. */
-  loads?: string | Bundle;
-  /** A call of a replacement, and the move to try as well if it turns out to sleep. */
-  call?: { task: string; patch: string; function: string; inBackground: Move | undefined };
-  /** How many calls it makes fail, and the fallible calls that it made before the last of them was added. */
-  failures?: { count: number; tried: ReadonlySet<unknown> };
-}
 
 export interface SearchSubject {
   /** Oldest first. */
   bundles: readonly Bundle[];
+  /** The modules that come and go. */
   targets: readonly string[];
+  settings: Settings;
   options: VerifyOptions;
 }
 
@@ -43,18 +30,15 @@ function withStall(move: Move): Move[] {
   return [move, { label: `${move.label} (it stalls)`, lines: ['stall t1', ...move.lines] }];
 }
 
-function loadMoves(core: Core, { bundles }: SearchSubject, bundle: Bundle): Move[] {
-  const { name, replace, parameters } = bundle.manifest;
+function loadMoves(core: Core, { bundles, settings }: SearchSubject, bundle: Bundle): Move[] {
+  const { name, replace } = bundle.manifest;
   const newer = bundles.slice(bundles.indexOf(bundle) + 1).map(({ manifest }) => manifest.name);
   const isDowngrade = core.livepatch.patches.some((patch) => newer.includes(patch.name));
   // Nobody stacks an older patch on a newer one.
   if (isDowngrade && !replace) return [];
   const replaces = replace && core.livepatch.patches.length > 0;
   const verb = isDowngrade ? 'downgrade to' : replaces ? 'upgrade to' : 'load';
-  const flips = parameters
-    .filter((each) => typeof each.default === 'boolean')
-    .map((each) => [`${each.name}=${Number(!each.default)}`]);
-  return [[], ...flips].flatMap((words) =>
+  return settings.loadArguments(bundle).flatMap((words) =>
     withStall({
       label: [verb, name, ...words].join(' '),
       lines: [commandLine('insmod', fileOf(bundle), ...words)],
@@ -165,6 +149,16 @@ function timeMoves({ deferred, scheduler }: Core): Move[] {
   return moves;
 }
 
+function eventMoves({ listeners }: Core): Move[] {
+  return listeners
+    .events((module) => module.livepatch)
+    .map((event) => ({
+      label: `the ${event} notifier is called`,
+      lines: [commandLine('trigger', event)],
+      event,
+    }));
+}
+
 export function movesFrom(core: Core, subject: SearchSubject): Move[] {
   const {
     scheduler,
@@ -176,46 +170,21 @@ export function movesFrom(core: Core, subject: SearchSubject): Move[] {
     ...subject.bundles.flatMap((bundle) => patchMoves(core, subject, bundle)),
     ...(transition ? transitionMoves(transition, stalled, subject) : []),
     ...subject.targets.flatMap((name) => moduleMoves(core, name)),
-    ...[...callers.flatMap((caller) => callMoves(core, caller, subject)), ...timeMoves(core)].map(
-      (move) => ({ ...move, runsCode: true }),
-    ),
+    ...[
+      ...callers.flatMap((caller) => callMoves(core, caller, subject)),
+      ...timeMoves(core),
+      ...eventMoves(core),
+    ].map((move) => ({ ...move, runsCode: true })),
   ];
   // A task that stalled an earlier transition must not stall the next one unasked.
   const leftover = [...scheduler.tasks]
     .filter((task) => task.stalled && task !== stalled)
     .map(({ name }) => `resume ${name}`);
+  moves.push(...subject.settings.changes(core));
   if (leftover.length === 0) return moves;
-  const mayStall = ({ lines }: Move): boolean => lines.some((line) => /^(insmod|echo) /.test(line));
+  const mayStall = ({ lines, changes }: Move): boolean =>
+    !changes && lines.some((line) => /^(insmod|echo) /.test(line));
   return moves.map((move) =>
     mayStall(move) ? { ...move, lines: [...leftover, ...move.lines] } : move,
   );
-}
-
-function describeFailure({ name, nth }: FailurePoint): string {
-  const [step, object] = name.split(':');
-  if (step === 'init') return `the init of ${object} fails`;
-  if (step === 'resolve') return `${object} is refused before its pre-patch`;
-  if (step === 'patch') return `patching ${object} fails`;
-  return `${name}${nth > 1 ? ` call ${nth}` : ''} fails`;
-}
-
-/** The same move with one more of its fallible calls failing. A second failure is tried only in code that the first led to. */
-export function failingVariants(move: Move, points: readonly FailurePoint[], core: Core): Move[] {
-  const { count = 0, tried = new Set() } = move.failures ?? {};
-  if (count === 2) return [];
-  const failures = { count: count + 1, tried: new Set(points.map(({ site }) => site)) };
-  // The documentation says that no post-unpatch follows, so no patch could balance that order.
-  const skipsPatching = core.livepatch.profile === 'documented';
-  return points
-    .filter(
-      ({ name, site }) =>
-        site !== undefined && !tried.has(site) && !(skipsPatching && name.startsWith('patch:')),
-    )
-    .map((point) => ({
-      label: `${move.label} (${describeFailure(point)})`,
-      lines: [`fail ${point.name}${point.nth > 1 ? ` ${point.nth}` : ''}`, ...move.lines],
-      call: move.call && { ...move.call, inBackground: undefined },
-      runsCode: move.runsCode,
-      failures,
-    }));
 }

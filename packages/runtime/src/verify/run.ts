@@ -3,20 +3,28 @@ import type { KernelImage } from '../kernel/boot.ts';
 import type { Core } from '../kernel/core.ts';
 import type { Fault } from '../machine/events.ts';
 import { CORE, Kernel } from '../kernel/kernel.ts';
+import { programOf } from '../loader/program.ts';
 import { parseLine, type Command } from '../script/parse.ts';
-import { fileOf as fileNamedBy, Session } from '../script/session.ts';
+import { fileOf as fileNamedBy, Session, type Outcome } from '../script/session.ts';
 import { GlobalWatch, type GlobalHistory, type Original } from './globals.ts';
 import { fileOf } from './moves.ts';
+
+const SETS_GLOBALS = new Set(['set', 'sysctl']);
 
 /** What every run of one search shares. */
 export class Testbed {
   private readonly commands = new Map<string, { command: Command; bundle: Bundle | undefined }>();
   readonly image: KernelImage;
   readonly bundles: readonly Bundle[];
+  /** For each patch's program, a 1 at each site that some run has reached. */
+  readonly reached: ReadonlyMap<object, Uint8Array>;
 
   constructor(image: KernelImage, bundles: readonly Bundle[]) {
     this.image = image;
     this.bundles = bundles;
+    this.reached = new Map(
+      bundles.map(programOf).map((program) => [program, new Uint8Array(program.siteCount)]),
+    );
   }
 
   parse(line: string): { command: Command; bundle: Bundle | undefined } {
@@ -46,6 +54,7 @@ export class Run {
     const kernel = new Kernel(testbed.image.boot());
     this.testbed = testbed;
     this.core = kernel[CORE];
+    this.core.observers.reachedSites = (program) => testbed.reached.get(program);
     this.session = new Session(kernel);
     this.watch = new GlobalWatch(this.core, history);
   }
@@ -53,7 +62,8 @@ export class Run {
   /** Runs a line, and says whether the kernel granted it. */
   play(line: string): boolean {
     const { command, bundle } = this.testbed.parse(line);
-    const { refusal } = this.session.run(command, bundle);
+    const act = (): Outcome => this.session.run(command, bundle);
+    const { refusal } = SETS_GLOBALS.has(command.words[0]!) ? this.watch.excuse(act) : act();
     this.leftovers = this.watch.takeLeftovers();
     return refusal === undefined;
   }
@@ -62,6 +72,8 @@ export class Run {
   faults(): Fault[] {
     const isPatch = (name: string): boolean =>
       this.testbed.bundles.some(({ manifest }) => manifest.name === name);
-    return this.core.faults.all.filter(({ module }) => module === undefined || isPatch(module));
+    return this.core.faults.all
+      .slice(0, this.core.faults.untilFirstOops)
+      .filter(({ module }) => module === undefined || isPatch(module));
   }
 }

@@ -3,12 +3,16 @@
 import type { FaultId } from '@klpkit/kernel-api';
 import { lackedArguments } from '../livepatch/calls.ts';
 import type { Fault } from '../machine/events.ts';
+import { REBOOT_EVENT } from '../machine/listeners.ts';
 import { HUNG_AFTER } from '../machine/scheduler.ts';
 import { commandLine } from '../script/parse.ts';
 import { fingerprintOf, globalsOf, isOverPiled, MAX_BUMPS } from './fingerprint.ts';
 import { GlobalHistory, keyOf, type Original } from './globals.ts';
-import { failingVariants, movesFrom, type SearchSubject, type Move } from './moves.ts';
+import { variantsOf } from './mishaps.ts';
+import type { Move } from './move.ts';
+import { movesFrom, type SearchSubject } from './moves.ts';
 import { Run, type Testbed } from './run.ts';
+import { MAX_CHANGES } from './settings.ts';
 import type { VerifyLimits } from './types.ts';
 
 /** How far a life is followed, for other faults, once it is known to end badly. */
@@ -24,6 +28,10 @@ interface Node {
   depth: number;
   /** How many of its moves were running code that changed a global. */
   bumps?: number;
+  /** How many of its moves changed a setting or a global from outside. */
+  changes?: number;
+  /** It supposes that a global with no sysctl can change. */
+  isGuess?: boolean | undefined;
   /** The plain way out of it ends in a fault. */
   doomed?: boolean;
 }
@@ -33,6 +41,7 @@ export interface Finding {
   /** Without the lines that set up. */
   script: string[];
   order: string[];
+  isGuess: boolean;
 }
 
 function pathTo(node: Node): Node[] {
@@ -58,7 +67,8 @@ export class Search {
   moves = 0;
   depth = 0;
 
-  private readonly seen = new Set<string>();
+  /** Each state, with the fewest changes of settings that it was reached with. */
+  private readonly seen = new Map<string, number>();
   /** The moves still to try, by the length of their scripts. */
   private queue: { from: Node; move: Move }[][] = [];
   /** Globals left changed, waiting for another order to show that they can be restored. */
@@ -107,6 +117,17 @@ export class Search {
     }
   }
 
+  /** The globals that some life leaves changed, and that no order has been seen to restore. */
+  unrestored(): Original[] {
+    return [...this.leftovers.values()].map(({ original }) => original);
+  }
+
+  /** Takes it that the patch means to restore this global, and reports the lives that do not. */
+  expectRestored(original: Original): void {
+    this.history.restored.set(keyOf(original), original);
+    this.checkGlobals();
+  }
+
   private limitReached(depth: number): string | undefined {
     const { maxDepth, maxStates, timeLimit } = this.limits;
     if (++this.moves % PROGRESS_EVERY === 0)
@@ -143,9 +164,12 @@ export class Search {
     const before = { time: core.scheduler.clock.now, hints: core.log.hints.length };
     const globals = move.runsCode ? globalsOf(core) : undefined;
     const points = core.failures.record();
+    const openings = core.interruptions.record();
     const lines = move.lines.map((line) => (run.play(line) ? line : `! ${line}`));
     const bumps = (from.bumps ?? 0) + Number(globals !== undefined && globals !== globalsOf(core));
-    const node: Node = { parent: from, move, lines, depth, bumps };
+    const changes = (from.changes ?? 0) + Number(move.changes !== undefined);
+    const isGuess = from.isGuess || move.changes === 'global';
+    const node: Node = { parent: from, move, lines, depth, bumps, changes, isGuess };
     const faults = run.faults();
     for (const name of core.available.standIns) this.standIns.add(name);
 
@@ -154,10 +178,12 @@ export class Search {
       !this.wasFairCall(from, move.call, run, faults, core.scheduler.clock.now - before.time)
     )
       return;
-    for (const variant of failingVariants(move, points, core)) this.enqueue(from, variant);
+    if (move.event !== undefined && lackedArguments(core.scheduler.shell, faults)) return;
+    for (const variant of variantsOf(move, points, openings, core.livepatch.profile))
+      this.enqueue(from, variant);
     if (faults.length > 0) {
       for (const fault of faults) this.report(node, fault, run);
-    } else if (!this.checkRefusal(node, run, before.hints)) {
+    } else if (move.event !== REBOOT_EVENT && !this.checkRefusal(node, run, before.hints)) {
       this.visit(node, run);
     }
     this.checkGlobals();
@@ -199,6 +225,7 @@ export class Search {
 
   private visit(node: Node, run: Run): void {
     const { core, session, leftovers } = run;
+    const { changes = 0 } = node;
     for (const original of leftovers) {
       const key = keyOf(original);
       if (!this.leftovers.has(key)) this.leftovers.set(key, { original, nodes: [] });
@@ -209,14 +236,16 @@ export class Search {
     for (const what of unreadable)
       this.incomplete.add(`the patch keeps state in ${what}, which cannot be read`);
     if (this.subject.options.prune !== false) {
-      if (this.seen.has(fingerprint)) return;
-      this.seen.add(fingerprint);
+      const key = node.isGuess ? `guessed ${fingerprint}` : fingerprint;
+      if ([key, fingerprint].some((each) => (this.seen.get(each) ?? Infinity) <= changes)) return;
+      this.seen.set(key, changes);
     }
     this.states++;
     this.depth = Math.max(this.depth, node.depth);
     if (!core.livepatch.transition)
       for (const { name } of core.livepatch.patches) this.everEnabled.add(name);
-    for (const move of movesFrom(core, this.subject)) this.enqueue(node, move);
+    for (const move of movesFrom(core, this.subject))
+      if (!move.changes || changes < MAX_CHANGES) this.enqueue(node, move);
   }
 
   private report(node: Node, fault: Fault, { core }: Run): void {
@@ -224,6 +253,8 @@ export class Search {
       .all()
       .flatMap(({ variables }) => [...variables.values()])
       .find(({ standIn }) => standIn);
+    // A stand-in that the search has set to a number may well have been an object.
+    if (fault.rule === 'oops' && guessed && node.isGuess) return;
     if (fault.rule === 'oops' && guessed) {
       this.incomplete.add(
         `${fault.message}, perhaps because ${guessed.name} is only a stand-in that holds 0; describe it with defineModule`,
@@ -244,10 +275,13 @@ export class Search {
     const path = pathTo(node);
     const script = path.flatMap(({ lines }) => lines);
     const known = this.findings.get(faultKey(fault));
-    if (known && known.script.length <= script.length) return;
+    const isGuess = path.some((step) => step.isGuess);
+    if (known && (known.isGuess === isGuess ? known.script.length <= script.length : isGuess))
+      return;
     this.findings.set(faultKey(fault), {
       fault,
       script,
+      isGuess,
       order: path.map(({ move }) => move.label).filter(Boolean),
     });
   }

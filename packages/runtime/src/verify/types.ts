@@ -40,6 +40,16 @@ export interface UpgradeSummary {
   reverts: string[];
 }
 
+/** Lines of one file, from `line` to `endLine`. */
+export interface LineRange {
+  /** The file's path. */
+  file: string;
+  /** From 1. */
+  line: number;
+  /** The last line. */
+  endLine: number;
+}
+
 /** The result of a search. It is a pass if it is `complete` and no diagnostic is an error. */
 export interface VerifyReport {
   /** The patches' names. */
@@ -62,6 +72,8 @@ export interface VerifyReport {
   standIns: string[];
   /** The replacements that could not be called, as `object:function`. */
   notExercised: string[];
+  /** The lines with code that no run reached. Empty after an error, which cuts lives short. */
+  notReached: LineRange[];
   /** One for each patch after the first. */
   upgrades: UpgradeSummary[];
 }

@@ -1,6 +1,7 @@
 import { InputError } from '@klpkit/input';
-import type { Diagnostic } from '@klpkit/sdk';
 import type { Bundle } from '../bundle/format.ts';
+import type { Manifest } from '../bundle/manifest.ts';
+import { STOCK_DRIVER } from '../subsystems/stock-modules.ts';
 import { KernelImage } from '../kernel/boot.ts';
 import { targetsOf } from '../machine/available-modules.ts';
 import { isCode } from '../machine/module-source.ts';
@@ -10,6 +11,11 @@ import { programOf } from '../loader/program.ts';
 import { commandLine } from '../script/parse.ts';
 import { diagnosticOf, locateWords } from './diagnostics.ts';
 import { MAX_BUMPS, PILE } from './fingerprint.ts';
+import { LOOP_ROUNDS } from './mishaps.ts';
+import { MAX_SIGNALS } from '../subsystems/locks.ts';
+import { MAX_CHANGES, MAX_COMBINATIONS, Settings } from './settings.ts';
+import { gapsOf, warning } from './warnings.ts';
+import { keyOf } from './globals.ts';
 import { fileOf } from './moves.ts';
 import { Testbed } from './run.ts';
 import { AFTERMATH, Search } from './search.ts';
@@ -17,6 +23,11 @@ import type { VerifyLimits, VerifyOptions, VerifyReport } from './types.ts';
 import { summariseUpgrades } from './upgrade.ts';
 
 const DEFAULT_LIMITS: VerifyLimits = { maxDepth: 64, maxStates: 200_000, timeLimit: 60 };
+const SEES_OTHER_MODULES = new Set([
+  'register_module_notifier',
+  'register_netdevice_notifier',
+  'for_each_netdev',
+]);
 
 function checkPatches(bundles: readonly Bundle[]): void {
   if (bundles.length === 0) throw new InputError('there is no patch to verify');
@@ -47,22 +58,44 @@ function sharedCeilings(bundles: readonly Bundle[]): Map<string, number> | undef
   return shared;
 }
 
-/** A patch that puts back a 0 it never saved looks right while the global is 0, so try another value. */
+/**
+ * A patch that puts back a 0 that it never saved looks right while the global is 0, and one that
+ * takes a saved 0 for "nothing saved" looks as if it meant its change to last. So try another value.
+ */
 function exploreOtherOriginals(search: Search): void {
-  const zeros = [...search.history.restored.values()].filter(
-    ({ reference, value }) => value === 0 && /^\w+$/.test(reference),
-  );
-  const settings = zeros.map(({ reference }) => {
-    const used = search.history.bits.get(reference) ?? 0;
-    return { reference, lowestUnusedBit: ~used & (used + 1) };
-  });
-  if (settings.length === 0 || search.findings.size > 0) return;
+  if (search.findings.size > 0) return;
+  const { restored, bits } = search.history;
+  const unrestored = search.unrestored();
+  const probes = new Map<string, number>();
+  for (const { reference, value } of [
+    ...[...restored.values()].filter((each) => each.value === 0),
+    ...unrestored,
+  ]) {
+    if (typeof value !== 'number' || !/^\w+$/.test(reference)) continue;
+    const used = (bits.get(reference) ?? 0) | value;
+    probes.set(reference, ~used & (used + 1));
+  }
+  if (probes.size === 0) return;
   search.explore({
-    label: settings
-      .map(({ reference, lowestUnusedBit }) => `${reference} is ${lowestUnusedBit} to begin with`)
+    label: [...probes]
+      .map(([reference, value]) => `${reference} is ${value} to begin with`)
       .join(', '),
-    lines: settings.map(({ reference, lowestUnusedBit }) => `set ${reference} ${lowestUnusedBit}`),
+    lines: [...probes].map(([reference, value]) => `set ${reference} ${value}`),
   });
+  for (const original of unrestored) {
+    const { reference } = original;
+    if (restored.has(keyOf({ reference, value: probes.get(reference) })))
+      search.expectRestored(original);
+  }
+}
+
+/** The modules that come and go: those that the patches name, and one more for a patch that watches for any. */
+function modulesAround(manifests: readonly Manifest[]): string[] {
+  const watches = manifests.some(({ symbols }) =>
+    symbols.some((symbol) => SEES_OTHER_MODULES.has(symbol)),
+  );
+  const names = new Set([...manifests.flatMap(targetsOf), ...(watches ? [STOCK_DRIVER] : [])]);
+  return [...names].filter((name) => !manifests.some((manifest) => manifest.name === name));
 }
 
 function boundsOf(
@@ -73,58 +106,15 @@ function boundsOf(
     `profile ${profile}, ${force ? 'with' : 'without'} forced transitions`,
     'any number of loads, disables, reversals, calls and module loads, until no new state appears',
     'one task stalling a transition, and one caller asleep in a replacement',
-    'one failing call in a command, and a second in the code that handles it',
+    `one failing call in a command (of a loop, in its first ${LOOP_ROUNDS} rounds or its last), and a second in the code that handles it`,
+    'deferred code between commands, and at one kernel call of a command',
+    `parameters at the values that the code names (one at a time beyond ${MAX_COMBINATIONS} combinations), and ${MAX_CHANGES} later changes of a setting`,
     `resources alive from up to ${PILE.other} runs of one line (${PILE.memory} for memory and other handles), for one line at a time`,
     `up to ${MAX_BUMPS} calls or deferred runs that change a kernel global`,
-    `an up-and-down count to ${DRIFT} steps past the numbers that its code mentions`,
+    `an up-and-down count to ${DRIFT} steps past the numbers that its code mentions, and ${MAX_SIGNALS} signals that nobody has waited for`,
     `a life ends at its first fault, or ${AFTERMATH} commands after it is bound for one`,
     `at most ${maxDepth} commands, ${maxStates} states and ${timeLimit} s`,
   ];
-}
-
-function coverageOf(
-  bundles: readonly Bundle[],
-  search: Search,
-): { warnings: Diagnostic[]; notExercised: string[] } {
-  const warnings: Diagnostic[] = [];
-  const notExercised = new Set<string>();
-  // After an error, the lives that would have got there were cut short by it.
-  const explains = search.findings.size === 0 && search.incomplete.size === 0;
-  for (const bundle of bundles) {
-    const { name, objects } = bundle.manifest;
-    const warn = (rule: string, word: string, message: string, help: string): void => {
-      if (explains)
-        warnings.push({
-          rule,
-          severity: 'warning',
-          message,
-          ...locateWords([bundle], [word]),
-          help,
-        });
-    };
-    const enabled = search.everEnabled.has(name);
-    if (!enabled)
-      warn(
-        'never-enabled',
-        name,
-        `${name} refuses to load in every order, so little of it was explored`,
-        'Give the kernel what its init or pre-patch asks for, with defineModule.',
-      );
-    for (const { name: object, funcs } of objects) {
-      for (const { oldName } of funcs) {
-        if (search.exercised.has(`${name} ${object}:${oldName}`)) continue;
-        notExercised.add(`${object}:${oldName}`);
-        if (enabled)
-          warn(
-            'not-exercised',
-            oldName,
-            `the replacement of ${oldName} was not exercised: no call with fresh objects got through it`,
-            `Give it arguments under "samples": { "${oldName}": [[…]] }.`,
-          );
-      }
-    }
-  }
-  return { warnings, notExercised: [...notExercised] };
 }
 
 /**
@@ -145,9 +135,7 @@ export function verify(
   const limits = { maxDepth, maxStates, timeLimit };
   const manifests = bundles.map(({ manifest }) => manifest);
   const names = manifests.map(({ name }) => name);
-  const targets = [...new Set(manifests.flatMap(targetsOf))].filter(
-    (name) => !names.includes(name),
-  );
+  const targets = modulesAround(manifests);
 
   const plugins = [...(options.plugins ?? [])];
   if (options.invariants?.length)
@@ -165,7 +153,12 @@ export function verify(
   const code = [...bundles, ...(options.modules ?? []).filter((source) => isCode(source))];
   const search = new Search(
     testbed,
-    { bundles, targets, options },
+    {
+      bundles,
+      targets,
+      options,
+      settings: new Settings(bundles, testbed.image.registry.constants),
+    },
     limits,
     setupLines,
     sharedCeilings(code),
@@ -173,7 +166,7 @@ export function verify(
   search.explore({ label: '', lines: [] });
   exploreOtherOriginals(search);
 
-  const { warnings, notExercised } = coverageOf(bundles, search);
+  const { warnings, notExercised, notReached } = gapsOf(testbed, search);
   const errors = [...search.findings.values()].map((finding) =>
     diagnosticOf(testbed, setupLines, finding),
   );
@@ -185,12 +178,7 @@ export function verify(
   const incomplete = [...search.incomplete, ...blindSpots];
   if (incomplete.length > 0) {
     const message = `the search is not complete: ${incomplete.join('; ')}`;
-    warnings.push({
-      rule: 'incomplete',
-      severity: 'warning',
-      message,
-      ...locateWords(bundles, []),
-    });
+    warnings.push(warning('incomplete', locateWords(bundles, []), message));
   }
   return {
     patches: names,
@@ -203,6 +191,7 @@ export function verify(
     bounds: boundsOf(options, limits),
     standIns: [...search.standIns].sort(),
     notExercised,
+    notReached,
     upgrades: summariseUpgrades(manifests),
   };
 }
