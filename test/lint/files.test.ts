@@ -208,6 +208,10 @@ describe('a patch with no definePatch()', () => {
         'part.ts': `${TOP} export default { objects: [] } satisfies Partial<PatchDefinition>;`,
         'plugin.ts': `import { definePlugin } ${SDK} const count = ({ objects }) => objects[0].funcs.length;\nexport default definePlugin({ name: 'p', count });`,
         'app.ts': "import start from 'framework'; export default start();",
+        'node_modules/framework/index.js':
+          'const table = { objects: [], funcs: [] }; export default function () { return eval("1"); }',
+        'harness.ts': "import { compile } from 'klpkit/runtime'; export default eval(compile);",
+        'node_modules/klpkit/runtime.js': "export const compile = 'klpkit: no definePatch()';",
       }),
     ).toEqual(['patch.ts', 'index.ts']);
   });

@@ -1,6 +1,6 @@
 import type { SourceLocation } from '@klpkit/sdk';
 import type { Code } from './frame.ts';
-import { NEVER } from './logic.ts';
+import { ALWAYS, NEVER } from './logic.ts';
 import type { Machine } from './machine.ts';
 import type { Memory } from './memory.ts';
 import { areElementsOfOneList, type Operators } from './operators.ts';
@@ -86,6 +86,12 @@ export class Access {
     if (typeof object === 'string' && typeof key === 'number') return just(object[key]);
     if (isClosure(object) && key === 'name' && !object.properties?.fields?.has(key))
       return just(object.node.name.replace(/^\./, ''));
+    if (isClosure(object) && key === 'prototype' && !object.properties?.fields?.has(key))
+      host.memory.initialize(
+        host.memory.objectOf(object)!,
+        key,
+        just({ ...host.memory.place(''), age: object.id, born: ALWAYS }),
+      );
     if (isUnknown(object) && object.origin === 'data' && key === 'length')
       return just(host.machine.unknowns.lengthOf(object));
     if (typeof object === 'string' || typeof object === 'number')

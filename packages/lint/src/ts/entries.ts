@@ -13,14 +13,24 @@ export const mayHoldPatch = (text: string): boolean =>
   text.includes('definePatch') ||
   (exportsDefault(text) && !EXPORTS_OTHER.test(text) && /\bfrom\s*['"]|\bobjects\b/.test(text));
 
+/** A package has a say only if it knows of klpkit. */
+const hasSay = ({ file, text }: Module): boolean =>
+  !/[\\/]node_modules[\\/]/.test(file) || text.includes('klpkit');
+
 /** A file of ours that does not parse may call anything. */
 export const callsDefinePatch = (modules: readonly Module[]): boolean =>
-  modules.some(
-    ({ text, source }) => text.includes('definePatch') || (!source && text.includes('klpkit')),
-  );
+  modules
+    .filter(hasSay)
+    .some(
+      ({ text, source }) => text.includes('definePatch') || (!source && text.includes('klpkit')),
+    );
 
 /** A definition may be typed with `satisfies` or an annotation, or have no type at all. */
 export function spellsOutPatch(modules: readonly Module[]): boolean {
-  const mention = (word: RegExp): boolean => modules.some(({ text }) => word.test(text));
-  return mention(/\bPatchDefinition\b/) || (mention(/\bobjects\b/) && mention(/\bfuncs\b/));
+  const mention = (word: RegExp): boolean =>
+    modules.filter(hasSay).some(({ text }) => word.test(text));
+  return (
+    mention(/\bPatchDefinition\b/) ||
+    (mention(/\bobjects['"]?\s*[:,}=]/) && mention(/\bfuncs['"]?\s*[:,}=]/))
+  );
 }

@@ -192,6 +192,7 @@ export const LIBRARY_SOURCE: ReadonlyMap<string, string> = new Map(
     'Object#hasOwnProperty': '(key) { return key in this; }',
     'Object.create':
       '(prototype) { const out = {}; if (prototype) { __copy(out, prototype); out["@prototype"] = prototype; } return out; }',
+    'Object.prototype.hasOwnProperty.call': '(object, key) { return key in object; }',
     'Object.is': '(a, b) { return a === b; }',
     'Object.getOwnPropertyNames': '(object) { return Object.keys(object); }',
     'Object.defineProperty': DEFINE_PROPERTY,

@@ -1,5 +1,6 @@
 // The files of some patches as one ts-morph project, whose checker says what each name stands for.
 
+import { isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
 import { InputError } from '@klpkit/input';
 import { Project } from 'ts-morph';
@@ -15,6 +16,10 @@ const TOO_DEEP = `The code nests too deeply: the limit is ${MAX_NESTING} levels.
 
 export const isSdk = (specifier: string): boolean =>
   specifier === 'klpkit/sdk' || specifier === '@klpkit/sdk';
+
+/** The kernel gives a patch the SDK, and nothing gives it Node or the rest of klpkit. */
+const isBundled = (specifier: string): boolean =>
+  !isSdk(specifier) && !isBuiltin(specifier) && !/^klpkit($|\/)/.test(specifier);
 
 /** One file. */
 export interface Module {
@@ -164,7 +169,9 @@ export class SourceProject {
     if (source.statements.some(ts.isExportDeclaration))
       this.sdk ??= this.parse(`export declare const ${[...this.sdkNames].join(', ')};`);
     for (const specifier of importedSpecifiers(source)) {
-      const found = isSdk(specifier) ? undefined : this.resolver.resolve(specifier, folder).file;
+      const found = isBundled(specifier)
+        ? this.resolver.resolve(specifier, folder).file
+        : undefined;
       if (found) module.imports.set(specifier, found);
     }
   }
