@@ -167,6 +167,12 @@ static void done(patch_object *obj) { pr_info("done"); }\nKPATCH_POST_UNPATCH_CA
       'into a static of its own',
       ['+\tstatic char *own;\n+\tif (!own)\n+\t\town = kmalloc(8, GFP_KERNEL);'],
     ],
+    [
+      'into an array that starts as zeros',
+      [
+        '+\tstatic char *own[NR_CPUS] = { 0 };\n+\tif (!own[cpu])\n+\t\town[cpu] = kmalloc(8, GFP_KERNEL);',
+      ],
+    ],
     ['of a shadow that an error path keeps', [`${ATTACH}\n \tif (err)\n \t\tgoto out;\n${DETACH}`]],
   ])('leaks an allocation %s', async (_, runs) => {
     expect(await shown(...runs)).toBe('resource-leak');
@@ -197,9 +203,21 @@ static void done(patch_object *obj) { pr_info("done"); }\nKPATCH_POST_UNPATCH_CA
       "a lock of the kernel's that unseen lines drop",
       [' \tspin_lock(&file->lock);\n+\tcache = NULL;', `${LOCK}\n${UNLOCK}`],
     ],
+    [
+      'a lock in a shadow variable',
+      [
+        `${ATTACH}\n+\tstruct mutex *own = klp_shadow_get(file, 7);\n+\tif (own)\n+\t\tmutex_lock(own);`,
+        `+\tif (own)\n+\t\tmutex_unlock(own);\n${DETACH}`,
+      ],
+    ],
+    ['a hunk that starts among the parameters', [` \t\t int mode)\n {\n${LOCK}\n${UNLOCK}`]],
     ['memory that goes to the kernel', ['+\tname = kmalloc(8, GFP_KERNEL);\n+\tcache = NULL;']],
   ])('has no fault in %s', async (_, runs) => {
     expect(await shown(...runs)).toBe('');
+  });
+
+  test('may call itself', async () => {
+    expect(await shown(`+\tfill();\n \tflush(file->parent);`)).toContain('resource-leak');
   });
 
   test('has no error where an unseen condition decides', async () => {

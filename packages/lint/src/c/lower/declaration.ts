@@ -19,6 +19,13 @@ export function lengthOf(
   return indexes.kind === 'array' ? constant(indexes.elements.length) : undefined;
 }
 
+function isAllZero(node: Syntax): boolean {
+  if (node.type === 'initializer_list') return node.children.every(isAllZero);
+  return node.type === 'initializer_pair'
+    ? isAllZero(child(node, 'value')!)
+    : /^(0|NULL)$/.test(node.text);
+}
+
 /**
  * Storage, and apart from it what fills it, because the initialisers of statics may take each
  * other's addresses.
@@ -31,7 +38,8 @@ export function lowerStorage(
   const { at } = name!.token;
   const declaration: Statement = { kind: 'declare', variable, value: zeroOf(shape, at), at };
   variable.isSlot = !value;
-  if (!value) return { declaration, initialisers: [] };
+  if (!value || (shape.kind === 'array' && shape.length && isAllZero(value)))
+    return { declaration, initialisers: [] };
 
   let initialiser: Expression;
   if (calleeName(value) === CONSTRUCT) initialiser = lowerer.value(argumentsOf(value)[0]!);

@@ -23,7 +23,7 @@ function gather({ items, sources }: Translation): PartlyShown[] {
   let open: PartlyShown | undefined;
   for (const item of sources.every(({ whole }) => whole) ? [] : items) {
     const { kind, complete, heading, tokens } = item;
-    const body = kind === 'function' && !complete ? functionHead(item)?.body : undefined;
+    const body = kind === 'function' && !complete ? functionHead(item)?.body.slice(1) : undefined;
     const run = kind === 'fragment' && !HEADS_DATA.test(heading!) ? tokens : body;
     if (!run) {
       open = undefined;
@@ -35,7 +35,7 @@ function gather({ items, sources }: Translation): PartlyShown[] {
       const head =
         heading ??
         tokens
-          .slice(0, -run.length)
+          .slice(0, -run.length - 1)
           .map((token) => token.text)
           .join(' ');
       const place = tokens.find(({ added }) => added) ?? tokens[0]!;

@@ -1,9 +1,11 @@
 // Lines that a diff does not show were there before it, so they cannot name anything that it adds.
 import type { Expression, FunctionNode } from '../../ir.ts';
 import { releasesFor } from '../dialect/releases.ts';
+import { read } from '../lower/build.ts';
 import { callAt, made, spell, type Token } from '../source/tokens.ts';
 import { enclosingFunction } from '../syntax/outline.ts';
 import { skipped, valueNames } from '../syntax/skipping.ts';
+import { stepsOf } from '../syntax/steps.ts';
 import { GIVES_BACK, stitch, type Stitching } from '../syntax/stitching.ts';
 import type { PartlyShown } from './excerpts.ts';
 import type { FileLowerer } from './file-lowerer.ts';
@@ -64,9 +66,14 @@ function oldNames(linker: Linker, file: Translation): Token[] {
 
 /** A function whose body is lowered later, since it may lead back to itself. */
 function deferred(linker: Linker, { text, at }: Token, lower: () => FunctionNode): Expression {
-  const node: FunctionNode = { name: text, at, parameters: [], body: [] };
-  linker.defer(() => Object.assign(node, lower()));
-  return { kind: 'function', function: node };
+  const variable = { name: text };
+  linker.defer(() =>
+    linker.addStatic(
+      { kind: 'declare', variable, value: { kind: 'function', function: lower() }, at },
+      [],
+    ),
+  );
+  return read(variable);
 }
 
 /** A callback of which the diff shows nothing. */
@@ -113,9 +120,16 @@ function sharedOptions(
   lowerer: FileLowerer,
   { name, runs }: PartlyShown,
 ): Omit<Stitching, 'unseen' | 'leave'> {
-  const concernsPatch = (token: Token): boolean => linker.concernsPatch(token, lowerer.file);
+  // A local that added lines set from something of the patch's is the patch's too.
+  const locals = new Set<string>();
+  const concernsPatch = (token: Token): boolean =>
+    (token.added && locals.has(token.text)) || linker.concernsPatch(token, lowerer.file);
+  for (const { tokens } of runs.flatMap(stepsOf)) {
+    const target = tokens[tokens.findIndex(({ text }) => text === '=') - 1];
+    if (target?.kind === 'name' && tokens.some(concernsPatch)) locals.add(target.text);
+  }
   const reason = `the diff does not show the conditions under which the changes to \`${name.text}\` run`;
-  const reached = runs.flat().filter(concernsPatch);
+  const reached = valueNames(runs.flat()).filter(concernsPatch);
   return {
     concernsPatch,
     findFailure: lowerer.findFailure,

@@ -82,8 +82,9 @@ class Stitcher {
 
   /** Without the function's own braces, and the kernel's statements that are cut off or do not parse. */
   private wholeSteps(tokens: Token[]): Step[] {
-    const steps = stepsOf(tokens).filter(
-      (step) => !(/^[{}]$/.test(wordOf(step)) && step.tokens[0]!.atMargin),
+    const start = tokens.findIndex(({ text, atMargin }) => text === '{' && atMargin) + 1;
+    const steps = stepsOf(tokens.slice(start)).filter(
+      ({ kind, tokens: [first] }) => !(kind === 'close' && first!.atMargin),
     );
     return steps.flatMap((step, index): Step[] => {
       if (
