@@ -87,10 +87,11 @@ try {
         'string-width': './scripts/ascii-width.js',
       },
     }),
-    bundle(resolve('ts-morph'), 'ts-morph.js', {
+    bundle('scripts/ts-morph.js', 'ts-morph.js', {
       ...cached,
       external: ['source-map-support'],
       minifyIdentifiers: true,
+      minifySyntax: true,
       plugins: [withoutLibFiles],
     }),
   ]);

@@ -61,6 +61,8 @@ function* lowerClosures(
       continue;
     }
     const parts = modules.map(lower);
+    // Few entries are imported too, and the sooner their code goes, the less is copied by the collector.
+    lowered.delete(entry);
     const setup = parts.flatMap(({ code }) => code);
     const exported = names.defaultExportOf(entry.source!);
     yield {

@@ -49,6 +49,7 @@ export class Names {
   private readonly variables = new Map<ts.Node, Variable>();
   /** Imports and namespaces that are being followed, as they may form a cycle. */
   private readonly following = new Set<ts.Symbol>();
+  private readonly places = new Map<ts.Symbol, Target>();
   private readonly problems = new Map<ts.Node, SourceProblem>();
 
   constructor(project: SourceProject) {
@@ -59,7 +60,7 @@ export class Names {
   /** What a name means where it is used, unless it is a global. */
   lookUp(name: ts.Identifier): Expression | undefined {
     const symbol = this.symbolOf(name);
-    if (symbol) return this.valueOf(symbol);
+    if (symbol) return this.places.get(symbol) ?? this.remember(symbol);
     if (name.text !== 'module' && name.text !== 'exports') return undefined;
     const source = name.getSourceFile();
     if (!this.project.moduleOf(source)?.isCommonJs) return undefined;
@@ -106,6 +107,14 @@ export class Names {
     const problems = [...this.problems.values()];
     this.problems.clear();
     return problems;
+  }
+
+  /** What is in doubt is not kept: each module that uses it must hear of the problem. */
+  private remember(symbol: ts.Symbol): Expression {
+    const value = this.valueOf(symbol);
+    if (value.kind === 'variable' || (value.kind === 'external' && !value.name.includes(':')))
+      this.places.set(symbol, value);
+    return value;
   }
 
   private symbolOf(name: ts.Identifier): ts.Symbol | undefined {

@@ -7,12 +7,18 @@ import type { Comment, SourceProblem } from '../ir.ts';
 export { ts };
 
 function rangeOf(source: ts.SourceFile, file: string, start: number, end: number): SourceLocation {
-  const from = source.getLineAndCharacterOfPosition(start);
-  const lineEnd = source.getLineEndOfPosition(start);
+  const { line, character } = source.getLineAndCharacterOfPosition(start);
   // A range stays on its first line: of an object or a loop, that is the head.
-  const length = source.text.slice(start, Math.min(end, lineEnd)).trimEnd().length;
-  const [line, column] = [from.line + 1, from.character + 1];
-  return { file, line, column, endLine: line, endColumn: column + Math.max(length, 1) };
+  let last = Math.min(end, source.getLineStarts()[line + 1] ?? end);
+  while (last > start && ts.isWhiteSpaceLike(source.text.charCodeAt(last - 1))) last--;
+  const column = character + 1;
+  return {
+    file,
+    line: line + 1,
+    column,
+    endLine: line + 1,
+    endColumn: column + Math.max(last - start, 1),
+  };
 }
 
 /** Where the part of a node ends that stands for all of it. */
@@ -27,6 +33,7 @@ function endOfHead(node: ts.Node): number {
 }
 
 export function locationOf(node: ts.Node, source: ts.SourceFile, file: string): SourceLocation {
+  if (ts.isIdentifier(node)) return rangeOf(source, file, node.getStart(source), node.end);
   const decorator = ts.canHaveDecorators(node) ? ts.getDecorators(node)?.at(-1) : undefined;
   const start = decorator
     ? decorator.end + source.text.slice(decorator.end, node.end).search(/\S/)
