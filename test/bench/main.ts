@@ -1,9 +1,9 @@
 // `npm run bench [GROUP...]`: whole processes, medians, and ratios from this one run.
 
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { eslintJob } from './eslint.ts';
 import {
   longTrace,
@@ -13,6 +13,7 @@ import {
   symmetryCases,
   threeObjects,
 } from './inputs.ts';
+import { largeCPatch } from './large-c.ts';
 import { medians, peakMegabytes, type Job } from './measure.ts';
 
 const root = process.cwd();
@@ -24,7 +25,10 @@ const bareNode: Job = { args: ['-e', '0'], cwd: scratch };
 
 function folder(files: Record<string, string>): string {
   const path = mkdtempSync(join(scratch, 'input-'));
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(path, name), text);
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(path, name)), { recursive: true });
+    writeFileSync(join(path, name), text);
+  }
   return path;
 }
 
@@ -79,6 +83,17 @@ const groups: Record<string, () => void> = {
     console.log(
       `| \`lint\`, 2,000 patches | peak memory | ${memory.toFixed(0)} MB | < 1 GB${memory >= 1000 ? ' MISSED' : ''} | |`,
     );
+  },
+
+  c() {
+    const source = readFileSync(join(root, `test/fixtures/symmetry/c/${cases[0].name}.c`), 'utf8');
+    const clean = { prints: 'no problems' };
+    const [large, small] = medians(
+      5,
+      klpkit(folder(largeCPatch()), 'lint', clean),
+      klpkit(folder({ 'patch.c': source }), 'lint', clean),
+    );
+    row('`lint`, 42,000 lines of C', large, small, 'one small C patch', 20);
   },
 
   build() {
