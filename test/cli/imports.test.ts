@@ -117,4 +117,7 @@ test.each(['tsconfig.json', 'package.json'])('a broken %s is named', async (name
   await expect(compile(folder.path('patch.ts'))).rejects.toThrow(
     new RegExp(`patch.ts:1:\\d+: cannot find "#h": .*${name} is not valid JSON`),
   );
+  const { diagnostics } = await lintFiles([folder.path('patch.ts')], { rules: builtinRules });
+  expect(diagnostics[0]).toMatchObject({ rule: 'not-followed', line: 1 });
+  expect(diagnostics[0].message).toContain(`${name} is not valid JSON`);
 });

@@ -67,7 +67,11 @@ function* lowerClosures(
     const exported = names.defaultExportOf(entry.source!);
     yield {
       program: { file: entry.file, language: 'typescript', setup, exported, library },
-      problems: [...parts.flatMap(({ problems }) => problems), ...names.takeProblems()],
+      problems: [
+        ...modules.flatMap(({ gaps }) => gaps),
+        ...parts.flatMap(({ problems }) => problems),
+        ...names.takeProblems(),
+      ],
       comments: parts.flatMap(({ comments }) => comments),
       files,
     };

@@ -7,7 +7,7 @@ import { Project } from 'ts-morph';
 import type { SourceProblem } from '../ir.ts';
 import type { SourceHost } from '../source-host.ts';
 import type { ImportResolver } from './imports.ts';
-import { importedSpecifiers, nestsDeeperThan, syntaxError, ts } from './syntax.ts';
+import { importedSpecifiers, locationOf, nestsDeeperThan, syntaxError, ts } from './syntax.ts';
 
 const MAX_SOURCE_LENGTH = 8 * 2 ** 20;
 /** The checker and the lowering both recurse. */
@@ -34,6 +34,8 @@ export interface Module {
   isCommonJs?: boolean;
   /** The real path behind each specifier that is imported for values, and is a file. */
   readonly imports: Map<string, string>;
+  /** Imports that a broken package.json or tsconfig.json hides. */
+  readonly gaps: SourceProblem[];
 }
 
 const refusal = (file: string, message: string): SourceProblem => ({
@@ -136,7 +138,7 @@ export class SourceProject {
 
   private read(path: string, known: string | undefined): Module {
     const file = this.givenNames.get(path) ?? path;
-    let module: Module = { file, text: '', imports: new Map() };
+    let module: Module = { file, text: '', imports: new Map(), gaps: [] };
     try {
       module = { ...module, text: known ?? this.host.readText(file) };
       if (module.text.length > MAX_SOURCE_LENGTH)
@@ -168,11 +170,12 @@ export class SourceProject {
     this.bySourceName.set(source.fileName, module);
     if (source.statements.some(ts.isExportDeclaration))
       this.sdk ??= this.parse(`export declare const ${[...this.sdkNames].join(', ')};`);
-    for (const specifier of importedSpecifiers(source)) {
-      const found = isBundled(specifier)
-        ? this.resolver.resolve(specifier, folder).file
-        : undefined;
-      if (found) module.imports.set(specifier, found);
+    for (const node of importedSpecifiers(source).filter(({ text: name }) => isBundled(name))) {
+      const { file: found, fault } = this.resolver.resolve(node.text, folder);
+      if (found) module.imports.set(node.text, found);
+      if (!fault) continue;
+      const message = `\`${node.text}\` cannot be found, as ${fault}`;
+      module.gaps.push({ kind: 'unfollowed', message, at: locationOf(node, source, file) });
     }
   }
 

@@ -63,13 +63,13 @@ export function nestsDeeperThan(limit: number, node: ts.Node): boolean {
 }
 
 /** What a file imports for its values. */
-export const importedSpecifiers = (source: ts.SourceFile): string[] =>
+export const importedSpecifiers = (source: ts.SourceFile): ts.StringLiteral[] =>
   source.statements.flatMap((node) => {
     const isForValues = ts.isImportDeclaration(node)
       ? node.importClause?.phaseModifier !== ts.SyntaxKind.TypeKeyword
       : ts.isExportDeclaration(node) && !node.isTypeOnly;
     const specifier = isForValues && (node as ts.ExportDeclaration).moduleSpecifier;
-    return specifier && ts.isStringLiteral(specifier) ? specifier.text : [];
+    return specifier && ts.isStringLiteral(specifier) ? specifier : [];
   });
 
 /** The comments that speak to the linter. Walking tokens keeps the contents of strings out. */
