@@ -1,5 +1,6 @@
 // The fields of kernel objects, such as a device's features, as variables with paths under /sys.
 
+import { defineAccessor } from '../machine/accessors.ts';
 import type { Parts } from '../machine/machine.ts';
 import type { Module, Variable } from '../machine/module.ts';
 import { STATE } from '../machine/state.ts';
@@ -30,15 +31,13 @@ export function exposeFields(
   for (const [field, { value, configurable }] of Object.entries(
     Object.getOwnPropertyDescriptors(object),
   )) {
-    if (typeof value !== 'number' || !configurable) continue;
+    if (typeof value !== 'number' || !configurable || !Object.isExtensible(object)) continue;
     const variable: Variable = { ...origin, name: `/sys/class/${folder}/${field}`, value };
     variables.set(field, variable);
     parts.attributes.set(variable.name, variable);
-    Object.defineProperty(object, field, {
-      get: () => use(variable, false).value,
-      set(given) {
-        use(variable, true).value = given;
-      },
+    defineAccessor(object, field, {
+      read: () => use(variable, false).value,
+      write: (given) => void (use(variable, true).value = given),
     });
   }
   const state = (): unknown[] =>

@@ -15,6 +15,7 @@ import type { Context } from './context.ts';
 import { sleepable } from '../machine/sleepable.ts';
 import type { Module, Variable } from '../machine/module.ts';
 import { parseLike } from './parameters.ts';
+import { defineAccessor } from '../machine/accessors.ts';
 import { STATE } from '../machine/state.ts';
 import { touch } from './attributes.ts';
 import { stateOf } from '../livepatch/states.ts';
@@ -46,16 +47,12 @@ function kernel_var(context: Context, name: string, module?: string): KernelVar<
     if (caller.livepatch) touch(parts, variable, writes);
     return variable;
   };
-  const handle = {
-    get value(): unknown {
-      return use(false).value;
-    },
-    set value(value: unknown) {
-      use(true).value = value;
-    },
-    [STATE]: (): unknown[] => [name, module],
-  };
-  return handle;
+  const handle = { [STATE]: (): unknown[] => [name, module] };
+  defineAccessor(handle, 'value', {
+    read: () => use(false).value,
+    write: (value) => void (use(true).value = value),
+  });
+  return handle as typeof handle & KernelVar<unknown>;
 }
 
 function kernel_func(

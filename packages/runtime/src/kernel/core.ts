@@ -2,6 +2,7 @@ import type { PluginRegistry } from '../api/registry.ts';
 import { Livepatch, type Profile } from '../livepatch/livepatch.ts';
 import type { AvailableModules } from '../machine/available-modules.ts';
 import { Machine } from '../machine/machine.ts';
+import type { Entry } from './file-entry.ts';
 import { ModuleLoader } from './module-loader.ts';
 import { checkInvariants } from './view.ts';
 
@@ -12,6 +13,8 @@ export class Core extends Machine {
   readonly loader: ModuleLoader;
   /** Set while a module is only being described: whatever it links to exists, and does nothing. */
   isDescribing = false;
+  /** The root of /sys and /proc, made on first use. */
+  files: Entry | undefined;
   private readonly brokenInvariants = new Set<string>();
 
   constructor(registry: PluginRegistry, available: AvailableModules, profile: Profile) {
@@ -19,7 +22,7 @@ export class Core extends Machine {
     this.registry = registry;
     this.livepatch = new Livepatch(this, profile);
     this.loader = new ModuleLoader(this);
-    this.deferred.onWorker = (worker) => this.livepatch.transition?.adopt(worker);
+    this.deferred.onWorker = this.livepatch.adopt.bind(this.livepatch);
   }
 
   /** Ends a command: whatever can run or switch without time passing does so. */

@@ -1,21 +1,14 @@
 // The parts of /sys and /proc that livepatch users read and write.
 
 import { EACCES, EINVAL, EISDIR, ENOENT, ENOTDIR, type KernelVar } from '@klpkit/sdk';
-import { funcKey, type Patch } from '../livepatch/patch.ts';
+import { funcKey, type Patch, type PatchedObject } from '../livepatch/patch.ts';
 import { findFunction, userCall } from '../livepatch/calls.ts';
 import type { Core } from './core.ts';
 import { describeFrame } from '../machine/faults.ts';
 import type { Module } from '../machine/module.ts';
 import { formatValue, parseBoolean, parseLike } from '../api/parameters.ts';
 import type { Task } from '../machine/task.ts';
-
-interface File {
-  read?: () => string;
-  write?: (text: string) => number;
-}
-
-/** A folder makes its entries when it is opened. */
-type Entry = File | (() => Map<string, Entry>);
+import type { Entry, File } from './file-entry.ts';
 
 const folder =
   (entries: () => Iterable<readonly [string, Entry]>): Entry =>
@@ -26,7 +19,7 @@ const fixed = (entries: Record<string, Entry>): Entry => {
   return () => (map ??= new Map(Object.entries(entries)));
 };
 const text = (read: () => string | number): File => ({ read: () => String(read()) });
-const flag = (read: () => boolean): File => text(() => Number(read()));
+const flag = (read: () => boolean): File => ({ read: () => (read() ? '1' : '0') });
 
 const EMPTY = fixed({});
 
@@ -49,23 +42,34 @@ function variableFile(cell: KernelVar<unknown>, writable: boolean): File {
 }
 
 function patchFolder({ livepatch }: Core, patch: Patch): Entry {
-  const objects = patch.objects.map((object): [string, Entry] => [
-    object.name,
-    folder(() => [
-      ['patched', flag(() => object.patched)],
-      ...object.funcs.map((func) => [funcKey(func), EMPTY] as const),
-    ]),
-  ]);
-  return folder(() => [
-    [
-      'enabled',
-      { ...flag(() => patch.enabled), ...writeFlag((value) => livepatch.setEnabled(patch, value)) },
-    ],
-    ['transition', flag(() => livepatch.transition?.patch === patch)],
-    ['replace', flag(() => patch.replace)],
-    ['force', writeFlag((value) => (value ? livepatch.force(patch) : 0))],
-    ...objects,
-  ]);
+  return () => {
+    const { write } = writeFlag((value) => livepatch.setEnabled(patch, value));
+    const entries = new Map<string, Entry>()
+      .set('enabled', { read: flag(() => patch.enabled).read, write })
+      .set(
+        'transition',
+        flag(() => livepatch.transition?.patch === patch),
+      )
+      .set(
+        'replace',
+        flag(() => patch.replace),
+      )
+      .set(
+        'force',
+        writeFlag((value) => (value ? livepatch.force(patch) : 0)),
+      );
+    for (const object of patch.objects) entries.set(object.name, () => objectEntries(object));
+    return entries;
+  };
+}
+
+function objectEntries(object: PatchedObject): Map<string, Entry> {
+  const entries = new Map<string, Entry>().set(
+    'patched',
+    flag(() => object.patched),
+  );
+  for (const func of object.funcs) entries.set(funcKey(func), EMPTY);
+  return entries;
 }
 
 function moduleFolder(module: Module): Entry {
@@ -154,8 +158,6 @@ function attributeFolder(core: Core, prefix: string, always: readonly string[] =
   ]);
 }
 
-const roots = new WeakMap<Core, Entry>();
-
 function root(core: Core): Entry {
   const { livepatch, modules, scheduler } = core;
   const sys = fixed({
@@ -179,8 +181,7 @@ function root(core: Core): Entry {
 }
 
 function lookUp(core: Core, path: string): Entry | number {
-  if (!roots.has(core)) roots.set(core, root(core));
-  let entry = roots.get(core)!;
+  let entry = (core.files ??= root(core));
   for (const part of path.split('/').filter(Boolean)) {
     if (typeof entry !== 'function') return -ENOTDIR;
     const entries = entry();
@@ -215,16 +216,16 @@ export function listFolder(core: Core, path: string): string[] | number {
 }
 
 /** Every path under a folder: a readable file with its text, and an empty folder with null. */
-export function readTree(core: Core, path: string): Map<string, string | null> {
-  const tree = new Map<string, string | null>();
+export function readTree(core: Core, path: string): [path: string, text: string | null][] {
+  const tree: [string, string | null][] = [];
   const visit = (entry: Entry, name: string): void => {
     if (typeof entry !== 'function') {
-      if (entry.read) tree.set(name, entry.read());
+      if (entry.read) tree.push([name, entry.read()]);
       return;
     }
     const entries = entry();
-    if (entries.size === 0 && name) tree.set(name, null);
-    for (const [part, child] of entries) visit(child, name ? `${name}/${part}` : part);
+    if (entries.size === 0 && name) tree.push([name, null]);
+    entries.forEach((child, part) => visit(child, name ? `${name}/${part}` : part));
   };
   const top = lookUp(core, path);
   if (typeof top !== 'number') visit(top, '');

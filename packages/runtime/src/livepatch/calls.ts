@@ -47,7 +47,8 @@ export function findFunction(
   const module = object === undefined ? undefined : list.named(object);
   if (object !== undefined && !module) throw new InputError(`module ${object} is not loaded`);
   const modules = module ? [module] : list.all();
-  const symbols = modules.flatMap((each) => each.functionsNamed(name));
+  const symbols =
+    module?.functionsNamed(name) ?? modules.flatMap((each) => each.functionsNamed(name));
   if (symbols.length > 1 && sympos === undefined) {
     throw new InputError(
       `${symbols.length} functions are named ${name}; write OBJECT:${name},SYMPOS`,

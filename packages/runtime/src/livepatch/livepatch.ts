@@ -3,6 +3,7 @@
 import { EBUSY, EEXIST, EINVAL, type LogLevel, type PatchDefinition } from '@klpkit/sdk';
 import type { Parts } from '../machine/machine.ts';
 import type { Module } from '../machine/module.ts';
+import type { Task } from '../machine/task.ts';
 import { MAX_MODULE_NAME } from '../loader/definition.ts';
 import { postPatch, postUnpatch, prePatch, preUnpatch, type CallbackParts } from './lifecycle.ts';
 import {
@@ -98,6 +99,11 @@ export class Livepatch {
     if (this.transition.direction === 'unpatching') patch.forced = true;
     else if (patch.replace) for (const other of this.patches) other.forced ||= other !== patch;
     return 0;
+  }
+
+  /** Gives a new worker its patch state. */
+  adopt(worker: Task): void {
+    this.transition?.adopt(worker);
   }
 
   /** Tries again to finish a stalled transition, from a worker as Linux does. */

@@ -1,4 +1,5 @@
 import type { KlpState, StateDeclaration } from '@klpkit/sdk';
+import { defineAccessor } from '../machine/accessors.ts';
 import type { Cpu } from '../machine/cpu.ts';
 import type { Module } from '../machine/module.ts';
 import { STATE } from '../machine/state.ts';
@@ -20,17 +21,19 @@ export function createState(cpu: Cpu, module: Module, { id, version }: StateDecl
   const state = {
     id,
     version,
-    get data(): unknown {
+    [STATE]: (): unknown[] => [module, id, module.unloaded ? null : data],
+  };
+  defineAccessor(state, 'data', {
+    read() {
       touch();
       return data;
     },
-    set data(value: unknown) {
+    write(value) {
       touch();
       data = value;
     },
-    [STATE]: (): unknown[] => [module, id, module.unloaded ? null : data],
-  };
-  return state;
+  });
+  return state as typeof state & KlpState;
 }
 
 export function stateOf(owner: { states: readonly KlpState[] }, id: number): KlpState | null {

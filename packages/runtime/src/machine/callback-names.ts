@@ -3,14 +3,14 @@ export const CALLBACKS = ['prePatch', 'postPatch', 'preUnpatch', 'postUnpatch'] 
 /** One of a patch object's four callbacks. */
 export type CallbackName = (typeof CALLBACKS)[number];
 
-const WORDS = {
-  prePatch: ['pre', 'patch'],
-  postPatch: ['post', 'patch'],
-  preUnpatch: ['pre', 'unpatch'],
-  postUnpatch: ['post', 'unpatch'],
+const SPELLINGS = {
+  prePatch: { '-': 'pre-patch', _: 'pre_patch' },
+  postPatch: { '-': 'post-patch', _: 'post_patch' },
+  preUnpatch: { '-': 'pre-unpatch', _: 'pre_unpatch' },
+  postUnpatch: { '-': 'post-unpatch', _: 'post_unpatch' },
 };
 
 /** `prePatch` as `pre-patch`, or as `pre_patch` given that separator. */
-export function spellCallback(name: CallbackName, separator: string = '-'): string {
-  return WORDS[name].join(separator);
+export function spellCallback(name: CallbackName, separator: '-' | '_' = '-'): string {
+  return SPELLINGS[name][separator];
 }

@@ -113,7 +113,7 @@ export class DeferredQueue {
     this.scheduler = scheduler;
     this.ledger = ledger;
     this.cpu = cpu;
-    scheduler.lastResort = (woke) => this.held && this.runUntil(woke);
+    scheduler.lastResort = this.lastResort.bind(this);
   }
 
   /** `call` runs the job's function. */
@@ -126,6 +126,10 @@ export class DeferredQueue {
   hold(held: boolean): void {
     this.held = held;
     if (!held) for (const job of this.pending) if (job.overdue) job.expedite();
+  }
+
+  private lastResort(woke: () => boolean): boolean {
+    return this.held && this.runUntil(woke);
   }
 
   /** Lets jobs run until `done`, for as long as a task may hang. Held jobs that it does not need stay late. */

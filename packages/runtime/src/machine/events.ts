@@ -74,7 +74,8 @@ export class EventStream {
   }
 
   emit(body: EventBody): void {
-    const event = Object.assign(body, { time: this.now() });
+    const event = body as KernelEvent;
+    event.time = this.now();
     this.history.push(event);
     for (const listener of this.listeners) listener(event);
   }

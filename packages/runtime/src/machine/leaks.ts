@@ -54,6 +54,7 @@ export function handOverOrReportLeaks(
   { ledger, modules, faults }: Parts<'ledger' | 'modules' | 'faults'>,
   module: Module,
 ): void {
+  if (ledger.holdings.size === 0) return;
   for (const holding of ledger.holdings)
     if (holding.owner === module && holding.isOptional?.()) ledger.release(holding);
   const owned = new Set([...ledger.holdings].filter(({ owner }) => owner === module));
@@ -93,6 +94,7 @@ export function handToCaller(
   request: number,
   values: unknown[],
 ): void {
+  if (ledger.holdings.size === 0) return;
   const taken = [...ledger.holdings].filter(
     (holding) => holding.request === request && holding.succession === 'reachable',
   );

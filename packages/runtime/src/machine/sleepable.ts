@@ -11,6 +11,8 @@ export function sleepable(
 ): KernelFunction {
   const fn = (...args: unknown[]): unknown => scheduler.drive(coroutine(...args));
   fn[COROUTINE] = coroutine;
-  fn[STATE] = (): unknown[] => state;
+  // V8 puts a function literal that is assigned to a property in its old generation: see accessors.ts.
+  const read = (): unknown[] => state;
+  fn[STATE] = read;
   return fn;
 }

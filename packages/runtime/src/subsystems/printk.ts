@@ -23,23 +23,53 @@ function convert(conversion: string, value: unknown, flags: string): string {
   return conversion === 'X' ? digits.toUpperCase() : digits;
 }
 
+interface Conversion {
+  whole: string;
+  flags: string;
+  width: number;
+  precision: string | undefined;
+  letter: string;
+}
+
+const MAX_FORMATS = 1000;
+/** Formats as their texts and conversions. The same few are printed thousands of times. */
+const parsedFormats = new Map<string, (string | Conversion)[]>();
+
+function parse(format: string): (string | Conversion)[] {
+  const pieces: (string | Conversion)[] = [];
+  let end = 0;
+  for (const match of format.matchAll(CONVERSION)) {
+    const [whole, flags = '', width, precision, letter = ''] = match;
+    pieces.push(
+      format.slice(end, match.index),
+      letter === '%' ? '%' : { whole, flags, width: Number(width), precision, letter },
+    );
+    end = match.index + whole.length;
+  }
+  pieces.push(format.slice(end));
+  if (parsedFormats.size < MAX_FORMATS) parsedFormats.set(format, pieces);
+  return pieces;
+}
+
+function render({ flags, width, precision, letter }: Conversion, value: unknown): string {
+  const full = convert(letter, value, flags);
+  const text = letter === 's' && precision ? full.slice(0, Number(precision)) : full;
+  if (width === 0) return text;
+  if (flags.includes('-')) return text.padEnd(width);
+  if (!flags.includes('0')) return text.padStart(width);
+  const prefix = /^(-|0x)?/i.exec(text)![0];
+  return prefix + text.slice(prefix.length).padStart(width - prefix.length, '0');
+}
+
 /** The kernel's printf. A conversion with no argument left stays as it is. */
-export function sprintf(format: unknown, args: unknown[]): string {
+function sprintf(format: unknown, args: unknown[]): string {
+  let text = '';
   let next = 0;
-  return String(format).replace(
-    CONVERSION,
-    (whole, flags: string, width: string, precision: string | undefined, conversion: string) => {
-      if (conversion === '%') return '%';
-      if (next >= args.length) return whole;
-      if (whole.length === 2) return convert(conversion, args[next++], flags);
-      const full = convert(conversion, args[next++], flags);
-      const text = conversion === 's' && precision ? full.slice(0, Number(precision)) : full;
-      if (flags.includes('-')) return text.padEnd(Number(width));
-      if (!flags.includes('0')) return text.padStart(Number(width));
-      const prefix = /^(-|0x)?/i.exec(text)![0];
-      return prefix + text.slice(prefix.length).padStart(Number(width) - prefix.length, '0');
-    },
-  );
+  for (const piece of parsedFormats.get(String(format)) ?? parse(String(format))) {
+    if (typeof piece === 'string') text += piece;
+    else text += next < args.length ? render(piece, args[next++]) : piece.whole;
+  }
+  return text;
 }
 
 function printAt(level: LogLevel): ApiFunction {

@@ -59,7 +59,7 @@ export class Player {
     const { kernel } = this;
     this.log = [];
     const result = this.act(step);
-    this.sysfs ??= [...readTree(kernel[CORE], SYSFS)].map(([path, text]) => [
+    this.sysfs ??= readTree(kernel[CORE], SYSFS).map(([path, text]) => [
       path,
       text === null ? null : Number(text),
     ]);
@@ -74,9 +74,9 @@ export class Player {
 
   private act(step: string): number {
     const { kernel } = this;
-    const words = step.trim().split(/\s+/);
-    if (!STEP.test(words.join(' '))) throw new InputError('it is not a step that a trace can have');
-    const [verb, name = '', argument = '', value] = words;
+    const line = step.trim().replace(/\s\s+|[^\S ]/g, ' ');
+    if (!STEP.test(line)) throw new InputError('it is not a step that a trace can have');
+    const [verb, name = '', argument = '', value] = line.split(' ');
     switch (verb) {
       case 'insmod': {
         const source = this.sources.get(name);

@@ -72,12 +72,12 @@ export function rigPatch(
         return prePatchResult(obj.name);
       };
     const callbacksOf = (present: string[] = []): Callbacks => {
-      const spellings = CALLBACKS.map((key) => [key, spellCallback(key, '_')] as const);
-      return Object.fromEntries(
-        spellings
-          .filter(([, spelt]) => present.includes(spelt))
-          .map(([key, spelt]) => [key, callback(spelt)]),
-      );
+      const callbacks: Callbacks = {};
+      for (const key of CALLBACKS) {
+        const spelt = spellCallback(key, '_');
+        if (present.includes(spelt)) callbacks[key] = callback(spelt);
+      }
+      return callbacks;
     };
     return definePatch({
       name,

@@ -59,22 +59,15 @@ export class GlobalWatch {
   private readonly changed = new Set<string>();
   /** Left changed by an earlier load, so that their present values are no originals. */
   private readonly spoilt = new Set<string>();
+  private inCallback = false;
   private readonly history: GlobalHistory;
   private readonly core: Core;
 
   constructor(core: Core, history: GlobalHistory) {
     this.core = core;
     this.history = history;
-    let inCallback = false;
-    core.observers.onTouch = (variable) => {
-      if (!this.originals.has(variable) && !variable.unwatched)
-        this.originals.set(variable, currentLeaves(variable));
-      this.look(inCallback);
-    };
-    core.observers.aroundCallback = (starts) => {
-      this.look(!starts);
-      inCallback = starts;
-    };
+    core.observers.onTouch = this.onTouch.bind(this);
+    core.observers.aroundCallback = this.aroundCallback.bind(this);
   }
 
   /** A patch cannot be blamed for a global that someone else changes under it, as `act` may. */
@@ -97,6 +90,17 @@ export class GlobalWatch {
     this.originals.clear();
     this.changed.clear();
     return leftovers;
+  }
+
+  private onTouch(variable: Variable): void {
+    if (!this.originals.has(variable) && !variable.unwatched)
+      this.originals.set(variable, currentLeaves(variable));
+    this.look(this.inCallback);
+  }
+
+  private aroundCallback(starts: boolean): void {
+    this.look(!starts);
+    this.inCallback = starts;
   }
 
   private look(byCallback: boolean): Original[] {

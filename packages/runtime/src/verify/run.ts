@@ -54,7 +54,7 @@ export class Run {
     const kernel = new Kernel(testbed.image.boot());
     this.testbed = testbed;
     this.core = kernel[CORE];
-    this.core.observers.reachedSites = (program) => testbed.reached.get(program);
+    this.core.observers.reachedSites = testbed.reached.get.bind(testbed.reached);
     this.session = new Session(kernel);
     this.watch = new GlobalWatch(this.core, history);
   }

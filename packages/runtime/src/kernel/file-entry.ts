@@ -1,0 +1,7 @@
+export interface File {
+  read?: (() => string) | undefined;
+  write?: ((text: string) => number) | undefined;
+}
+
+/** A file of /sys or /proc, or a folder, which makes its entries when it is opened. */
+export type Entry = File | (() => Map<string, Entry>);
