@@ -25,6 +25,12 @@ test.each([
     4,
   ],
   [
+    'private names, which belong to one class and are no keys',
+    'class A { #v = 1; a = 0; get() { return this?.#v; } } class B extends A { #v = 2; own() { return this.#v; } } const b = new B();',
+    '`${b.get()}${b.own()}${Object.keys(b)}`',
+    '12a',
+  ],
+  [
     'labels and switch',
     'function f() { let n = 0; a: for (let i = 0; i < 3; i++) for (;;) { switch (i) { case 0: continue a; default: n++; } if (n > 1) break a; else break; } do n++; while (false); return n; }',
     'f()',

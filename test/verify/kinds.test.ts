@@ -117,6 +117,21 @@ describe('how kernel functions behave', () => {
   ]);
 });
 
+describe('the language', () => {
+  twins([
+    [
+      'using',
+      `const m = DEFINE_MUTEX(); function guard() { mutex_lock(m); return { [Symbol.dispose]() { mutex_unlock(m); } }; } function show() { «const¦using» held = guard(); return 0; }`,
+      'lock-held',
+    ],
+    [
+      'state under a symbol',
+      `const k = Symbol(), o = { [k]: false }; function postPatch() { if (o[k]) «kzalloc(8)¦pr_info('again')»; o[k] = true; }`,
+      'leak',
+    ],
+  ]);
+});
+
 describe('deferred code in the middle of a callback', () => {
   twins([
     [

@@ -2,7 +2,13 @@
 // Each function becomes a generator behind an ordinary function, each call a `yield*`, and each
 // statement tells the kernel where it is. `Hooks` in hooks.ts is the other side of what is emitted.
 
-import type { AnyNode, CallExpression, ImportDeclaration, Position } from 'acorn';
+import type {
+  AnyNode,
+  CallExpression,
+  ImportDeclaration,
+  Position,
+  PrivateIdentifier,
+} from 'acorn';
 import type { Variable } from 'eslint-scope';
 import { Counters } from './counters.ts';
 import { COROUTINE_MARK } from './hooks.ts';
@@ -56,6 +62,7 @@ class Rewriter {
   private readonly counters: Counters;
   private readonly sites: Position[] = [];
   private readonly marks = new Map<number, AnyNode>();
+  private readonly privateKeys = new Set<string>();
   private readonly blindSpots = new Set<string>();
   /** Functions that use their own `this`, or that cannot be moved into a generator. */
   private readonly usesThis = new Set<AnyNode>();
@@ -69,7 +76,8 @@ class Rewriter {
     this.counters = new Counters(syntax, this.imports);
     for (const node of syntax.parents.keys()) this.survey(node);
     for (const { identifier } of syntax.scopes.globalScope!.through) {
-      if (UNCONTROLLED.has(identifier.name)) this.blindSpots.add(identifier.name);
+      if (UNCONTROLLED.has(identifier.name) && !this.isInUsingHelper(identifier as AnyNode))
+        this.blindSpots.add(identifier.name);
     }
   }
 
@@ -79,7 +87,7 @@ class Rewriter {
     const code = this.copy(program);
     const variables = this.stateOf(scopes.acquire(program as never, true)!.variables);
     return {
-      body: `'use strict';${imports.map((node) => this.bind(node)).join('')}${code}
+      body: `'use strict';${imports.map((node) => this.bind(node)).join('')}${[...this.privateKeys].join('')}${code}
         return { definition: ${this.exported}, variables: ${variables} };`,
       sites: this.sites,
       marks: this.marks,
@@ -87,6 +95,31 @@ class Rewriter {
       blindSpots: [...this.blindSpots],
       fieldCeilings: this.counters.fieldCeilings(),
     };
+  }
+
+  /** esbuild's code for `using` names `Promise` only for `await using`, whose function is a blind spot itself. */
+  private isInUsingHelper(node: AnyNode | undefined): boolean {
+    if (!node) return false;
+    if (node.type === 'VariableDeclarator' && /^__(using|callDispose)$/.test(this.text(node.id)))
+      return true;
+    return this.isInUsingHelper(this.syntax.parents.get(node));
+  }
+
+  /** A private name becomes a symbol of the class that declares it, so that `verify` can read the field. */
+  private privateKey(node: PrivateIdentifier): string {
+    const declares = (outer: AnyNode): boolean =>
+      outer.type === 'ClassBody' &&
+      outer.body.some(
+        (member) =>
+          'key' in member &&
+          member.key.type === 'PrivateIdentifier' &&
+          member.key.name === node.name,
+      );
+    let owner: AnyNode = node;
+    while (!declares(owner)) owner = this.syntax.parents.get(owner)!;
+    const variable = `$klpPrivate${owner.start}_${node.name}`;
+    this.privateKeys.add(`const ${variable} = Symbol('${privateName(node.name)}');`);
+    return variable;
   }
 
   private survey(node: AnyNode): void {
@@ -189,8 +222,11 @@ class Rewriter {
         return `const $klpDefault = ${this.print(node.declaration)};`;
       case 'PrivateIdentifier': {
         const isBrandCheck = this.syntax.parents.get(node)!.type === 'BinaryExpression';
-        return isBrandCheck ? `'${privateName(node.name)}'` : privateName(node.name);
+        return isBrandCheck ? this.privateKey(node) : `[${this.privateKey(node)}]`;
       }
+      case 'MemberExpression':
+        if (node.property.type !== 'PrivateIdentifier') return this.copy(node);
+        return `${this.print(node.object)}${node.optional ? '?.' : ''}${this.print(node.property)}`;
       case 'CallExpression':
         return this.withName(node, this.printCall(node));
       case 'ChainExpression':
@@ -231,7 +267,13 @@ class Rewriter {
     if (callee.type !== 'MemberExpression') {
       return `(yield* $klp.call(${site}, ${this.print(callee)}, ${args}))`;
     }
-    const key = callee.computed ? this.print(callee.property) : `'${propertyName(callee)}'`;
+    const { property } = callee;
+    const key =
+      property.type === 'PrivateIdentifier'
+        ? this.privateKey(property)
+        : callee.computed
+          ? this.print(property)
+          : `'${propertyName(callee)}'`;
     return `(yield* $klp.method(${site}, ${this.print(callee.object)}, ${key}, ${args}))`;
   }
 

@@ -36,9 +36,8 @@ export function propertyName(node: AnyNode): string | undefined {
   return key.type === 'Identifier' && !node.computed ? key.name : undefined;
 }
 
-/** Private fields become ordinary ones, so that `verify` can read them. */
 export function privateName(name: string): string {
-  return `$private_${name}`;
+  return `#${name}`;
 }
 
 export function parseSyntax(source: string): Syntax {

@@ -51,8 +51,11 @@ export class StateWalk {
     if (object instanceof Map) return this.noteAll([...object].flat());
     if (typeof object === 'function') this.openFunction(object as KernelFunction);
     else if (Object.getPrototypeOf(object) !== Object.prototype) this.openInstance(object);
-    for (const key of Object.keys(object)) {
-      const { value } = Object.getOwnPropertyDescriptor(object, key)!;
+    for (const own of Reflect.ownKeys(object)) {
+      if (!Object.prototype.propertyIsEnumerable.call(object, own)) continue;
+      const { value } = Object.getOwnPropertyDescriptor(object, own)!;
+      // The loader keeps private fields under symbols that have their names.
+      const key = typeof own === 'string' ? own : (own.description ?? '');
       const ceiling = typeof value === 'number' ? this.fieldCeilings?.get(key) : undefined;
       this.note(key);
       this.note(ceiling === undefined ? value : Math.min(value, ceiling));
