@@ -90,6 +90,67 @@ describe('a statement that does not parse', () => {
   });
 });
 
+describe('a callback is checked beside', () => {
+  const LEAK =
+    'static void *buf;\nstatic int take(patch_object *obj)\n{\n\tBODY\n\tbuf = kmalloc(8, GFP_KERNEL);\n\treturn 0;\n}\nKPATCH_PRE_PATCH_CALLBACK(take);';
+  test.each([
+    ['a definition with no semicolon', 'int limit = 3', '', 'not-followed? resource-leak'],
+    ['a line of prose', 'This is not C at all', '', 'not-followed? resource-leak'],
+    ['an attribute from an unseen header', 'FIX_SECTION', '', 'resource-leak'],
+    ['asm goto', '', 'asm volatile goto("" :::: on);\non:', 'resource-leak'],
+    ['a placeholder for headers', '@@INCLUDES@@', '', 'not-followed? resource-leak'],
+  ])('%s', async (_, before, body, expected) => {
+    expect(await inKernel(hunk(9, added(`${before}\n${LEAK.replace('BODY', body)}`)))).toBe(
+      expected,
+    );
+  });
+
+  test('a placeholder for more callbacks, with no error for what those may do', async () => {
+    const source = `${LEAK.replace('BODY', '')}\n@@CALLBACKS@@`;
+    expect(await inKernel(hunk(9, added(source)))).toMatch(/^(not-followed\? ?)+$/);
+  });
+});
+
+describe('a diff on top of a diff', () => {
+  const declared = hunk(9, '+static long *samples;');
+  const take = hunk(
+    50,
+    ' \told = kmalloc(8, GFP_KERNEL);\n+\tsamples = kmalloc(8, GFP_KERNEL);\n \tlog();',
+    'static int take(patch_object *obj)',
+  );
+  const give = hunk(
+    90,
+    ' \tkfree(old);\n+\tkfree(samples);\n }\n KPATCH_POST_UNPATCH_CALLBACK(give);',
+    'static void give(patch_object *obj)',
+  );
+
+  test('gets one warning for all that it leaves out', async () => {
+    expect(await inKernel(declared, take, give)).toBe('not-followed?');
+  });
+  test.each(['', 'out:', 'static void give_back_all_that_was_taken'])(
+    'may free in a callback whose hunk is headed %j',
+    async (heading) => {
+      const lines =
+        ' \tlog();\n+\tkfree(samples);\n }\n KPATCH_POST_UNPATCH_CALLBACK(give_back_all_that_was_taken_before);';
+      const whole = hunk(
+        50,
+        ' static int take(patch_object *obj)\n {\n+\tsamples = kmalloc(8, GFP_KERNEL);\n \treturn 0;\n }\n KPATCH_PRE_PATCH_CALLBACK(take);',
+      );
+      expect(await inKernel(declared, whole, hunk(90, lines, heading))).toBe('not-followed?');
+    },
+  );
+  test('has a pre-patch in the callback that returns a result', async () => {
+    expect(await inKernel(declared, take)).toBe('not-followed? resource-leak');
+  });
+});
+
+test('code that runs only as a module starts is no replacement', async () => {
+  const start = (mark: string) =>
+    hunk(50, '+\tcache = kmalloc(8, GFP_KERNEL);', `static int ${mark} start(void)`);
+  expect(await inKernel(hunk(9, '+static void *cache;'), start('__init'))).toBe('');
+  expect(await inKernel(hunk(9, '+static void *cache;'), start(''))).toBe('resource-leak');
+});
+
 describe('a template', () => {
   const template = (code: string, init = '', exit = '') => ({
     'a.c': `${code}${module('.callbacks = { .pre_patch = take, .post_unpatch = give }', init)}
@@ -134,6 +195,12 @@ static void give(struct klp_object *obj) { @UNDO@; }\n`;
   );
 });
 
+test('a variable that a diff declares anew is still known to unseen lines', async () => {
+  const use = hunk(90, '+\tif (!cache)\n+\t\tcache = kmalloc(8, GFP_KERNEL);', 'int f(void)');
+  expect(await inKernel(hunk(9, '-static char *cache;\n+char *cache;'), use)).toBe('');
+  expect(await inKernel(hunk(9, '-static char *other;\n+char *cache;'), use)).toBe('resource-leak');
+});
+
 describe('a function that a diff shows in part', () => {
   const top = hunk(
     9,
@@ -161,6 +228,7 @@ static void done(patch_object *obj) { pr_info("done"); }\nKPATCH_POST_UNPATCH_CA
     ['in an else', [` \t\treturn 0;\n \t} else {\n${LAZY}`]],
     ['in a case', [` \t\tbreak;\n \tcase 2:\n${LAZY}\n \t\tbreak;\n \tdefault:`]],
     ['after a return under an unseen test', [' \t\treturn -EIO;\n+\tfill();']],
+    ['under a label that unseen lines jump to', [' \treturn 0;\n fail:\n+\tfill();']],
     ['before the end of a do loop', [`${LAZY}\n \t} while (more);\n \tif (a &&`]],
     ['before a jump to an unseen label', [`${LAZY}\n \t\tgoto out;`]],
     [
@@ -211,6 +279,31 @@ static void done(patch_object *obj) { pr_info("done"); }\nKPATCH_POST_UNPATCH_CA
       ],
     ],
     ['a hunk that starts among the parameters', [` \t\t int mode)\n {\n${LOCK}\n${UNLOCK}`]],
+    [
+      'two branches that each drop a lock',
+      [`${LOCK}\n \tif (x) {\n${deeper(UNLOCK)}`, `${deeper(UNLOCK)}\n \t}`],
+    ],
+    [
+      'an else in a later hunk',
+      [
+        ` \t\tif (x) {\n+\t\t\tcache = NULL;`,
+        ' \t\t} else {\n+\t\t\tcache = NULL;\n \t\t\tbreak;\n \t\t}',
+      ],
+    ],
+    ['a negated increment', [`${LOCK}\n+\tif (!file->users++)\n+\t\tlog();\n${UNLOCK}`]],
+    [
+      'an object that an unknown function made',
+      [
+        ` \tf = alloc_empty_file();\n \tif (IS_ERR(f))\n \t\treturn 1;\n${LOCK}\n${UNLOCK}\n \tfput(f);`,
+      ],
+    ],
+    [
+      'an object that unseen lines set up',
+      [
+        ' \tobj = kzalloc(8, GFP_KERNEL);\n+\tcache = NULL;',
+        ` \tkobject_put(&obj->kobj);\n${LOCK}\n${UNLOCK}`,
+      ],
+    ],
     ['memory that goes to the kernel', ['+\tname = kmalloc(8, GFP_KERNEL);\n+\tcache = NULL;']],
   ])('has no fault in %s', async (_, runs) => {
     expect(await shown(...runs)).toBe('');

@@ -9,7 +9,12 @@ test('each token has its range, in a file and in a diff', () => {
   const lines = TEXT.split('\n').map((text, row) => ({ text, line: row + 11, added: true }));
   const [inFile, inDiff] = [
     lexFile('a.c', TEXT),
-    lexExcerpts('a.patch', { path: 'a.c', whole: true, excerpts: [{ lines }] }),
+    lexExcerpts('a.patch', {
+      path: 'a.c',
+      whole: true,
+      excerpts: [{ lines }],
+      redeclared: new Set(),
+    }),
   ].map(({ runs }) =>
     runs[0].tokens.map(({ at }) => `${at.line}:${at.column}-${at.endLine}:${at.endColumn}`),
   );

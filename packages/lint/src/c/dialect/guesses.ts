@@ -117,10 +117,11 @@ function registration(acquire: string, imports: ReadonlySet<string>, uses: Uses)
 }
 
 /** `x_alloc` goes with `x_free`, and `x_create` with `x_destroy`, unless the patch ends it another way. */
-function madeObject(acquire: string, uses: Uses): Guess[] {
+function madeObject(acquire: string, imports: ReadonlySet<string>, uses: Uses): Guess[] {
   const release = acquire.replace('alloc', 'free').replace('create', 'destroy');
   const failure = uses.pointerFailure(acquire);
-  return failure
+  const known = failure ? [...imports].filter((name) => cRecords().get(name)?.releases) : [];
+  return failure && !uses.passes(acquire, ...known)
     ? pair(
         acquire,
         release,
@@ -169,7 +170,7 @@ export function guessRecords({ imports, tokens }: Usage): Map<string, FunctionRe
   return new Map([
     ...unknown
       .filter((name) => conventions.constructs.test(name))
-      .flatMap((name) => madeObject(name, uses)),
+      .flatMap((name) => madeObject(name, imports, uses)),
     ...unknown.filter((name) => LOCK.test(name)).flatMap((name) => lock(name, imports, uses)),
     ...unpaired
       .filter((name) => !cRecords().has(acquireOf(name)))

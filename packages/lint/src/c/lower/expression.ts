@@ -121,6 +121,13 @@ export class ExpressionLowerer {
           operator!.slice(0, -1),
         );
       case 'update_expression': {
+        const [first, sign] = node.children;
+        // The grammar reads `!x++` as `(!x)++`.
+        if (first!.type === 'unary_expression') {
+          const [prefix, operand] = first!.children;
+          const inner = { ...node, field: 'argument', children: [operand!, sign!] };
+          return this.value({ ...first!, children: [prefix!, inner] });
+        }
         const update = this.assign(node, child(node, 'argument')!, undefined, operator![0]!);
         return update.kind === 'assign'
           ? { ...update, postfix: node.children[0]!.field === 'argument' }

@@ -14,8 +14,6 @@ export interface PartlyShown {
   runs: Token[][];
 }
 
-const HEADS_DATA = /=|^(typedef|(struct|union|enum)\b[^(]*$)/;
-
 const found = new WeakMap<Translation, PartlyShown[]>();
 
 function gather({ items, sources }: Translation): PartlyShown[] {
@@ -24,7 +22,7 @@ function gather({ items, sources }: Translation): PartlyShown[] {
   for (const item of sources.every(({ whole }) => whole) ? [] : items) {
     const { kind, complete, heading, tokens } = item;
     const body = kind === 'function' && !complete ? functionHead(item)?.body.slice(1) : undefined;
-    const run = kind === 'fragment' && !HEADS_DATA.test(heading!) ? tokens : body;
+    const run = kind === 'fragment' && !/^[^(]*=/.test(heading!) ? tokens : body;
     if (!run) {
       open = undefined;
       continue;

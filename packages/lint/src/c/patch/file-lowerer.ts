@@ -154,7 +154,10 @@ export class FileLowerer implements FileScope {
             `\`${head.name.text}\` could not be parsed, near \`${failedAt.text}\``,
             failedAt,
           );
-      } else if (!this.isExcerpt && (!item.complete || item.kind === 'function'))
+      } else if (
+        item.isDamaged ||
+        (!this.isExcerpt && (!item.complete || item.kind === 'function'))
+      )
         this.warn('the definition that starts here could not be parsed', first!);
     }
   }

@@ -1,12 +1,26 @@
 import { basename } from 'node:path';
 import type { SourceLocation } from '@klpkit/sdk';
 import type { Expression, Statement } from '../../ir.ts';
-import { callKernel, constant, isTarget, record, run, unknown } from '../lower/build.ts';
+import {
+  callKernel,
+  constant,
+  isTarget,
+  opaqueFunction,
+  record,
+  run,
+  unknown,
+} from '../lower/build.ts';
 import type { Token } from '../source/tokens.ts';
 import type { Linker } from './linker.ts';
-import { shadowsFreedOneByOne, unregisteredCallback } from './hidden.ts';
+import { shadowsFreedOneByOne } from './lone-shadows.ts';
 import { objectOf } from './objects.ts';
-import { type Registration, registrationsIn, SLOTS, systemStatesIn } from './registrations.ts';
+import {
+  type Registration,
+  registrationsIn,
+  SLOTS,
+  systemStatesIn,
+  unregisteredCallbacks,
+} from './registrations.ts';
 import { replacementsIn } from './replacements.ts';
 import { olderShadowIn, unseenCallback } from './unseen.ts';
 
@@ -58,7 +72,7 @@ function objectsOf(linker: Linker, paths: string[]): PatchObject[] {
         ? { group: given, name: given, isCertain: true }
         : objectOf(inStruct ? '' : path);
       const claim = `${slot} ${isCertain ? group : path}`;
-      if (taken.has(claim) && !inStruct && !isHook)
+      if (taken.has(claim) && !inStruct && !isHook && !registration.isInferred)
         refuseSecond(linker, registration, name ?? `the object of ${basename(path)}`);
       taken.add(claim);
 
@@ -104,11 +118,12 @@ function afterHooks(
   return { kind: 'function', function: { name: text, at, parameters: [], body } };
 }
 
-/** A diff on top of an earlier one may leave callbacks out of sight. */
+/** A template, or a diff on top of an earlier one, may leave callbacks out of sight. */
 function addUnseenCallbacks(linker: Linker, objects: PatchObject[], paths: string[]): void {
   for (const path of paths) {
     const lowerer = linker.link(path);
-    const sign = olderShadowIn(linker, lowerer.file) ?? unregisteredCallback(lowerer);
+    const sign =
+      olderShadowIn(linker, lowerer.file) ?? unregisteredCallbacks(lowerer.file)[0]?.name;
     if (!sign) continue;
     const { group, name } = objectOf(path);
     if (!objects.some((object) => object.group === group))
@@ -117,9 +132,12 @@ function addUnseenCallbacks(linker: Linker, objects: PatchObject[], paths: strin
     Object.assign(object, { mayHaveUnseenCallbacks: true, path, place: sign });
   }
   for (const { callbacks, path, place, mayHaveUnseenCallbacks } of objects) {
-    if (!mayHaveUnseenCallbacks) continue;
+    const template = linker.link(path).file.hiddenDefinitions;
+    if (!mayHaveUnseenCallbacks && !template) continue;
     const reason = 'the diff builds on an earlier livepatch, and may not show every callback';
-    const unseen = unseenCallback(linker, linker.link(path), place, reason);
+    const unseen: Expression = template
+      ? { kind: 'function', function: opaqueFunction('a callback', template.message, template.at) }
+      : unseenCallback(linker, linker.link(path), place, reason);
     for (const slot of SLOTS.values()) callbacks[slot] ??= unseen;
   }
 }

@@ -8,6 +8,7 @@ import { spell, type Token } from '../source/tokens.ts';
 import type { SourceTree } from '../source/tree.ts';
 import { type Definition } from '../syntax/outline.ts';
 import type { Parse } from '../syntax/parser.ts';
+import { GIVES_BACK, TAKES } from '../syntax/stitching.ts';
 import { type PartlyShown, partlyShownIn, partlyShownNamed } from './excerpts.ts';
 import { FileLowerer, type Module } from './file-lowerer.ts';
 import { exportsOf, type Translation, type Translations, valueDefinition } from './translation.ts';
@@ -34,6 +35,8 @@ export class Linker implements Module {
   readonly imports = new Set<string>();
   /** The functions shown in part that are callbacks, or that other code calls. */
   readonly called = new Map<PartlyShown, Expression>();
+  /** All that the callbacks lead to has been lowered. */
+  isPastCallbacks = false;
   private readonly concerned = new Map<Definition, boolean>();
   private readonly lowerers = new Map<string, FileLowerer>();
   /** The files that are part of the module, as against those only searched. */
@@ -147,6 +150,19 @@ export class Linker implements Module {
     return found?.definition.name.added ? found : undefined;
   }
 
+  /**
+   * A changed function runs as a replacement in its own right. Another replacement follows a call
+   * of it only if it gives back something of the patch's that its caller must have taken.
+   */
+  private mustFollow({ runs }: PartlyShown, file: Translation): boolean {
+    const tokens = runs.flat().filter(({ added }) => added);
+    const has = (words: RegExp): boolean => tokens.some(({ text }) => words.test(text));
+    return (
+      tokens.some((token) => this.concernsPatch(token, file)) &&
+      (!this.isPastCallbacks || (has(GIVES_BACK) && !has(TAKES)))
+    );
+  }
+
   private bindPart(lowerer: FileLowerer, shown: PartlyShown): Expression {
     this.link(lowerer.file.path);
     if (!this.called.has(shown)) this.called.set(shown, partlyShownHelper(this, lowerer, shown));
@@ -179,11 +195,7 @@ export class Linker implements Module {
     const shown = found?.definition.item.complete
       ? undefined
       : partlyShownNamed(home.file, name.text);
-    if (
-      shown &&
-      (found?.definition.name.added ||
-        shown.runs.flat().some((token) => this.concernsPatch(token, home.file)))
-    )
+    if (shown && (found?.definition.name.added || this.mustFollow(shown, home.file)))
       return { value: this.bindPart(home, shown) };
     if (!found || belongsToKernel(found.definition)) {
       this.imports.add(name.text);

@@ -34,8 +34,8 @@ export function moduleInfoProblems(linker: Linker, main: string): SourceProblem[
     });
 
   const isAllShown = files.every(
-    ({ lacksHeader, hidesDefinitions, sources }) =>
-      !lacksHeader && !hidesDefinitions && sources.every(({ whole }) => whole),
+    ({ lacksHeader, hiddenDefinitions, sources }) =>
+      !lacksHeader && !hiddenDefinitions && sources.every(({ whole }) => whole),
   );
   const { tree } = linker;
   if (

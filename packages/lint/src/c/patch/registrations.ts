@@ -1,7 +1,7 @@
 import type { Callbacks } from '@klpkit/sdk';
 import { callAt, closing, type Token, unquote } from '../source/tokens.ts';
 import type { Item } from '../syntax/items.ts';
-import type { Definition } from '../syntax/outline.ts';
+import { type Definition, enclosingFunction, headOf } from '../syntax/outline.ts';
 import type { Translation } from './translation.ts';
 
 /** A callback that kpatch-build or klp-build attaches to the object that its file is built into. */
@@ -15,6 +15,8 @@ export interface Registration {
   isHook?: boolean;
   /** Set in a `struct klp_object`, of which one file may have several. */
   inStruct?: boolean;
+  /** The registration itself is not shown. */
+  isInferred?: boolean;
   /** Others may be in lines that the diff does not show. */
   mayHaveUnseenKin?: boolean;
 }
@@ -25,6 +27,8 @@ export const SLOTS = new Map<string, keyof Callbacks>([
   ['pre_unpatch', 'preUnpatch'],
   ['post_unpatch', 'postUnpatch'],
 ]);
+
+export const CALLBACK_HEAD = /^[^{]*\(\s*(patch_obj|struct klp_obj)\w*( ?\*? ?\w*$| ?\* ?\w+\s*\))/;
 
 const HOOKS = new Map<string, keyof Callbacks>([
   ['load', 'prePatch'],
@@ -112,8 +116,35 @@ export function registrationsOf(item: Item): Registration[] {
   return found.get(item)!;
 }
 
-export const registrationsIn = (file: Translation): Registration[] =>
-  file.items.flatMap(registrationsOf);
+/** The callbacks that were there before a diff, which touches them and does not show them registered. */
+export function unregisteredCallbacks(file: Translation): { name: Token; item: Item }[] {
+  const named = new Set(file.items.flatMap(registrationsOf).map(({ callback }) => callback.text));
+  return file.items.flatMap((item) => {
+    const { kind, tokens } = item;
+    const text = kind === 'fragment' || !tokens[0]!.added ? enclosingFunction(item) : undefined;
+    if (text === undefined || named.has(text) || !CALLBACK_HEAD.test(headOf(item))) return [];
+    const isHelper = file.items.some(
+      (other) =>
+        enclosingFunction(other) !== text && other.tokens.some((token) => token.text === text),
+    );
+    const place = tokens.find(({ added }) => added) ?? tokens[0]!;
+    return isHelper ? [] : { name: { ...place, kind: 'name', text }, item };
+  });
+}
+
+export function registrationsIn(file: Translation): Registration[] {
+  const shown = file.items.flatMap(registrationsOf);
+  // Only pre-patch has a result.
+  const inferred = unregisteredCallbacks(file).find(({ item }) =>
+    /^(static )?int\b/.test(headOf(item)),
+  );
+  return inferred && !shown.some(({ slot }) => slot === 'prePatch')
+    ? [
+        ...shown,
+        { slot: 'prePatch', callback: inferred.name, isInferred: true, mayHaveUnseenKin: true },
+      ]
+    : shown;
+}
 
 /** The `struct klp_state` variables that a file puts in a section for the build tool to gather. */
 export function systemStatesIn(file: Translation): Definition[] {

@@ -1,9 +1,10 @@
 import type { Expression } from '../../ir.ts';
-import { spell, type Token } from '../source/tokens.ts';
-import type { Definition } from '../syntax/outline.ts';
+import type { Token } from '../source/tokens.ts';
+import { type Definition, headOf } from '../syntax/outline.ts';
 import { partlyShownIn } from './excerpts.ts';
 import type { Linker } from './linker.ts';
-import { CALLBACK_HEAD, partlyShownReplacement } from './unseen.ts';
+import { CALLBACK_HEAD } from './registrations.ts';
+import { partlyShownReplacement } from './unseen.ts';
 
 export interface Replacement {
   path: string;
@@ -11,11 +12,17 @@ export interface Replacement {
   value: Expression;
 }
 
+/** Code that runs as the kernel or a module starts or ends is in a section that is not patched. */
+const canBeReplaced = (head: string): boolean =>
+  !CALLBACK_HEAD.test(head) && !/^[^(]*\b__(init|exit)\b/.test(head);
+
 /**
  * The patched code of a file for kpatch or klp-build is whatever its callbacks do not reach. It can
  * upset their balance by leaving something behind, or by using the patch's variables.
  */
 export function replacementsIn(linker: Linker, paths: string[]): Replacement[] {
+  linker.finish();
+  linker.isPastCallbacks = true;
   const replacements: Replacement[] = [];
   const whole: { path: string; definition: Definition }[] = [];
   for (const path of paths) {
@@ -24,7 +31,7 @@ export function replacementsIn(linker: Linker, paths: string[]): Replacement[] {
     const matters = (tokens: Token[]): boolean =>
       tokens.some((token) => linker.concernsPatch(token, file));
     for (const shown of partlyShownIn(file))
-      if (!linker.called.has(shown) && !CALLBACK_HEAD.test(shown.head) && shown.runs.some(matters))
+      if (!linker.called.has(shown) && canBeReplaced(shown.head) && shown.runs.some(matters))
         replacements.push({
           path,
           name: shown.name,
@@ -36,7 +43,7 @@ export function replacementsIn(linker: Linker, paths: string[]): Replacement[] {
         kind === 'function' &&
         item.complete &&
         !lowerer.bindings.has(definition) &&
-        !CALLBACK_HEAD.test(spell(item.tokens.slice(0, 20))) &&
+        canBeReplaced(headOf(item)) &&
         matters(item.tokens)
       )
         whole.push({ path, definition });

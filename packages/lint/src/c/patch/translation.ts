@@ -4,27 +4,25 @@ import { callAt, type Token } from '../source/tokens.ts';
 import type { SourceTree } from '../source/tree.ts';
 import type { Item } from '../syntax/items.ts';
 import { type Definition, definitionsOf } from '../syntax/outline.ts';
-import { readTemplate } from '../syntax/placeholders.ts';
+import { readTemplate, type Template } from '../syntax/placeholders.ts';
 
 /** One C file with what it includes, split into items that are not yet parsed. */
-export interface Translation extends Preprocessed {
+export interface Translation extends Preprocessed, Pick<Template, 'hiddenDefinitions'> {
   path: string;
   items: Item[];
   definitions: Map<string, Definition[]>;
-  /** A placeholder stands where further definitions may go. */
-  hidesDefinitions: boolean;
 }
 
 function translate(path: string, tree: SourceTree, configuration: Configuration): Translation {
   const preprocessed = preprocess(path, tree, configuration);
-  const { items, problem, hidesDefinitions } = readTemplate(preprocessed.tokens);
+  const { items, problem, hiddenDefinitions } = readTemplate(preprocessed.tokens);
   if (problem) preprocessed.problems.push(problem);
   const definitions = new Map<string, Definition[]>();
   for (const definition of items.flatMap(definitionsOf)) {
     const { text } = definition.name;
     definitions.set(text, [...(definitions.get(text) ?? []), definition]);
   }
-  return { ...preprocessed, path, items, definitions, hidesDefinitions };
+  return { ...preprocessed, path, items, definitions, hiddenDefinitions };
 }
 
 /** Translates a file again only for a configuration that differs in an option which the file tests. */

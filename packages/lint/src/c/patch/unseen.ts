@@ -2,33 +2,30 @@
 import type { Expression, FunctionNode } from '../../ir.ts';
 import { releasesFor } from '../dialect/releases.ts';
 import { read } from '../lower/build.ts';
-import { callAt, made, spell, type Token } from '../source/tokens.ts';
-import { enclosingFunction } from '../syntax/outline.ts';
+import { callAt, made, type Token } from '../source/tokens.ts';
+import { enclosingFunction, headOf } from '../syntax/outline.ts';
 import { skipped, valueNames } from '../syntax/skipping.ts';
 import { stepsOf } from '../syntax/steps.ts';
 import { GIVES_BACK, stitch, type Stitching } from '../syntax/stitching.ts';
 import type { PartlyShown } from './excerpts.ts';
 import type { FileLowerer } from './file-lowerer.ts';
 import type { Linker } from './linker.ts';
-import { registrationsIn } from './registrations.ts';
+import { CALLBACK_HEAD, registrationsIn } from './registrations.ts';
 import type { Translation } from './translation.ts';
 
-export const CALLBACK_HEAD = /^[^{]*\(\s*(patch_object|struct klp_object) ?\* ?\w+\s*\)/;
 const ALWAYS_THERE = /^(current|jiffies)$/;
 
-/** Old functions which the diff changes so that they may clean up what it adds. Unseen lines may call them. */
+/** What the diff's changes to old functions may clean up of its own. Unseen lines may call those. */
 function changedHelpers(linker: Linker, file: Translation): Token[] {
   const registered = new Set(registrationsIn(file).map(({ callback }) => callback.text));
   return file.items.flatMap((item) => {
-    const { tokens, heading, kind } = item;
-    const text = kind === 'fragment' || !tokens[0]!.added ? enclosingFunction(item) : undefined;
-    if (text === undefined || registered.has(text)) return [];
+    const { tokens, kind } = item;
+    const isOld = kind === 'fragment' || (kind === 'function' && !tokens[0]!.added);
+    if (!isOld || registered.has(enclosingFunction(item) ?? '')) return [];
+    const added = valueNames(tokens).filter((token) => token.added);
     const mayCleanUp =
-      CALLBACK_HEAD.test(heading ?? spell(tokens.slice(0, 20))) ||
-      tokens.some((token) => token.added && GIVES_BACK.test(token.text));
-    return mayCleanUp && tokens.some((token) => linker.concernsPatch(token, file))
-      ? { ...tokens[0]!, text }
-      : [];
+      CALLBACK_HEAD.test(headOf(item)) || added.some((token) => GIVES_BACK.test(token.text));
+    return mayCleanUp ? added : [];
   });
 }
 
@@ -64,6 +61,14 @@ function oldNames(linker: Linker, file: Translation): Token[] {
   ];
 }
 
+const firstGaps = new WeakMap<Linker, [place: Token, reason: string]>();
+
+/** All that a diff leaves out of its callbacks has one cause, and so gets one warning. */
+function unseenLines(linker: Linker, place: Token, reason: string, names: Token[]): Token[] {
+  if (!firstGaps.has(linker)) firstGaps.set(linker, [place, reason]);
+  return skipped(...firstGaps.get(linker)!, names);
+}
+
 /** A function whose body is lowered later, since it may lead back to itself. */
 function deferred(linker: Linker, { text, at }: Token, lower: () => FunctionNode): Expression {
   const variable = { name: text };
@@ -84,7 +89,7 @@ export function unseenCallback(
   reason: string,
 ): Expression {
   return deferred(linker, name, () => {
-    const marker = skipped(name, reason, oldNames(linker, lowerer.file));
+    const marker = unseenLines(linker, name, reason, oldNames(linker, lowerer.file));
     return lowerer.lowerBody(name, [], made(name, '{', marker, ';', 'return', '0', ';', '}'));
   });
 }
@@ -100,7 +105,7 @@ export function partlyShownHelper(
   return deferred(linker, name, () => {
     const reason = `the diff shows only part of \`${name.text}\``;
     const others = oldNames(linker, file).filter(({ text }) => text !== name.text);
-    const unseen = skipped(name, reason, others);
+    const unseen = unseenLines(linker, name, reason, others);
     const body = stitch(runs, name, {
       ...sharedOptions(linker, lowerer, shown),
       unseen,

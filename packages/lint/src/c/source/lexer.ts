@@ -15,6 +15,15 @@ export interface Excerpt {
   heading?: string;
 }
 
+/** What a diff shows of a file once it is applied. */
+export interface PatchedFile {
+  path: string;
+  whole: boolean;
+  excerpts: Excerpt[];
+  /** What removed lines declared. To declare it anew is not to add it. */
+  redeclared: Set<string>;
+}
+
 /** Code up to the next directive, or one directive without its `#`. */
 export interface Run {
   isDirective: boolean;
@@ -137,9 +146,14 @@ export function lexFile(path: string, text: string): Source {
 /** What the diff `file` shows of `path`, with positions in the diff. */
 export function lexExcerpts(
   file: string,
-  { path, whole, excerpts }: { path: string; whole: boolean; excerpts: Excerpt[] },
+  { path, whole, excerpts, redeclared }: PatchedFile,
 ): Source {
   const source: Source = { path, whole, runs: [], comments: [], problems: [] };
   for (const excerpt of excerpts) lexExcerpt(source, excerpt, file, 1);
+  let marginLine = 0;
+  for (const token of redeclared.size > 0 ? source.runs.flatMap(({ tokens }) => tokens) : []) {
+    if (token.atMargin) marginLine = token.at.line;
+    if (token.at.line === marginLine && redeclared.has(token.text)) token.added = false;
+  }
   return source;
 }

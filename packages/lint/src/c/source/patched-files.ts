@@ -1,12 +1,5 @@
 import type { FileChange, Hunk } from './diff.ts';
-import type { Excerpt, SourceLine } from './lexer.ts';
-
-/** What a diff shows of a file once it is applied. */
-export interface PatchedFile {
-  path: string;
-  whole: boolean;
-  excerpts: Excerpt[];
-}
+import type { Excerpt, PatchedFile, SourceLine } from './lexer.ts';
 
 interface KnownLine extends SourceLine {
   /** In the patched file. */
@@ -66,16 +59,31 @@ function excerptsOf(known: KnownLine[]): Excerpt[] {
   return excerpts;
 }
 
+/** The names that a line at the margin declares, as far as one line shows. */
+function declaredIn(line: string): string[] {
+  if (!/^[A-Za-z_]/.test(line)) return [];
+  const defined = /\b(?:DEFINE_\w+|DECLARE_\w+|\w*LIST_HEAD)\((\w+)/.exec(line)?.[1];
+  return defined
+    ? [defined]
+    : (line.replace(/(\((?!\*)|=).*/, ';').match(/\w+(?=\s*[;,[)])/g) ?? []);
+}
+
 /** Applies the changes in order, to files of which nothing else is known. */
 export function patchedFiles(changes: FileChange[]): PatchedFile[] {
-  const files = new Map<string, { whole: boolean; known: KnownLine[] }>();
+  const files = new Map<string, { whole: boolean; known: KnownLine[]; redeclared: Set<string> }>();
   for (const { path, created, deleted, hunks } of changes) {
     const earlier = files.get(path);
+    const redeclared = earlier?.redeclared ?? new Set<string>();
+    const addedEarlier = new Set(earlier?.known.flatMap(({ text, added }) => (added ? text : [])));
+    for (const { text, removed } of hunks.flatMap(({ lines }) => lines))
+      if (removed && !addedEarlier.has(text))
+        for (const name of declaredIn(text)) redeclared.add(name);
     if (deleted) files.delete(path);
     else if (earlier) earlier.known = hunks.reduce(applyHunk, earlier.known);
-    else files.set(path, { whole: created, known: hunks.flatMap(linesOf) });
+    else files.set(path, { whole: created, known: hunks.flatMap(linesOf), redeclared });
   }
-  return [...files].map(([path, { whole, known }]) => ({
+  return [...files].map(([path, { whole, known, redeclared }]) => ({
+    redeclared,
     path,
     whole,
     excerpts: excerptsOf(known),

@@ -1,7 +1,6 @@
 import { dirname, join, posix, resolve } from 'node:path';
 import type { SourceHost } from '../../source-host.ts';
-import { lexExcerpts, lexFile, type Source } from './lexer.ts';
-import type { PatchedFile } from './patched-files.ts';
+import { lexExcerpts, lexFile, type PatchedFile, type Source } from './lexer.ts';
 import type { Token } from './tokens.ts';
 
 /** The C files that a patch can draw on: a folder, or what a diff shows. */

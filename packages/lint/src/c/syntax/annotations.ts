@@ -28,6 +28,7 @@ export function withoutAnnotations(
     const droppable = token.kind === 'name' && !keep?.(token, tokens[index - 1]);
     const call = droppable && WITH_ARGUMENTS.test(token.text) ? callAt(tokens, index) : undefined;
     if (call) index = call.end - 1;
+    else if (token.text === 'goto' && /^_*asm_*$/.test(kept.at(-1)?.text ?? '')) continue;
     else if (!droppable || !PLAIN.test(token.text)) kept.push(token);
   }
   return kept;

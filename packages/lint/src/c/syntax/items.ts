@@ -8,9 +8,15 @@ export interface Item {
   tokens: Token[];
   /** False when its end is not shown, or cannot be found. */
   complete: boolean;
+  /** Another definition starts before it has ended. */
+  isDamaged?: boolean;
   /** For a fragment, the header of its hunk. */
   heading?: string;
 }
+
+const CUT_HEADING = 40;
+const ONLY_STARTS =
+  /^(static|extern|typedef|module_(init|exit)|MODULE_\w+|(KPATCH|KLP)_\w+_(CALLBACK|HOOK))$/;
 
 /** Whether, in kernel style, a definition starts at this token. Labels stand in the margin too. */
 function startsDefinition(tokens: Token[], index: number): boolean {
@@ -55,6 +61,12 @@ function readItem(tokens: Token[], start: number): Item {
   for (let index = start; index < tokens.length; index++) {
     const { kind, text } = tokens[index]!;
     if (kind === 'gap') return item('declaration', index, false);
+    if (index > start && tokens[index]!.atMargin && ONLY_STARTS.test(text)) {
+      // A lone name before it is an attribute from an unseen header.
+      const rest = withoutAnnotations(tokens.slice(start, index));
+      if (rest.length > 1) return { ...item('declaration', index, false), isDamaged: true };
+      if (rest.length === 1) return item('macro-call', index);
+    }
     if (text === ';' || text === '}') return item('declaration', index + 1, text === ';');
     if (text !== '{' && text !== '(') continue;
     const isFunction = text === '{' && opensBody(tokens.slice(start, index));
@@ -67,6 +79,14 @@ function readItem(tokens: Token[], start: number): Item {
   return item('declaration', tokens.length, false);
 }
 
+/** `diff -p` cuts a heading at 40 characters, which may be in the middle of the function's name. */
+function completed(heading: string, tokens: Token[]): string {
+  const [, type, start] =
+    (heading.length === CUT_HEADING && /^([^(=]*[ *])(\w+)$/.exec(heading)) || [];
+  if (!start) return heading;
+  return `${type}${tokens.find(({ text }) => text.startsWith(start))?.text ?? start}(`;
+}
+
 export function splitItems(tokens: Token[]): Item[] {
   const items: Item[] = [];
   for (let index = 0; index < tokens.length;) {
@@ -75,7 +95,12 @@ export function splitItems(tokens: Token[]): Item[] {
       const end = recover(tokens, index + 1);
       const inside = tokens.slice(index + 1, end);
       if (inside.length > 0)
-        items.push({ kind: 'fragment', tokens: inside, complete: false, heading: token.text });
+        items.push({
+          kind: 'fragment',
+          tokens: inside,
+          complete: false,
+          heading: completed(token.text, tokens),
+        });
       index = end;
     } else if (token.text === ';') index++;
     else {

@@ -1,4 +1,4 @@
-import { callAt, skip, splitAtCommas, type Token } from '../source/tokens.ts';
+import { callAt, skip, spell, splitAtCommas, type Token } from '../source/tokens.ts';
 import { TYPE_KEYWORD, withoutAnnotations } from './annotations.ts';
 import type { Item } from './items.ts';
 
@@ -82,6 +82,9 @@ function readHead({ tokens }: Item): FunctionHead | undefined {
   return { name: { ...name, text: `sys_${args[0]?.[0]?.text}` }, parameters, returns: [], body };
 }
 
+/** The text that a function starts with, or the header of a fragment's hunk. */
+export const headOf = ({ heading, tokens }: Item): string => heading ?? spell(tokens.slice(0, 20));
+
 /** The name of the function that an item is, or is a fragment of. */
 export function enclosingFunction(item: Item): string | undefined {
   if (item.kind === 'fragment') {
@@ -128,7 +131,7 @@ export function isConstant({ kind, name, item: { tokens } }: Definition): boolea
 }
 
 export function definitionsOf(item: Item): Definition[] {
-  if (item.kind === 'fragment') return [];
+  if (item.kind === 'fragment' || item.tokens.length < 2) return [];
   const start = item.tokens.slice(0, 8);
   const isStatic = withoutAnnotations(start)[0]?.text === 'static';
   if (item.kind !== 'function')

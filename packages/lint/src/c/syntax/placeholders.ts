@@ -11,8 +11,8 @@ export interface Template {
   items: Item[];
   /** The one warning for all of a file's placeholders. */
   problem?: SourceProblem;
-  /** A placeholder stands between definitions, and may be any number of them. */
-  hidesDefinitions: boolean;
+  /** The same, if a placeholder stands between definitions and may be any number of them. */
+  hiddenDefinitions?: SourceProblem;
 }
 
 const isPlaceholder = (token: Token | undefined): boolean => token?.kind === 'placeholder';
@@ -41,7 +41,12 @@ function joinNames(tokens: Token[]): Token[] {
 
 function endsLine(tokens: Token[], index: number): boolean {
   const next = tokens[index + 1];
-  return !next || /^[;}]$/.test(next.text) || next.at.line !== tokens[index]!.at.line;
+  return (
+    !next ||
+    next.kind === 'gap' ||
+    /^[;}]$/.test(next.text) ||
+    next.at.line !== tokens[index]!.at.line
+  );
 }
 
 function withoutTopLevel(tokens: Token[]): Token[] {
@@ -82,15 +87,17 @@ function reachOf(item: Item, items: Item[]): Token[] {
 }
 
 export function readTemplate(source: Token[]): Template {
-  if (!source.some(isPlaceholder)) return { items: splitItems(source), hidesDefinitions: false };
+  if (!source.some(isPlaceholder)) return { items: splitItems(source) };
   const joined = joinNames(source);
   const placeholders = joined.filter(isPlaceholder);
   const kept = withoutTopLevel(joined);
   const items = splitItems(kept);
   const [first] = placeholders;
-  if (!first) return { items, hidesDefinitions: false };
+  if (!first) return { items };
   const others = placeholders.length > 1 ? ` and ${placeholders.length - 1} more` : '';
   const reason = `this is a template, and what its build puts in place of \`${first.text}\`${others} is not known`;
+
+  const problem: SourceProblem = { kind: 'unfollowed', message: reason, at: first.at };
 
   const fill = (item: Item): Token[] =>
     item.tokens
@@ -125,7 +132,11 @@ export function readTemplate(source: Token[]): Template {
     items: items.map((item) =>
       item.tokens.some(isPlaceholder) ? { ...item, tokens: fill(item) } : item,
     ),
-    problem: { kind: 'unfollowed', message: reason, at: first.at },
-    hidesDefinitions: kept.length < joined.length,
+    problem,
+    hiddenDefinitions: placeholders.some(
+      (token) => !kept.includes(token) && !/INCLUDE|HEADER/i.test(token.text),
+    )
+      ? problem
+      : undefined,
   };
 }

@@ -16,7 +16,9 @@ function endOfStatement(tokens: Token[], start: number): number {
     const token = tokens[index]!;
     const { text } = token;
     if (text === ';') return index + 1;
-    if (index > start && (text === '}' || STARTS_STATEMENT.test(text))) return index;
+    const isAssembly = /^_*asm/.test(tokens[start]!.text);
+    if (index > start && (text === '}' || (STARTS_STATEMENT.test(text) && !isAssembly)))
+      return index;
     const next = tokens[index + 1];
     // The rest of a condition whose start is not shown.
     if (

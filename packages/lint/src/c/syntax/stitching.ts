@@ -23,10 +23,13 @@ interface Block {
   head: string;
   /** Where its contents start in the body. */
   start: number;
+  /** Where the statements around it start, as far as they are shown. */
+  outerStart: number;
 }
 
 export const GIVES_BACK =
   /free|unlock|unregister|release|destroy|cancel|flush|remove|(^|_)(put|up|del|stop|dec)(_|$)/;
+export const TAKES = /(^|_)((try)?lock|down|register)(_|$)|alloc|dup$/;
 const CHANGES_CONTEXT = /lock|^(down|up)(_|$)|^(preempt|local_irq|local_bh)_|^guard$/;
 const LOOPS_BACK = /retry|again|restart|repeat|redo|loop|next/;
 const JUMP = /^(return|goto|break|continue)$/;
@@ -39,6 +42,8 @@ class Stitcher {
   private readonly body: Step[] = [];
   private readonly open: Block[] = [];
   private readonly labels: Set<string>;
+  private readonly targets: Set<string | undefined>;
+  private readonly oldNames: Set<string>;
   private runs: Step[][];
   private unseenTests = 0;
 
@@ -48,6 +53,9 @@ class Stitcher {
     private readonly options: Stitching,
   ) {
     this.runs = runs.map((run) => this.wholeSteps(run)).filter((steps) => steps.length > 0);
+    this.oldNames = new Set(runs.flat().flatMap(({ text, added }) => (added ? [] : text)));
+    const jumps = this.runs.flat().filter((step) => wordOf(step) === 'goto');
+    this.targets = new Set(jumps.map(({ tokens }) => tokens[1]?.text));
     this.labels = new Set(
       this.runs
         .flat()
@@ -62,6 +70,7 @@ class Stitcher {
       const first = run.find(({ kind }) => kind !== 'label') ?? run[0]!;
       this.closeDownTo(indentOf(first) + Number(first.kind === 'close'), run);
       this.add('statement', unseen, ';');
+      this.enterAtLabels(run);
       this.addRun(run);
       this.add('statement', ';');
       if (this.runs.length > 0) this.forgetConstants(run);
@@ -123,12 +132,28 @@ class Stitcher {
 
   /** Closes the blocks that end in unseen lines. */
   private closeDownTo(indent: number, next: Step[]): void {
-    while (this.open.length > 0 && this.open.at(-1)!.indent >= indent) {
-      const { head, start } = this.open.pop()!;
-      if (this.repeatsLater(start, [...next, ...this.runs.flat()])) this.abandonPath();
+    for (let block = this.open.at(-1); block; block = this.open.at(-1)) {
+      const { head, start } = block;
+      const repeats = this.repeatsLater(start, [...next, ...this.runs.flat()]);
+      if (block.indent < indent && !repeats) return;
+      this.open.pop();
+      if (repeats) this.abandonPath();
       // The rest of a loop may well leave it.
       if (/^(for|while)$/.test(head)) this.add('statement', 'break', ';');
       this.add('close', head === 'do' ? made(this.place, '}', 'while', '(', '0', ')', ';') : '}');
+    }
+  }
+
+  /** Code after a `return`, under a label that no shown line jumps to, is reached from unseen ones. */
+  private enterAtLabels(run: Step[]): void {
+    for (const [index, step] of run.entries()) {
+      const label = wordOf(step);
+      const isEntry =
+        step.kind === 'label' &&
+        JUMP.test(wordOf(run[index - 1])) &&
+        !/^(case|default)$/.test(label);
+      if (isEntry && !this.targets.has(label))
+        this.add('statement', this.unseenTest(step.tokens[0]!), 'goto', label, ';');
     }
   }
 
@@ -173,7 +198,7 @@ class Stitcher {
         if (isUnderUnseenTest()) endUnseenBlock(index, false);
         inherited--;
         depth = indentOf(step);
-        start = this.body.length + 1;
+        start = this.open.at(-1)!.outerStart;
       } else if (
         /^(case|default)$/.test(word) &&
         !this.open.some(({ head }) => head === 'switch')
@@ -194,7 +219,7 @@ class Stitcher {
         const later = [...(mayGoOn ? run.slice(index) : []), ...this.runs.flat()];
         if (later.some(this.givesBack)) this.abandonPath();
         else this.add('statement', this.options.leave);
-      } else this.body.push(this.runs.length > 0 ? this.withoutKernelLocks(step) : step);
+      } else this.body.push(this.runs.length > 0 ? this.withoutKernelBooks(step) : step);
 
       if (step.kind === 'close') this.open.pop();
       if (step.kind === 'open') {
@@ -205,6 +230,7 @@ class Stitcher {
           indent: indentOf(first),
           head: heads.at(-1) ?? '',
           start: this.body.length,
+          outerStart: start,
         });
       }
       heads = step.kind === 'head' ? [...heads, word] : [];
@@ -224,7 +250,7 @@ class Stitcher {
     return (
       kind === 'statement' &&
       tokens.some(this.options.concernsPatch) &&
-      tokens.some(({ text }) => /lock|alloc|register|^down|(^|_)get$/.test(text))
+      tokens.some(({ text }) => TAKES.test(text))
     );
   }
 
@@ -236,11 +262,12 @@ class Stitcher {
     return /^(break|continue)$/.test(word) && around.every((head) => notLoop.test(head));
   }
 
-  /** The unseen lines that follow may drop or take a lock of the kernel's. */
-  private withoutKernelLocks(step: Step): Step {
+  /** The unseen lines that follow may drop a lock of the kernel's, or hand on what it allocates. */
+  private withoutKernelBooks(step: Step): Step {
     const { kind, tokens } = step;
     const index = tokens.findIndex(
-      ({ text }, at) => CHANGES_CONTEXT.test(text) && callAt(tokens, at),
+      ({ text, added }, at) =>
+        (CHANGES_CONTEXT.test(text) || (!added && TAKES.test(text))) && callAt(tokens, at),
     );
     if (index < 0 || (kind === 'head' && index === 0)) return step;
     if (tokens[index]!.text === 'guard') return { kind, tokens: made(tokens[0]!, ';') };
@@ -251,11 +278,11 @@ class Stitcher {
     return { kind, tokens: [...tokens.slice(0, index), ...result, ...tokens.slice(end)] };
   }
 
-  /** Unseen lines may set again what a context line set to a constant, as in `err = 0`. */
+  /** Unseen lines may set again an old variable that was set to a constant, as in `err = 0`. */
   private forgetConstants(run: Step[]): void {
     for (const { kind, tokens } of run) {
       const [, name] = /(?:^|[ *])(\w+) = (?:-?[\dA-Z_]+|true|false);$/.exec(spell(tokens)) ?? [];
-      if (kind !== 'statement' || !name || tokens.some(({ added }) => added)) continue;
+      if (kind !== 'statement' || !name || !this.oldNames.has(name)) continue;
       const value = JSON.stringify(`${name} after line ${tokens[0]!.at.line}`);
       this.add('statement', name, '=', UNKNOWN, '(', value, ')', ';');
     }
