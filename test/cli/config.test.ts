@@ -120,7 +120,7 @@ test('each patch gets its nearest config, else that of the working folder, unles
     'work/deep/own/klpkit.config.json': '{}',
     'work/deep/own/d.ts': LEAKY,
     'elsewhere/e.ts': LEAKY,
-    'off.json': '{ "rules": { "resource-leak": "off" } }',
+    'off.json': '{ "rules": { "resource-leak": "off", "double-release": "off" } }',
   });
   const levels = (...args) =>
     JSON.parse(

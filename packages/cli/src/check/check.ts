@@ -86,11 +86,11 @@ export class Check {
     return new InputError(`no patch found in ${pathsOf(this.flags).join(', ')}: ${why}`);
   }
 
-  report(summary: string[]): ExitStatus {
+  report(summary: string[], complete?: boolean): ExitStatus {
     const excess = this.excess();
     const report = {
       diagnostics: this.diagnostics,
-      complete: this.complete,
+      complete,
       summary: excess ? [excess, ...summary] : summary,
     };
     this.print(report, { rules: this.rules });

@@ -25,10 +25,10 @@ async function lintAll(check: Check): Promise<ExitStatus> {
     .flat()
     .filter((file) => !SOURCE_FILE.test(file))
     .map((file) => `Skipped ${displayPath(file)}: it is not TypeScript, C or a diff.`);
-  const status = check.report([
-    ...skipped,
-    ...describeCoverage(check, check.diagnostics.length > 0),
-  ]);
+  const status = check.report(
+    [...skipped, ...describeCoverage(check, check.diagnostics.length > 0)],
+    check.complete,
+  );
   if (patches === 0 && status === EXIT.ok) throw check.nothingFound('a patch that could be read');
   return status;
 }
