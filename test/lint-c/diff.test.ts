@@ -42,6 +42,11 @@ test('positions point into the diff, past mail headers and prose', async () => {
   );
 });
 
+test('a diff that was saved with its colours', async () => {
+  const diff = inFile('kernel/sys.c', TAKE).replace(/^[-+@].*/gm, '\x1b[32m$&\x1b[m');
+  expect((await diagnose(diff)).all).toMatchObject([{ rule: 'resource-leak', line: 8 }]);
+});
+
 const BALANCED = {
   'hunks without context': fileDiff(
     'mm/slab.c',

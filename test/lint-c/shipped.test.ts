@@ -171,9 +171,30 @@ static void stop(void) { ${exit} }\nmodule_exit(stop);`,
     'if (@CHECK@) return -EINVAL;',
     'int n = @@COUNT@@;',
     '@SETUP@(1);',
+    '$(STEPS);',
+    'if (x) {',
   ])('with %j in init has its callbacks checked', async (init) => {
     expect(await errorsIn(template(CODE, init))).toBe('');
     expect(await errorsIn(template(twice, init))).toBe('double-release');
+  });
+
+  test.each([
+    [
+      'static int saved;',
+      'WRITE_ONCE(limit, 1); saved = limit;',
+      'WRITE_ONCE(limit, saved);',
+      'global-not-restored',
+    ],
+    [
+      'static void tick(struct work_struct *w) { }\nstatic DECLARE_WORK(work, tick);',
+      'schedule_work(&work);',
+      '',
+      'pending-work',
+    ],
+    ['static struct notifier_block *block;', '', 'unregister_reboot_notifier(block);', ''],
+  ])('with a placeholder in init and %j', async (top, take, give, expected) => {
+    const code = `${top}\nstatic int take(struct klp_object *obj) { ${take} return 0; }\nstatic void give(struct klp_object *obj) { ${give} }\n`;
+    expect(await errorsIn(template(code, '@STEPS@;'))).toBe(expected);
   });
 
   test('may have placeholders between definitions, in names and among objects', async () => {

@@ -7,7 +7,7 @@ import {
   type Variable,
   WRITABLE,
 } from '../../ir.ts';
-import { callKernel, opaqueFunction, read, run, unknown } from '../lower/build.ts';
+import { callKernel, read, run, unknown } from '../lower/build.ts';
 import { enumerators, lengthOf, lowerStorage } from '../lower/declaration.ts';
 import { type Binding, type FileScope, Scope, type Shape } from '../lower/scope.ts';
 import { declaredBy, shapeOfTokens, shapeOfType } from '../lower/shapes.ts';
@@ -17,7 +17,7 @@ import { isOpener, made, numberValue, type Token } from '../source/tokens.ts';
 import { type Definition, functionHead, isConstant, type Parameter } from '../syntax/outline.ts';
 import { child, type Parse, type Syntax } from '../syntax/parser.ts';
 import { simplify } from '../syntax/simplify.ts';
-import { skipped, valueNames, withoutFailures } from '../syntax/skipping.ts';
+import { skippedBody, withoutFailures } from '../syntax/skipping.ts';
 import { macroCalls, type Translation } from './translation.ts';
 
 /** What lowering one file needs of the whole module. */
@@ -169,11 +169,8 @@ export class FileLowerer implements FileScope {
   private functionOf({ item, name }: Definition): FunctionNode {
     const { parameters, body, returns } = functionHead(item)!;
     if (item.complete) return this.lowerBody(name, parameters, body, returns);
-    const reason = this.isExcerpt
-      ? `the diff shows only part of \`${name.text}\``
-      : `\`${name.text}\` could not be parsed: its braces do not match`;
-    this.warn(reason, name);
-    return opaqueFunction(name.text, reason, name.at);
+    const reason = `\`${name.text}\` could not be parsed: its braces do not match`;
+    return this.lowerBody(name, parameters, skippedBody(name, reason, body), returns);
   }
 
   private parseOrSkip(name: Token, body: Token[]): Syntax {
@@ -183,8 +180,7 @@ export class FileLowerer implements FileScope {
       `${what}\`${name.text}\` could not be parsed, near \`${failedAt.text}\``;
     const rest = this.parseBody(withoutFailures(body, this.findFailure, explain));
     if ('root' in rest) return rest.root;
-    const marker = skipped(rest.failedAt, explain(rest.failedAt, ''), valueNames(body));
-    const none = this.parseBody(made(name, '{', 'return', marker, ';', '}'));
+    const none = this.parseBody(skippedBody(rest.failedAt, explain(rest.failedAt, ''), body));
     if ('root' in none) return none.root;
     throw new InputError(`\`${name.text}\` could not be parsed`, name.at);
   }

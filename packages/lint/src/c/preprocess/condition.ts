@@ -76,7 +76,7 @@ export class Condition {
     const token = this.tokens[this.index++];
     if (token?.kind === 'number') return numberValue(token.text);
     if (token?.kind === 'character') return unquote(token.text).charCodeAt(0);
-    if (token?.kind !== 'name') return 0;
+    if (token?.kind !== 'name' && token?.kind !== 'placeholder') return 0;
     if (this.accept('(')) return this.versionCode();
     const value = this.configuration.valueOf(token.text);
     this.alternatives.push([token.text, Number(!value)]);

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util';
 import { InputError } from '@klpkit/input';
 import type { SourceProblem } from '../../ir.ts';
 import type { SourceLine } from './lexer.ts';
@@ -144,12 +145,15 @@ class DiffReader {
   }
 }
 
-/** Reads a unified diff or a mailbox of them. Mail headers and prose are passed over. */
+/** Reads a unified diff or a mailbox of them. Mail headers, prose and git's colours are passed over. */
 export function readDiff(
   text: string,
   file: string,
 ): { changes: FileChange[]; problems: SourceProblem[] } {
-  const reader = new DiffReader(text.replace(/\n$/, '').split('\n'), file);
+  const reader = new DiffReader(
+    stripVTControlCharacters(text).replace(/\n$/, '').split('\n'),
+    file,
+  );
   reader.read();
   return { changes: reader.changes, problems: reader.problems };
 }

@@ -46,7 +46,7 @@ const NAME = /[A-Za-z_$\u0080-\uffff][\w$\u00a1-\uffff]*/y;
 const NUMBER = /\.?\d[\w.]*/y;
 const STRING = /"[^"\\\n]*(?:\\[^][^"\\\n]*)*"/y;
 const CHARACTER = /'(?:[^'\\\n]|\\.){1,8}'/y;
-const PLACEHOLDER = /@@?\w+@@?|%%\w+%%|\$\{\w+\}/y;
+const PLACEHOLDER = /@@?[\w.-]+@@?|%%\w+%%|\$\{\w+\}|\$\(\w+\)/y;
 const PUNCTUATION = /\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||##|[-+*/%&|^!=<>]=|[^]/y;
 
 type Lexeme = [kind: Token['kind'] | 'space' | 'newline' | 'comment', pattern: RegExp];

@@ -1,4 +1,4 @@
-import { made, type Token } from '../source/tokens.ts';
+import { callAt, made, spell, type Token } from '../source/tokens.ts';
 import { TYPE_KEYWORD, TYPE_NAME, withoutAnnotations } from './annotations.ts';
 import { SKIPPED } from './simplify.ts';
 import { type Step, stepsOf } from './steps.ts';
@@ -28,6 +28,21 @@ export function skipped(place: Token, reason: string, names: readonly Token[]): 
     ...distinct.flatMap((name) => [',', name]),
     ')',
   );
+}
+
+/** In place of a body that cannot be read at all. A patch that it enables can still be checked. */
+export function skippedBody(place: Token, reason: string, body: Token[]): Token[] {
+  const start = body.findIndex(({ text }) => text === 'klp_enable_patch');
+  const call = body.slice(start, callAt(body, start)?.end ?? start);
+  const enables = /^\w+ ?\( ?&\w+ ?\)$/.test(spell(call));
+  const marker = skipped(
+    place,
+    reason,
+    valueNames(enables ? body.filter((token) => !call.includes(token)) : body),
+  );
+  return enables
+    ? made(place, '{', marker, ';', 'return', call, ';', '}')
+    : made(place, '{', 'return', marker, ';', '}');
 }
 
 /** Says at which token a function's body fails to parse, if it does. */

@@ -27,15 +27,29 @@ interface Block {
   outerStart: number;
 }
 
+/** The outermost statements of the run that is being added. */
+interface Level {
+  /** How many blocks are open from earlier runs. */
+  inherited: number;
+  /** Where they start in the body. */
+  start: number;
+  indent: number;
+}
+
 export const GIVES_BACK =
   /free|unlock|unregister|release|destroy|cancel|flush|remove|(^|_)(put|up|del|stop|dec)(_|$)/;
 export const TAKES = /(^|_)((try)?lock|down|register)(_|$)|alloc|dup$/;
-const CHANGES_CONTEXT = /lock|^(down|up)(_|$)|^(preempt|local_irq|local_bh)_|^guard$/;
+const CHANGES_CONTEXT =
+  /(^|_)(un|try|seq|sequn)?lock(_|$)|^(down|up)(_|$)|^(preempt|local_irq|local_bh)_|^guard$/;
 const LOOPS_BACK = /retry|again|restart|repeat|redo|loop|next/;
+const CASE = /^(case|default)$/;
+const HALT = 'BUG';
 const JUMP = /^(return|goto|break|continue)$/;
 
 /** In tabs. A diff's first column is its marks. */
 const indentOf = ({ tokens }: Step): number => tokens[0]!.at.column - 2;
+const lineOf = ({ tokens }: Step): number => tokens[0]!.at.line;
+const firstCode = (run: Step[]): Step => run.find(({ kind }) => kind !== 'label') ?? run[0]!;
 const wordOf = (step: Step | undefined): string => step?.tokens[0]!.text ?? '';
 
 class Stitcher {
@@ -45,6 +59,7 @@ class Stitcher {
   private readonly targets: Set<string | undefined>;
   private readonly oldNames: Set<string>;
   private runs: Step[][];
+  private level: Level = { inherited: 0, start: 0, indent: 0 };
   private unseenTests = 0;
 
   constructor(
@@ -67,7 +82,7 @@ class Stitcher {
   stitch(): Token[] {
     const { unseen, leave } = this.options;
     for (let run = this.runs.shift(); run; run = this.runs.shift()) {
-      const first = run.find(({ kind }) => kind !== 'label') ?? run[0]!;
+      const first = firstCode(run);
       this.closeDownTo(indentOf(first) + Number(first.kind === 'close'), run);
       this.add('statement', unseen, ';');
       this.enterAtLabels(run);
@@ -77,16 +92,7 @@ class Stitcher {
     }
     this.closeDownTo(-Infinity, []);
     const tokens = this.body.flatMap((step) => step.tokens);
-    return made(
-      this.place,
-      '{',
-
-      tokens,
-      unseen,
-      ';',
-      leave,
-      '}',
-    );
+    return made(this.place, '{', tokens, unseen, ';', leave, '}');
   }
 
   /** Without the function's own braces, and the kernel's statements that are cut off or do not parse. */
@@ -102,15 +108,13 @@ class Stitcher {
       )
         return [step];
       const isCondition = step.kind === 'head' || (index === 0 && step.tokens.at(-1)!.text === ')');
-      return isCondition ? [{ kind: 'head', tokens: this.unseenTest(step.tokens[0]!) }] : [];
+      return isCondition ? [{ kind: 'head', tokens: this.unseenTest() }] : [];
     });
   }
 
-  private unseenTest(origin: Token): Token[] {
-    const name = JSON.stringify(
-      `unseen condition ${++this.unseenTests} near line ${origin.at.line}`,
-    );
-    return made(origin, 'if', '(', UNKNOWN, '(', name, ')', ')');
+  private unseenTest(): Token[] {
+    const name = `"unseen condition ${++this.unseenTests} near line ${this.place.at.line}"`;
+    return made(this.place, 'if', '(', UNKNOWN, '(', name, ')', ')');
   }
 
   private add(kind: Step['kind'], ...parts: (string | Token[])[]): void {
@@ -127,7 +131,7 @@ class Stitcher {
   }
 
   private abandonPath(): void {
-    this.add('statement', 'BUG', '(', ')', ';');
+    this.add('statement', HALT, '(', ')', ';');
   }
 
   /** Closes the blocks that end in unseen lines. */
@@ -138,9 +142,7 @@ class Stitcher {
       if (block.indent < indent && !repeats) return;
       this.open.pop();
       if (repeats) this.abandonPath();
-      // The rest of a loop may well leave it.
-      if (/^(for|while)$/.test(head)) this.add('statement', 'break', ';');
-      this.add('close', head === 'do' ? made(this.place, '}', 'while', '(', '0', ')', ';') : '}');
+      this.finishHead(head, '}');
     }
   }
 
@@ -149,101 +151,109 @@ class Stitcher {
     for (const [index, step] of run.entries()) {
       const label = wordOf(step);
       const isEntry =
-        step.kind === 'label' &&
-        JUMP.test(wordOf(run[index - 1])) &&
-        !/^(case|default)$/.test(label);
+        step.kind === 'label' && JUMP.test(wordOf(run[index - 1])) && !CASE.test(label);
       if (isEntry && !this.targets.has(label))
-        this.add('statement', this.unseenTest(step.tokens[0]!), 'goto', label, ';');
+        this.add('statement', this.unseenTest(), 'goto', label, ';');
     }
   }
 
   private addRun(run: Step[]): void {
-    let inherited = this.open.length;
-    let start = this.body.length;
-    let depth = indentOf(run.find(({ kind }) => kind !== 'label') ?? run[0]!);
-    let heads: string[] = [];
-    const isUnderUnseenTest = (): boolean => depth > (this.open[inherited - 1]?.indent ?? 0) + 1;
-    /** Ends what has been added since `start`, as the inside of a block whose start is not shown. */
-    const endUnseenBlock = (index: number, hasElse: boolean): void => {
-      const later = [...run.slice(index), ...this.runs.flat()];
-      const inside = this.body.slice(start);
-      const keeps = inside.some((step) => this.takes(step)) && !inside.some(this.givesBack);
-      if (keeps && later.some(this.givesBack)) this.add('statement', this.options.doubt, ';');
-      const last = inside.findLast(({ kind }) => kind !== 'close');
-      const leaves = JUMP.test(wordOf(last)) || wordOf(last) === 'BUG';
-      const repeats = !leaves && !hasElse && this.repeatsLater(start, later);
-      if (repeats) this.abandonPath();
-      if (!leaves && !hasElse && !repeats) return;
-      const test = this.unseenTest(inside[0]?.tokens[0] ?? this.place);
-      this.body.splice(
-        start,
-        0,
-        { kind: 'head', tokens: test },
-        { kind: 'open', tokens: made(this.place, '{') },
-      );
-      this.add('close', '}');
+    this.level = {
+      inherited: this.open.length,
+      start: this.body.length,
+      indent: indentOf(firstCode(run)),
     };
-
+    let heads: string[] = [];
     for (let index = 0; index < run.length; index++) {
       const step = run[index]!;
-      const word = wordOf(step);
-      const isOutermost = this.open.length === inherited && heads.length === 0;
-      if (step.kind === 'close' && this.open.length === inherited) {
-        if (this.open.at(-1)?.indent !== indentOf(step)) {
-          endUnseenBlock(index, wordOf(run[index + 1]) === 'else');
-          depth = indentOf(step);
-          if (wordOf(run[index + 1]) === 'while' && wordOf(run[index + 2]) === ';') index += 2;
-          continue;
-        }
-        if (isUnderUnseenTest()) endUnseenBlock(index, false);
-        inherited--;
-        depth = indentOf(step);
-        start = this.open.at(-1)!.outerStart;
-      } else if (
-        /^(case|default)$/.test(word) &&
-        !this.open.some(({ head }) => head === 'switch')
-      ) {
-        endUnseenBlock(index, false);
-        start = this.body.length;
-        depth = indentOf(step) + 1;
+      const rest = run.slice(index + 1);
+      if (this.endsUnseenBlock(step, rest, heads)) {
+        // The test of a `do` whose start is not shown.
+        if (wordOf(rest[0]) === 'while' && wordOf(rest[1]) === ';') index += 2;
         continue;
-      } else if (isOutermost && step.kind !== 'label' && word === 'else' && index === 0)
-        endUnseenBlock(index, true);
-      else if (isOutermost && step.kind !== 'label' && indentOf(step) < depth) {
-        endUnseenBlock(index, word === 'else');
-        depth = indentOf(step);
       }
-
-      if (step.kind === 'statement' && this.leavesShownLines(step, heads)) {
-        const mayGoOn = word !== 'goto' || LOOPS_BACK.test(step.tokens[1]?.text ?? '');
-        const later = [...(mayGoOn ? run.slice(index) : []), ...this.runs.flat()];
-        if (later.some(this.givesBack)) this.abandonPath();
-        else this.add('statement', this.options.leave);
-      } else this.body.push(this.runs.length > 0 ? this.withoutKernelBooks(step) : step);
+      if (step.kind === 'statement' && this.leavesShownLines(step, heads)) this.leaveBy(step, rest);
+      else this.body.push(this.runs.length > 0 ? this.withoutKernelBooks(step) : step);
 
       if (step.kind === 'close') this.open.pop();
       if (step.kind === 'open') {
-        const first = run.find(
-          ({ tokens }) => tokens[0]!.at.line === (run[index - 1] ?? step).tokens[0]!.at.line,
-        )!;
+        const line = lineOf(run[index - 1] ?? step);
         this.open.push({
-          indent: indentOf(first),
+          indent: indentOf(run.find((other) => lineOf(other) === line)!),
           head: heads.at(-1) ?? '',
           start: this.body.length,
-          outerStart: start,
+          outerStart: this.level.start,
         });
       }
-      heads = step.kind === 'head' ? [...heads, word] : [];
+      heads = step.kind === 'head' ? [...heads, wordOf(step)] : [];
     }
-    if (heads.length > 0)
-      this.add(
-        'statement',
-        heads.at(-1) === 'do'
-          ? made(this.place, ';', 'while', '(', '0', ')', ';')
-          : made(this.place, ...(/^(for|while)$/.test(heads.at(-1)!) ? ['break'] : []), ';'),
-      );
-    else if (this.open.length === inherited && isUnderUnseenTest())
-      endUnseenBlock(run.length, false);
+    if (heads.length > 0) this.finishHead(heads.at(-1)!, ';');
+    else if (this.open.length === this.level.inherited && this.isUnderUnseenTest)
+      this.wrap([], false);
+  }
+
+  private get isUnderUnseenTest(): boolean {
+    const { inherited, indent } = this.level;
+    return indent > (this.open[inherited - 1]?.indent ?? 0) + 1;
+  }
+
+  /** Follows the run outwards. True for a brace or `case` of a statement whose start is not shown. */
+  private endsUnseenBlock(step: Step, rest: Step[], heads: string[]): boolean {
+    const { level, open } = this;
+    const word = wordOf(step);
+    const indent = indentOf(step);
+    if (CASE.test(word) && !open.some(({ head }) => head === 'switch')) {
+      this.wrap(rest, false);
+      Object.assign(level, { start: this.body.length, indent: indent + 1 });
+      return true;
+    }
+    if (open.length > level.inherited || step.kind === 'label') return false;
+    if (step.kind === 'close') {
+      const block = open.at(-1)?.indent === indent ? open.at(-1) : undefined;
+      if (!block || this.isUnderUnseenTest) this.wrap(rest, !block && wordOf(rest[0]) === 'else');
+      if (block) Object.assign(level, { inherited: level.inherited - 1, start: block.outerStart });
+      level.indent = indent;
+      return !block;
+    }
+    const lacksIf = word === 'else' && this.body.length === level.start;
+    if (heads.length === 0 && (lacksIf || indent < level.indent)) {
+      this.wrap([step, ...rest], word === 'else');
+      level.indent = indent;
+    }
+    return false;
+  }
+
+  /** Puts the level's statements under an unseen test, if what follows them cannot simply run next. */
+  private wrap(rest: Step[], hasElse: boolean): void {
+    const { start } = this.level;
+    const later = [...rest, ...this.runs.flat()];
+    const inside = this.body.slice(start);
+    const keeps = inside.some((step) => this.takes(step)) && !inside.some(this.givesBack);
+    if (keeps && later.some(this.givesBack)) this.add('statement', this.options.doubt, ';');
+    const last = wordOf(inside.findLast(({ kind }) => kind !== 'close'));
+    if (!hasElse && !JUMP.test(last) && last !== HALT) {
+      if (!this.repeatsLater(start, later)) return;
+      this.abandonPath();
+    }
+    const opening = made(this.place, this.unseenTest(), '{');
+    this.body.splice(start, 0, { kind: 'open', tokens: opening });
+    this.add('close', '}');
+  }
+
+  /** A jump to unseen lines leaves the function, unless it may lead to shown lines that clean up. */
+  private leaveBy(jump: Step, rest: Step[]): void {
+    const mayComeBack = wordOf(jump) !== 'goto' || LOOPS_BACK.test(jump.tokens[1]?.text ?? '');
+    if ([...(mayComeBack ? rest : []), ...this.runs.flat()].some(this.givesBack))
+      this.abandonPath();
+    else this.add('statement', this.options.leave);
+  }
+
+  /** Ends a statement whose rest is not shown. The rest of a loop may well leave it. */
+  private finishHead(head: string, end: '}' | ';'): void {
+    const isLoop = /^(for|while)$/.test(head);
+    if (isLoop) this.add('statement', 'break', ';');
+    if (!isLoop || end === '}') this.add('close', end);
+    if (head === 'do') this.add('close', 'while', '(', '0', ')', ';');
   }
 
   private takes({ kind, tokens }: Step): boolean {
