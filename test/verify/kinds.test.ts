@@ -117,8 +117,54 @@ describe('how kernel functions behave', () => {
   ]);
 });
 
+describe('a run in progress that only may sleep', () => {
+  twins(
+    ['mutex_lock(m); mutex_unlock(m);', 'kfree(kzalloc(8));'].map((body) => [
+      body,
+      `const m = DEFINE_MUTEX(), w = DECLARE_DELAYED_WORK(() => { ${body} }); function postPatch() { schedule_delayed_work(w, 5); } function preUnpatch() { «cancel_delayed_work¦cancel_delayed_work_sync»(w); }`,
+      'leak',
+    ]),
+  );
+});
+
+describe('a notifier in the middle of a callback', () => {
+  twins(
+    ['reboot', 'inetaddr', 'module', 'netdevice'].map((chain) => [
+      `of the ${chain} chain, after its data is freed`,
+      `let p; ${BLOCK} function hear(b, event, subject) { if (event !== NETDEV_UNREGISTER) p.n = 1; msleep(1); } function prePatch() { if (!(p = kzalloc(8))) return -ENOMEM; const e = register_${chain}_notifier(nb); if (e) kfree(p); return e; }
+      function postUnpatch() { «kfree(p);¦» unregister_${chain}_notifier(nb); «¦kfree(p);» }`,
+      'use-after-free',
+    ]),
+  );
+
+  test('one that needs more of its argument makes the search incomplete', async () => {
+    const patch = await patchOf(
+      `const nb = { notifier_call: (b, e, a) => a.unheard.of }; function prePatch() { return register_inetaddr_notifier(nb); } function postUnpatch() { unregister_inetaddr_notifier(nb); }`,
+    );
+    expect(verify(patch)).toMatchObject({ complete: false, diagnostics: [{ rule: 'incomplete' }] });
+  });
+});
+
+test.each([
+  [
+    'a limit on a loop',
+    `const n = module_param('n', 3); function postPatch() { if (n.value > 1e8) pr_warn('many'); for (let i = 0; i < n.value; i++) barrier(); }`,
+  ],
+  [
+    '-1 for "nothing saved"',
+    `const v = kernel_var('console_loglevel'); let old = -1; function prePatch() { if (v.value < 7) { old = v.value; v.value = 7; } return 0; } function postUnpatch() { if (old >= 0) v.value = old; }`,
+  ],
+])('a number that the code names as %s is no ground for an error', async (_, code) => {
+  expect(verify(await patchOf(code))).toMatchObject({ diagnostics: [], complete: true });
+});
+
 describe('the language', () => {
   twins([
+    [
+      'a decorator',
+      `const m = DEFINE_MUTEX(); const locked = (f) => function () { mutex_lock(m); f.call(this); «¦mutex_unlock(m);» }; class A { @locked go() {} } const a = new A(); function postPatch() { a.go(); }`,
+      'lock-held',
+    ],
     [
       'using',
       `const m = DEFINE_MUTEX(); function guard() { mutex_lock(m); return { [Symbol.dispose]() { mutex_unlock(m); } }; } function show() { «const¦using» held = guard(); return 0; }`,
@@ -280,6 +326,11 @@ describe('settings', () => {
       'leak',
     ],
     [
+      'a sysctl in freed memory',
+      `let p, h; function prePatch() { if (!(p = kzalloc(8))) return -ENOMEM; h = register_sysctl('fix', { p }); return 0; } function preUnpatch() { «kfree(p); p = null;¦» } function postUnpatch() { unregister_sysctl_table(h); kfree(p); }`,
+      'use-after-free',
+    ],
+    [
       "the kernel's sysctl",
       guarded('const t = kernel_var("panic_timeout")', 't.value === 0', '«t.value === 0¦p»'),
       'leak',
@@ -322,6 +373,11 @@ describe('notifiers and kernel objects', () => {
       [
         'a netdevice notifier that never frees',
         `let p = null; function hear(b, event) { if (event === NETDEV_REGISTER) p = kzalloc(8); «¦if (event === NETDEV_UNREGISTER) kfree(p);» } ${subscribed('netdevice')}`,
+        'leak',
+      ],
+      [
+        'a device that is up when its notifier goes',
+        `let p = null; function hear(b, event) { if (event === 1) p = kzalloc(8); if (event === «9¦2») kfree(p); } ${subscribed('netdevice')}`,
         'leak',
       ],
       [
@@ -402,7 +458,7 @@ test('an instance of a class can be the callbacks', async () => {
 test.each([
   ['before kfre fire', 'there is no kernel function kfre'],
   ['before kfree:0 fire', '"0" is not a count from 1'],
-  ['after kfree sleep', 'expected "fire [N]" or "sleep SECONDS"'],
+  ['after kfree sleep', 'expected "fire [N]", "sleep SECONDS" or "trigger EVENT"'],
   ['during kfree sleep 1', 'expected "fire [N]"'],
 ])('%s is bad input', (line, message) => {
   expect(() => runScript(line)).toThrow(message);

@@ -7,6 +7,7 @@ import { Random } from '../linux/random.ts';
 import { patchOf } from '../runtime/sources.ts';
 
 const PATCHES = Number(process.env.KLPKIT_SOUNDNESS_PATCHES ?? 40);
+const CHAINS = ['inetaddr', 'module', 'netdevice'];
 const SCRIPTS = 40;
 const DISABLE = 'echo 0 > /sys/kernel/livepatch/fix/enabled';
 
@@ -54,7 +55,7 @@ const FEATURES = [
     off: ['rcu_barrier();', 'rcu_barrier();', 'synchronize_rcu();'],
     use: '',
   },
-  ...['inetaddr', 'module', 'netdevice'].map((chain) => ({
+  ...CHAINS.map((chain) => ({
     declare: 'let r# = false; const b# = { notifier_call() { USE return 0; } };',
     on: [`if (!r#) r# = register_${chain}_notifier(b#) === 0;`],
     off: [`if (r#) unregister_${chain}_notifier(b#); r# = false;`],
@@ -112,7 +113,7 @@ function randomLine(random, calls) {
         `spawn ${task} cmdline_proc_show`,
         'modprobe virtio_net',
         'rmmod virtio_net',
-        'trigger inetaddr',
+        `trigger ${random.pick(CHAINS)}`,
       ],
       [
         `fail ${random.pick(calls)}`,
@@ -123,6 +124,7 @@ function randomLine(random, calls) {
       [
         `before ${call} fire`,
         `before ${call} fire 2`,
+        `before ${call} trigger ${random.pick(CHAINS)}`,
         `during ${call} fire`,
         `before ${call} sleep 0.05`,
       ],

@@ -33,6 +33,12 @@ function succeeded({ failure, returns }: FunctionBehaviour, result: unknown): bo
   return failure === undefined || Boolean(result);
 }
 
+function* afterPause(context: Context, name: string, job: Blocking<unknown>): Blocking<unknown> {
+  context.parts.scheduler.current.isSlow = false;
+  yield* context.waitUntil(undefined, { what: name, timeout: 1 });
+  return yield* job;
+}
+
 function requireLocks(context: Context, name: string, kinds: readonly string[]): void {
   for (const kind of kinds) {
     if (context.parts.ledger.under(kind).some(({ task }) => task === context.task)) continue;
@@ -111,10 +117,14 @@ function following(
   }
 
   return (context, args) => {
-    if (maySleep(context, behaviour, args)) context.mightSleep(name);
+    const canSleep = maySleep(context, behaviour, args) && context.mightSleep(name);
     if (needsLocks) requireLocks(context, name, needsLocks);
     const job = run(context, args);
-    return takesLocks?.reduceRight((inner, kind) => context.locked(kind, inner, name), job) ?? job;
+    const locked =
+      takesLocks?.reduceRight((inner, kind) => context.locked(kind, inner, name), job) ?? job;
+    return canSleep && context.parts.scheduler.current.isSlow
+      ? afterPause(context, name, locked)
+      : locked;
   };
 }
 

@@ -1,5 +1,6 @@
 export interface File {
-  read?: (() => string) | undefined;
+  /** Both may give a negative errno. */
+  read?: (() => string | number) | undefined;
   write?: ((text: string) => number) | undefined;
 }
 

@@ -1,10 +1,11 @@
 // The parts of /sys and /proc that livepatch users read and write.
 
-import { EACCES, EINVAL, EISDIR, ENOENT, ENOTDIR, type KernelVar } from '@klpkit/sdk';
+import { EACCES, EFAULT, EINVAL, EISDIR, ENOENT, ENOTDIR, type KernelVar } from '@klpkit/sdk';
 import { funcKey, type Patch, type PatchedObject } from '../livepatch/patch.ts';
 import { findFunction, userCall } from '../livepatch/calls.ts';
 import type { Core } from './core.ts';
 import { describeFrame } from '../machine/faults.ts';
+import { OOPSED } from '../machine/cpu.ts';
 import type { Module } from '../machine/module.ts';
 import { formatValue, parseBoolean, parseLike } from '../api/parameters.ts';
 import type { Task } from '../machine/task.ts';
@@ -102,6 +103,16 @@ function taskFolder(task: Task): Entry {
   ]);
 }
 
+/** The variable behind a sysctl may be in memory that its module has freed. */
+function sysctlFile({ cpu }: Core, name: string, module: Module, cell: KernelVar<unknown>): File {
+  const { read, write } = variableFile(cell, true);
+  const guarded = <T>(act: () => T): T | number => {
+    const result = cpu.run(`an access to sysctl ${name}`, module, act);
+    return result === OOPSED ? -EFAULT : (result as T);
+  };
+  return { read: () => guarded(read!), write: (value) => guarded(() => write!(value)) };
+}
+
 export function sysctlFiles(core: Core): Map<string, File> {
   const { redirects } = core.livepatch;
   const ftrace = {
@@ -109,7 +120,8 @@ export function sysctlFiles(core: Core): Map<string, File> {
     ...writeFlag((value) => redirects.setFtraceEnabled(value)),
   };
   const files = [...core.sysctls].map(
-    ([name, { cell }]) => [name, variableFile(cell, true)] as const,
+    ([name, { module, cell }]) =>
+      [name, sysctlFile(core, name, module ?? core.modules.vmlinux, cell)] as const,
   );
   return new Map([['kernel.ftrace_enabled', ftrace], ...files]);
 }
@@ -220,7 +232,7 @@ export function readTree(core: Core, path: string): [path: string, text: string 
   const tree: [string, string | null][] = [];
   const visit = (entry: Entry, name: string): void => {
     if (typeof entry !== 'function') {
-      if (entry.read) tree.push([name, entry.read()]);
+      if (entry.read) tree.push([name, String(entry.read())]);
       return;
     }
     const entries = entry();

@@ -76,7 +76,7 @@ class Rewriter {
     this.counters = new Counters(syntax, this.imports);
     for (const node of syntax.parents.keys()) this.survey(node);
     for (const { identifier } of syntax.scopes.globalScope!.through) {
-      if (UNCONTROLLED.has(identifier.name) && !this.isInUsingHelper(identifier as AnyNode))
+      if (UNCONTROLLED.has(identifier.name) && !this.isInEsbuildHelper(identifier as AnyNode))
         this.blindSpots.add(identifier.name);
     }
   }
@@ -97,12 +97,18 @@ class Rewriter {
     };
   }
 
-  /** esbuild's code for `using` names `Promise` only for `await using`, whose function is a blind spot itself. */
-  private isInUsingHelper(node: AnyNode | undefined): boolean {
+  /**
+   * What esbuild writes for `using` and decorators hides nothing by itself. It names `Promise` only for
+   * an async function, and its accessors keep their state in a `WeakMap`: both are reported as such.
+   */
+  private isInEsbuildHelper(node: AnyNode | undefined): boolean {
     if (!node) return false;
-    if (node.type === 'VariableDeclarator' && /^__(using|callDispose)$/.test(this.text(node.id)))
+    if (
+      node.type === 'VariableDeclarator' &&
+      /^__(using|callDispose|decorateElement)$/.test(this.text(node.id))
+    )
       return true;
-    return this.isInUsingHelper(this.syntax.parents.get(node));
+    return this.isInEsbuildHelper(this.syntax.parents.get(node));
   }
 
   /** A private name becomes a symbol of the class that declares it, so that `verify` can read the field. */
@@ -288,7 +294,11 @@ class Rewriter {
       this.immovable.has(node) ||
       /^(get|set|constructor)$/.test(role?.kind ?? '');
     if (node.async) this.blindSpots.add('an async function');
-    if (captures.size > 0 && (plain || parent.type === 'MethodDefinition')) {
+    if (
+      captures.size > 0 &&
+      (plain || parent.type === 'MethodDefinition') &&
+      !this.isInEsbuildHelper(node)
+    ) {
       this.blindSpots.add('a class, accessor or generator that uses the variables of a function');
     }
     if (plain) return this.within(false, () => this.copy(node));

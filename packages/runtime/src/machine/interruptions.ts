@@ -3,14 +3,15 @@
 
 import type { Blocking, FunctionRecord } from '@klpkit/sdk';
 import type { DeferredQueue, Job } from './deferred.ts';
+import type { Listeners } from './listeners.ts';
 import type { Scheduler } from './scheduler.ts';
 import type { Task } from './task.ts';
 
 /** With `during`, the code has left its queue when the call starts, and runs when it waits or returns. */
 export type Moment = 'before' | 'during' | 'after';
 
-/** The queued job of this number, from 1, or the tasks that wake within so many milliseconds. */
-export type Intruder = { fire: number } | { sleep: number };
+/** The queued job of this number, from 1; the tasks that wake within so many milliseconds; or an event's notifiers. */
+export type Intruder = { fire: number } | { sleep: number } | { trigger: string };
 
 export interface Interruption {
   moment: Moment;
@@ -36,10 +37,12 @@ export class Interruptions {
   private isOwed = false;
   private readonly scheduler: Scheduler;
   private readonly deferred: DeferredQueue;
+  private readonly listeners: Listeners;
 
-  constructor(scheduler: Scheduler, deferred: DeferredQueue) {
+  constructor(scheduler: Scheduler, deferred: DeferredQueue, listeners: Listeners) {
     this.scheduler = scheduler;
     this.deferred = deferred;
+    this.listeners = listeners;
   }
 
   /** Whether the current task's calls must go through `around`. Deferred code is not interrupted itself. */
@@ -110,7 +113,13 @@ export class Interruptions {
   private interrupt(task: Task, moment: Moment, due: readonly Interruption[]): void {
     const { scheduler, deferred } = this;
     for (const { intruder } of due.filter((plan) => plan.moment === moment)) {
-      if ('fire' in intruder) [...deferred.pending][intruder.fire - 1]?.expedite();
+      if ('trigger' in intruder) {
+        if (this.holdsNoLock(task)) this.notify(intruder.trigger);
+        continue;
+      }
+      const job = 'fire' in intruder ? [...deferred.pending][intruder.fire - 1] : undefined;
+      job?.expedite();
+      if (job && moment === 'during') job.task!.isSlow = true;
       if (moment === 'during' || task.atomic.length > 0) this.isOwed = true;
       else
         scheduler.runUntil(
@@ -118,6 +127,22 @@ export class Interruptions {
           scheduler.clock.now + ('sleep' in intruder ? intruder.sleep : 0),
         );
     }
+  }
+
+  private holdsNoLock(task: Task): boolean {
+    return (
+      task.atomic.length === 0 &&
+      ![...this.deferred.ledger.locks].some((lock) => lock.task === task)
+    );
+  }
+
+  /** The notifiers run to their end, since Linux's unregistration would wait for them. */
+  private notify(event: string): void {
+    const { scheduler, deferred, listeners } = this;
+    const notifier = scheduler.createTask('kworker', scheduler.shell);
+    deferred.onWorker(notifier);
+    scheduler.start(notifier, listeners.trigger(event, scheduler.shell));
+    scheduler.waitLong(() => notifier.exited);
   }
 
   private offer(place: Omit<Opening, 'intruder' | 'label'>, mayRun: (job: Job) => boolean): void {
@@ -128,5 +153,13 @@ export class Interruptions {
         openings.push({ ...place, intruder: { fire: index + 1 }, label: job.holding.label });
     for (const { task, delay } of scheduler.backgroundTasks())
       openings.push({ ...place, intruder: { sleep: delay }, label: `task ${task.name}` });
+    if (
+      !scheduler.current.callback ||
+      this.listeners.all.size === 0 ||
+      !this.holdsNoLock(scheduler.current)
+    )
+      return;
+    for (const event of this.listeners.events((module) => module.livepatch))
+      openings.push({ ...place, intruder: { trigger: event }, label: `the ${event} notifier` });
   }
 }

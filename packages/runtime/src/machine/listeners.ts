@@ -1,6 +1,8 @@
 import type { Blocking } from '@klpkit/sdk';
 import type { Cpu } from './cpu.ts';
+import { freshObject } from './fresh.ts';
 import type { Module } from './module.ts';
+import type { Task } from './task.ts';
 
 /** The kernel announces it by itself, each time that a module changes state. */
 export const MODULE_EVENT = 'module';
@@ -29,12 +31,18 @@ export class Listeners {
     return () => void this.all.delete(listener);
   }
 
-  /** The events that a script can raise, and that some module listens for. */
+  /** The events that some module listens for. */
   events(isWanted: (module: Module) => boolean = () => true): string[] {
-    const wanted = [...this.all].filter(
-      ({ event, module }) => event !== MODULE_EVENT && isWanted(module),
-    );
+    const wanted = [...this.all].filter(({ module }) => isWanted(module));
     return [...new Set(wanted.map(({ event }) => event))];
+  }
+
+  /** Makes an event up. A fresh object stands for its subject, and marks `asker` if more is read of it. */
+  *trigger(event: string, asker: Task): Blocking {
+    asker.guessed = false;
+    if (event !== MODULE_EVENT) return yield* this.announce(event, freshObject(asker));
+    for (const state of ['COMING', 'LIVE', 'GOING'])
+      yield* this.announce(event, { name: 'unrelated', state });
   }
 
   *announce(event: string, subject?: unknown): Blocking {

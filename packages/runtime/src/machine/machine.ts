@@ -32,8 +32,8 @@ export class Machine {
   readonly ledger = new Ledger(this.events, this.scheduler);
   readonly cpu = new Cpu(this.scheduler, this.faults, this.ledger);
   readonly deferred = new DeferredQueue(this.scheduler, this.ledger, this.cpu);
-  readonly interruptions = new Interruptions(this.scheduler, this.deferred);
   readonly listeners = new Listeners(this.cpu);
+  readonly interruptions = new Interruptions(this.scheduler, this.deferred, this.listeners);
   readonly failures = new FailureInjector();
   readonly available: AvailableModules;
   readonly modules: ModuleList;

@@ -58,6 +58,8 @@ export class Task implements TaskHandle {
   readonly atomic: string[] = [];
   /** It runs a timer or the like, for which Linux uses an interrupt. */
   inInterrupt = false;
+  /** The next call that may sleep does, so that deferred code is still under way after its cancel. */
+  isSlow = false;
   /** To do once it leaves atomic context, which ends an RCU grace period. */
   afterAtomic: (() => void)[] | undefined;
   /** The livepatch callback that it is in. */

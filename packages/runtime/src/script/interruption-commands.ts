@@ -4,6 +4,7 @@ import { InputError, didYouMean } from '@klpkit/input';
 import { CORE } from '../kernel/kernel.ts';
 import type { Interruption, Intruder, Moment } from '../machine/interruptions.ts';
 import { numberIn, type CommandSpec } from './command.ts';
+import { commandLine } from './parse.ts';
 
 const MAX_PAUSE = 24 * 3600 * 1000;
 
@@ -15,8 +16,9 @@ function countIn(word: string): number {
 function intruderIn(moment: Moment, verb: string | undefined, word: string | undefined): Intruder {
   if (verb === 'fire') return { fire: countIn(word ?? '1') };
   if (moment === 'during') throw new InputError('expected "fire [N]"');
+  if (verb === 'trigger' && word !== undefined) return { trigger: word };
   if (verb !== 'sleep' || word === undefined)
-    throw new InputError('expected "fire [N]" or "sleep SECONDS"');
+    throw new InputError('expected "fire [N]", "sleep SECONDS" or "trigger EVENT"');
   const sleep = Math.round(numberIn(word, 'a number of seconds') * 1000);
   if (sleep > MAX_PAUSE) throw new InputError('a sleep must be from 0 to 24 hours');
   return { sleep };
@@ -24,7 +26,7 @@ function intruderIn(moment: Moment, verb: string | undefined, word: string | und
 
 function planning(moment: Moment, summary: string): CommandSpec {
   return {
-    usage: `CALL fire [N]${moment === 'during' ? '' : '|sleep SECONDS'}`,
+    usage: `CALL fire [N]${moment === 'during' ? '' : '|sleep SECONDS|trigger EVENT'}`,
     summary,
     arity: [2, 3],
     takes: ['kernel function'],
@@ -54,10 +56,13 @@ export const interruptionCommands: Record<Moment, CommandSpec> = {
   after: planning('after', 'Let other code run as soon as that call returns'),
 };
 
+function wordsOf(intruder: Intruder): string[] {
+  if ('trigger' in intruder) return ['trigger', intruder.trigger];
+  if ('sleep' in intruder)
+    return ['sleep', (Math.min(intruder.sleep, MAX_PAUSE) / 1000).toFixed(3)];
+  return intruder.fire > 1 ? ['fire', String(intruder.fire)] : ['fire'];
+}
+
 export function interruptionLine({ moment, name, nth, intruder }: Interruption): string {
-  const act =
-    'sleep' in intruder
-      ? `sleep ${(Math.min(intruder.sleep, MAX_PAUSE) / 1000).toFixed(3)}`
-      : `fire${intruder.fire > 1 ? ` ${intruder.fire}` : ''}`;
-  return `${moment} ${name}${nth > 1 ? `:${nth}` : ''} ${act}`;
+  return commandLine(moment, nth > 1 ? `${name}:${nth}` : name, ...wordsOf(intruder));
 }

@@ -49,7 +49,8 @@ function sysctl(kernel: Kernel, word: string, bare: boolean): string {
   if (!files.has(name)) throw new Refusal(`unknown key ${name}${didYouMean(name, files.keys())}`);
   const path = `/proc/sys/${name.replaceAll('.', '/')}`;
   if (value !== undefined) granted(`setting key ${name}`, kernel.write(path, value));
-  return bare ? kernel.read(path) : `${name} = ${kernel.read(path)}`;
+  const text = granted(`reading key ${name}`, readFile(kernel[CORE], path));
+  return bare ? text : `${name} = ${text}`;
 }
 
 function optionsIn(args: string[], known: string): { flags: string; operands: string[] } {

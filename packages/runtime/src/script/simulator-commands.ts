@@ -3,7 +3,6 @@
 import { InputError, didYouMean } from '@klpkit/input';
 import type { HeldResource } from '@klpkit/sdk';
 import { describeFrame } from '../machine/faults.ts';
-import { freshObject } from '../machine/fresh.ts';
 import { CORE, type Kernel } from '../kernel/kernel.ts';
 import { findVariable } from '../kernel/view.ts';
 import { PROFILES } from '../livepatch/livepatch.ts';
@@ -175,7 +174,8 @@ export const simulatorCommands: Record<string, CommandSpec> = {
   },
   trigger: {
     usage: 'EVENT',
-    summary: 'Call the notifiers of an event: reboot, inetaddr, or one of a plugin',
+    summary:
+      'Call the notifiers of an event: module, netdevice, inetaddr, reboot, or one of a plugin',
     arity: [1, 1],
     takes: ['event'],
     run({ kernel }, [event = '']) {
@@ -184,8 +184,7 @@ export const simulatorCommands: Record<string, CommandSpec> = {
       const events = listeners.events();
       if (!events.includes(event))
         throw new Refusal(`nothing listens for ${event}${didYouMean(event, events)}`);
-      scheduler.shell.guessed = false;
-      scheduler.start(scheduler.shell, listeners.announce(event, freshObject(scheduler.shell)));
+      scheduler.start(scheduler.shell, listeners.trigger(event, scheduler.shell));
       scheduler.finish(scheduler.shell);
       core.settle();
     },

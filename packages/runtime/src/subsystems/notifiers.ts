@@ -23,8 +23,8 @@ interface Subscriber {
   block: NotifierBlock;
   owner: KernelContext;
   stopListening?: () => void;
-  /** Whether the last address that it heard of was added. */
-  hasAddress?: boolean;
+  /** The devices, or the address, that it has heard come up. */
+  up: Set<unknown>;
 }
 
 const NETDEV_UP = 1;
@@ -63,30 +63,57 @@ function tell({ block, owner }: Subscriber, event: number, data: object): Blocki
   return owner.call(block.notifier_call, block, event, data);
 }
 
+/** A device that is up goes down before it is unregistered. */
+function* tellOfDevice(subscriber: Subscriber, event: number, device: NetDevice): Blocking {
+  if (event === NETDEV_UNREGISTER && subscriber.up.delete(device))
+    yield* tell(subscriber, NETDEV_DOWN, device);
+  yield* tell(subscriber, event, device);
+}
+
 function* announceDevice(kernel: KernelContext, event: number, device: NetDevice): Blocking {
   for (const subscriber of kernel.state(subscribers).filter(({ chain }) => chain === 'netdevice')) {
-    yield* tell(subscriber, event, device);
+    yield* tellOfDevice(subscriber, event, device);
   }
 }
 
-/** How each chain passes on the event of its name. Devices announce themselves instead. */
-const RELAYS: Partial<
-  Record<Chain, (subscriber: Subscriber, subject: KlpObject) => Blocking<unknown>>
-> = {
+/** Tells it of each subject going up, or the next time down, under rtnl as Linux does. */
+function toggle(subscriber: Subscriber, subjects: () => object[]): Blocking {
+  function* tellAll(): Blocking {
+    for (const subject of subjects()) {
+      const key = subscriber.chain === 'netdevice' ? subject : subscriber.chain;
+      const wasUp = subscriber.up.delete(key);
+      if (!wasUp) subscriber.up.add(key);
+      yield* tell(subscriber, wasUp ? NETDEV_DOWN : NETDEV_UP, subject);
+    }
+  }
+  return subscriber.owner.locked('rtnl lock', tellAll());
+}
+
+function loopbackAddress(): object {
+  const ifa_dev = { dev: { name: 'lo', mtu: 65_536 } };
+  return {
+    ifa_label: 'lo',
+    ifa_address: 0x7f000001,
+    ifa_local: 0x7f000001,
+    ifa_prefixlen: 8,
+    ifa_dev,
+  };
+}
+
+/** How each chain passes on the event of its name. */
+const RELAYS: Record<Chain, (subscriber: Subscriber, subject: KlpObject) => Blocking<unknown>> = {
   module: (subscriber, { name, state }) => tell(subscriber, MODULE_EVENTS[state], { name }),
   reboot: (subscriber, command) => tell(subscriber, SYS_RESTART, command),
-  inetaddr(subscriber, address) {
-    subscriber.hasAddress = !subscriber.hasAddress;
-    const event = subscriber.hasAddress ? NETDEV_UP : NETDEV_DOWN;
-    return subscriber.owner.locked('rtnl lock', tell(subscriber, event, address));
-  },
+  inetaddr: (subscriber, address) =>
+    toggle(subscriber, () => [Object.assign(address, loopbackAddress())]),
+  netdevice: (subscriber) => toggle(subscriber, () => [...subscriber.owner.state(netDevices)]),
 };
 
 function chainApi(chain: Chain): Record<string, ApiFunction> {
   // A new netdevice notifier hears of the devices that exist, and an old one of their going.
   function* replay(subscriber: Subscriber, event: number): Blocking {
     const devices = chain === 'netdevice' ? [...subscriber.owner.state(netDevices)] : [];
-    for (const device of devices) yield* tell(subscriber, event, device);
+    for (const device of devices) yield* tellOfDevice(subscriber, event, device);
   }
   return {
     *[`register_${chain}_notifier`](kernel: KernelContext, block: NotifierBlock): Blocking<number> {
@@ -94,12 +121,10 @@ function chainApi(chain: Chain): Record<string, ApiFunction> {
         kernel.oops('oops', 'a notifier block needs a notifier_call');
       const owners = kernel.state(firstOwners).of;
       if (!owners.get(block)?.loaded) owners.set(block, kernel);
-      const subscriber: Subscriber = { chain, block, owner: owners.get(block)!, hasAddress: false };
-      const relay = RELAYS[chain];
-      if (relay)
-        subscriber.stopListening = subscriber.owner.listen(chain, (subject) =>
-          relay(subscriber, subject),
-        );
+      const subscriber: Subscriber = { chain, block, owner: owners.get(block)!, up: new Set() };
+      subscriber.stopListening = subscriber.owner.listen(chain, (subject) =>
+        RELAYS[chain](subscriber, subject),
+      );
       kernel.state(subscribers).push(subscriber);
       yield* replay(subscriber, NETDEV_REGISTER);
       return 0;

@@ -56,6 +56,7 @@ export function variantsOf(
   const common = {
     call: move.call && { ...move.call, inBackground: undefined },
     event: move.event,
+    isLarge: move.isLarge,
   };
 
   // The documentation says that no post-unpatch follows, so no patch could balance that order.
@@ -73,8 +74,10 @@ export function variantsOf(
   }));
 
   const [earlier] = interruptions;
+  const mayFollow = ({ intruder }: Opening): boolean =>
+    interruptions.length < 2 && !('trigger' in intruder);
   const mayInterrupt = (opening: Opening): boolean =>
-    earlier ? interruptions.length < 2 && isSamePlace(earlier, opening) : !tried.has(opening.site);
+    earlier ? mayFollow(opening) && isSamePlace(earlier, opening) : !tried.has(opening.site);
   const interrupted = withoutMiddleRounds(openings.filter(mayInterrupt)).map((opening): Move => {
     // Two interruptions at one place happen in the order of their lines.
     const index = earlier ? move.lines.indexOf(interruptionLine(earlier)) + 1 : 0;
@@ -83,6 +86,7 @@ export function variantsOf(
       label: `${move.label} (${describeOpening(opening)})`,
       lines: move.lines.toSpliced(index, 0, interruptionLine(opening)),
       runsCode: true,
+      event: 'trigger' in opening.intruder ? opening.intruder.trigger : move.event,
       mishaps: { failures, interruptions: [...interruptions, opening], tried: nowTried },
     };
   });

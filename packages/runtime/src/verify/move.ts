@@ -20,6 +20,8 @@ export interface Move {
   event?: string | undefined;
   /** A `setting` is one that anyone can write. That a `global` ever changes is only a guess. */
   changes?: 'setting' | 'global';
+  /** It gives a setting a number that would make a loop over it very long. */
+  isLarge?: boolean | undefined;
   /** What makes it differ from the move that it is a variant of. */
   mishaps?: Mishaps;
 }

@@ -3,11 +3,12 @@
 import type { Bundle } from '../bundle/format.ts';
 import { replacedFunctions } from '../livepatch/calls.ts';
 import type { Core } from '../kernel/core.ts';
+import { MODULE_EVENT } from '../machine/listeners.ts';
 import type { Task } from '../machine/task.ts';
 import type { Transition } from '../livepatch/transition.ts';
 import { commandLine, enabledLine } from '../script/parse.ts';
 import type { Move } from './move.ts';
-import type { Settings } from './settings.ts';
+import { isLarge, type Settings } from './settings.ts';
 import type { VerifyOptions } from './types.ts';
 
 export interface SearchSubject {
@@ -27,7 +28,14 @@ export function fileOf(bundle: Bundle): string {
 
 /** A move that starts a transition, and the same with a task holding it open. */
 function withStall(move: Move): Move[] {
-  return [move, { label: `${move.label} (it stalls)`, lines: ['stall t1', ...move.lines] }];
+  return [
+    move,
+    {
+      label: `${move.label} (it stalls)`,
+      lines: ['stall t1', ...move.lines],
+      isLarge: move.isLarge,
+    },
+  ];
 }
 
 function loadMoves(core: Core, { bundles, settings }: SearchSubject, bundle: Bundle): Move[] {
@@ -43,6 +51,7 @@ function loadMoves(core: Core, { bundles, settings }: SearchSubject, bundle: Bun
       label: [verb, name, ...words].join(' '),
       lines: [commandLine('insmod', fileOf(bundle), ...words)],
       loads: isDowngrade ? undefined : bundle,
+      isLarge: words.some((word) => isLarge(word.split('=')[1])),
     }),
   );
 }
@@ -149,9 +158,11 @@ function timeMoves({ deferred, scheduler }: Core): Move[] {
   return moves;
 }
 
+/** Module notifiers need no move of their own, as real modules come and go. */
 function eventMoves({ listeners }: Core): Move[] {
   return listeners
     .events((module) => module.livepatch)
+    .filter((event) => event !== MODULE_EVENT)
     .map((event) => ({
       label: `the ${event} notifier is called`,
       lines: [commandLine('trigger', event)],

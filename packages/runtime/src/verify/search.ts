@@ -170,7 +170,10 @@ export class Search {
     const changes = (from.changes ?? 0) + Number(move.changes !== undefined);
     const isGuess = from.isGuess || move.changes === 'global';
     const node: Node = { parent: from, move, lines, depth, bumps, changes, isGuess };
-    const faults = run.faults();
+    // What a reboot leaves behind is no leak.
+    const faults = run
+      .faults()
+      .filter(({ rule }) => move.event !== REBOOT_EVENT || rule !== 'leak');
     for (const name of core.available.standIns) this.standIns.add(name);
 
     if (
@@ -178,7 +181,12 @@ export class Search {
       !this.wasFairCall(from, move.call, run, faults, core.scheduler.clock.now - before.time)
     )
       return;
-    if (move.event !== undefined && lackedArguments(core.scheduler.shell, faults)) return;
+    if (move.event !== undefined && lackedArguments(core.scheduler.shell, faults)) {
+      this.incomplete.add(
+        `the ${move.event} notifier needs more of its argument than the simulator gives it`,
+      );
+      return;
+    }
     for (const variant of variantsOf(move, points, openings, core.livepatch.profile))
       this.enqueue(from, variant);
     if (faults.length > 0) {
@@ -255,6 +263,8 @@ export class Search {
       .find(({ standIn }) => standIn);
     // A stand-in that the search has set to a number may well have been an object.
     if (fault.rule === 'oops' && guessed && node.isGuess) return;
+    // A loop that is only long has the search's own choice to blame.
+    if (fault.rule === 'soft-lockup' && pathTo(node).some(({ move }) => move.isLarge)) return;
     if (fault.rule === 'oops' && guessed) {
       this.incomplete.add(
         `${fault.message}, perhaps because ${guessed.name} is only a stand-in that holds 0; describe it with defineModule`,

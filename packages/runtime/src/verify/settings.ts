@@ -14,6 +14,12 @@ export const MAX_COMBINATIONS = 24;
 /** How many times settings may change in one script. */
 export const MAX_CHANGES = 2;
 
+const LARGE = 100;
+
+export function isLarge(value: unknown): boolean {
+  return Math.abs(Number(value)) > LARGE;
+}
+
 function isSetting(value: unknown): value is ParameterValue {
   return typeof value === 'boolean' || typeof value === 'string' || Number.isSafeInteger(value);
 }
@@ -40,10 +46,13 @@ function otherValues(
   needsOne: boolean,
 ): ParameterValue[] {
   if (typeof current === 'boolean') return [!current];
+  const mayBoundLoop = comparisons.some(
+    ({ operator, value }) => value === undefined && /[<>]/.test(operator),
+  );
   const named = comparisons
     .map((comparison) => across(comparison, current))
     .filter(isSetting)
-    .filter((value) => value !== current);
+    .filter((value) => value !== current && !(mayBoundLoop && isLarge(value) && !isLarge(current)));
   if (named.length > 0) return [...new Set(named)];
   return needsOne || comparisons.length > 0 ? [neighbourOf(current)] : [];
 }
@@ -115,6 +124,7 @@ export class Settings {
           label: `${name} is set to ${JSON.stringify(value)}`,
           lines: [lineOf(wordOf(value))],
           changes: 'setting',
+          isLarge: isLarge(value),
         });
     };
     for (const [name, { declaration, variable }] of module.parameters) {
@@ -129,7 +139,10 @@ export class Settings {
     }
     for (const [name, sysctl] of sysctls) {
       if (sysctl.module !== module) continue;
-      offer('sysctl', name, peek(sysctl.cell), (word) => commandLine('sysctl', `${name}=${word}`));
+      const value = peek(sysctl.cell);
+      if (value === undefined)
+        moves.push({ label: `${name} is read`, lines: [commandLine('sysctl', name)] });
+      offer('sysctl', name, value, (word) => commandLine('sysctl', `${name}=${word}`));
     }
     return moves;
   }
@@ -151,20 +164,24 @@ export class Settings {
       if (decisive.length === 0) return [];
       const [sysctl] = [...sysctls].find(([, { cell }]) => cell === variable) ?? [];
       const reference = variable.module.name === VMLINUX ? name : `${variable.module.name}:${name}`;
-      return otherValues(variable.value, decisive, true).map((value): Move => {
-        const text = JSON.stringify(value);
-        return sysctl === undefined
-          ? {
-              label: `${name} becomes ${text}`,
-              lines: [commandLine('set', reference, text)],
-              changes: 'global',
-            }
-          : {
-              label: `${sysctl} is set to ${text}`,
-              lines: [commandLine('sysctl', `${sysctl}=${wordOf(value)}`)],
-              changes: 'setting',
-            };
-      });
+      // Code compares a saved copy with -1 to mean "nothing saved", and not because the global can be that.
+      const isPlausible = (value: ParameterValue): boolean => !(Number(value) < 0);
+      return otherValues(variable.value, decisive, true)
+        .filter(isPlausible)
+        .map((value): Move => {
+          const text = JSON.stringify(value);
+          return sysctl === undefined
+            ? {
+                label: `${name} becomes ${text}`,
+                lines: [commandLine('set', reference, text)],
+                changes: 'global',
+              }
+            : {
+                label: `${sysctl} is set to ${text}`,
+                lines: [commandLine('sysctl', `${sysctl}=${wordOf(value)}`)],
+                changes: 'setting',
+              };
+        });
     });
   }
 }

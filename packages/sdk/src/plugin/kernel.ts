@@ -113,7 +113,7 @@ export interface KernelContext {
   afterGracePeriod(act: () => void): void;
   /**
    * Runs `hear` at each `event`, until the function returned is called. The kernel raises `module`,
-   * with a `KlpObject`, as a module changes state. A script's `trigger` and `verify` raise any other.
+   * with a `KlpObject`, as a module changes state. A script's `trigger` and `verify` raise any.
    */
   listen(event: string, hear: (subject: any) => Blocking<unknown>): () => void;
   /**
