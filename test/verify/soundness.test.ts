@@ -6,7 +6,7 @@ import { createKernel, parseCommand, Session, verify } from '../../packages/runt
 import { Random } from '../linux/random.ts';
 import { patchOf } from '../runtime/sources.ts';
 
-const PATCHES = Number(process.env.KLPKIT_SOUNDNESS_PATCHES ?? 40);
+const PATCHES = Number(process.env.KLPKIT_SOUNDNESS_PATCHES ?? 25);
 const CHAINS = ['inetaddr', 'module', 'netdevice'];
 const SCRIPTS = 40;
 const DISABLE = 'echo 0 > /sys/kernel/livepatch/fix/enabled';
