@@ -70,6 +70,31 @@ KPATCH_POST_UNPATCH_CALLBACK(give);`),
   });
 });
 
+test.each([
+  ['SAVE SET', 'old', ''],
+  ['SET SAVE', 'old', 'global-not-restored'],
+  ['SAVE SET', 'new', 'global-not-restored'],
+])('a text: %s, and then restored from %s', async (steps, from, expected) => {
+  const copy = (to: string, source: string) => `scnprintf(${to}, 64, "%s", ${source});`;
+  const release = 'init_uts_ns.name.release';
+  const body = steps.replace('SAVE', copy('old', release)).replace('SET', copy(release, 'new'));
+  const code = `char old[65], new[65];
+static int on(patch_object *obj) { scnprintf(new, 64, "%s.%s", BASE, NAME); ${body} return 0; }
+static void off(patch_object *obj) { ${copy(release, from)} }
+KPATCH_PRE_PATCH_CALLBACK(on);\nKPATCH_POST_UNPATCH_CALLBACK(off);`;
+  expect(await inKernel(hunk(9, added(code)))).toBe(expected);
+});
+
+test('a leak is found in a replacement with too many paths for every order', async () => {
+  const tests = Array.from(
+    { length: 12 },
+    (_, n) =>
+      `if (a->x${n} > b->x${n}) { if (check${n}(a)) return 1; } else if (b->y${n}) return 2;`,
+  );
+  const code = `int f(struct s *a, struct s *b) {\n${tests.join('\n')}\nklp_shadow_get_or_alloc(a, 7, 1, GFP_KERNEL, NULL, NULL);\n${tests.join('\n').replaceAll('check', 'again')}\nreturn 0;\n}`;
+  expect(await inKernel(hunk(9, added(code)))).toContain('resource-leak');
+});
+
 describe('a statement that does not parse', () => {
   const withGive = (body: string) => ({
     'a.c':

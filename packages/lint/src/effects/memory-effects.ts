@@ -41,7 +41,11 @@ export function applyToMemory(
     machine.each(to, (target) =>
       machine.each(from, (source) => {
         if (typeof source === 'string') memory.write(cell(target), just(source), at);
-        else memory.copy(cell(target), cell(source), at);
+        else {
+          // Reading it tells a save or a restore where the text comes from.
+          if (!cell(source).fields && !cell(source).aggregate) memory.read(cell(source));
+          memory.copy(cell(target), cell(source), at);
+        }
       }),
     );
     return just(machine.unknowns.fresh(`${call.name}()`, 'data', 0));

@@ -162,7 +162,14 @@ export function checkRestored(interpreter: Interpreter, subject: Subject): void 
         logic.exists(logic.and(restored, outcome.putBack), isOfOriginal),
       )
     : NEVER;
-  const unused = writes.some(undoes) ? undefined : subject.saves.find(({ slot }) => !slot.wasRead);
+  const repeatsChange = ({ value }: GlobalWrite): boolean =>
+    writes.some(
+      (change) =>
+        !undoes(change) && only(value) !== undefined && only(change.value) === only(value),
+    );
+  const unused = writes.some((write) => undoes(write) && !repeatsChange(write))
+    ? undefined
+    : subject.saves.find(({ slot }) => !slot.wasRead);
   const thing = globalOf(place);
   const group = `global ${thing.name}`;
   const explain = (onPath: OnPath): Fault => {

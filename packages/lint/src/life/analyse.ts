@@ -18,7 +18,6 @@ const MINIMAL: Schedule = {
   reloads: 0,
   movesInTransitions: false,
   moves: () => false,
-  callbacksOnly: true,
 };
 /** Modules that come and go in one exploration. Any more would multiply its cost. */
 const MODULES_AT_ONCE = 2;
@@ -75,7 +74,7 @@ function finish(
     if (add(run({ ...depth, moves }))) continue;
     complete = false;
     if (depth === FULL) continue;
-    add(run(MINIMAL));
+    if (!add(run({ ...MINIMAL, turns: 'one' }))) add(run({ ...MINIMAL, turns: 'none' }));
     break;
   }
   const findings: Shown[] = [...merged.values()];

@@ -21,7 +21,8 @@ export interface Schedule {
   /** The modules that come and go, by index. The others are all loaded throughout, or all absent. */
   moves: (index: number) => boolean;
   exactCounters?: boolean;
-  callbacksOnly?: boolean;
+  /** How often replacements and deferred code get a turn, if not at every point. */
+  turns?: 'one' | 'none';
 }
 
 type ModuleState = 'LIVE' | 'COMING' | 'GOING';
@@ -33,6 +34,7 @@ export class Lifecycle {
   private readonly patch: PatchShape;
   private readonly schedule: Schedule;
   private readonly replacements: Replacements;
+  private hasHadTurn = false;
   private readonly moving: ObjectShape[];
   /** For each object, the paths on which its pre-patch has succeeded and its post-unpatch is owed. */
   private readonly patched = new Map<ObjectShape, Guard>();
@@ -133,7 +135,9 @@ export class Lifecycle {
 
   private activity(inTransition: boolean, isMain: boolean = false): void {
     this.kernel.states.inTransition = inTransition;
-    if (this.schedule.callbacksOnly) return;
+    const { turns } = this.schedule;
+    if (turns === 'none' || (turns === 'one' && (inTransition || this.hasHadTurn))) return;
+    this.hasHadTurn = true;
     if (isMain || !this.replacements.areMany)
       this.replacements.offerTurn((object) => this.patched.get(object) ?? NEVER);
     this.kernel.handlers.offerTurn();
