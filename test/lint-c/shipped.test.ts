@@ -86,13 +86,46 @@ KPATCH_PRE_PATCH_CALLBACK(on);\nKPATCH_POST_UNPATCH_CALLBACK(off);`;
 });
 
 test('a leak is found in a replacement with too many paths for every order', async () => {
-  const tests = Array.from(
-    { length: 12 },
-    (_, n) =>
-      `if (a->x${n} > b->x${n}) { if (check${n}(a)) return 1; } else if (b->y${n}) return 2;`,
-  );
-  const code = `int f(struct s *a, struct s *b) {\n${tests.join('\n')}\nklp_shadow_get_or_alloc(a, 7, 1, GFP_KERNEL, NULL, NULL);\n${tests.join('\n').replaceAll('check', 'again')}\nreturn 0;\n}`;
-  expect(await inKernel(hunk(9, added(code)))).toContain('resource-leak');
+  const lazy = 'if (!cache) cache = kmalloc(8, GFP_KERNEL);\n'.repeat(5);
+  const code = `static void *cache;\nvoid f(void) {\n${lazy}}`;
+  expect(await inKernel(hunk(9, added(code)))).toMatch(/^not-followed\? resource-leak/);
+});
+
+test('two addresses can be compared', async () => {
+  const code = `int f(struct s *a, struct s *b) {
+klp_shadow_get_or_alloc(a, 7, 1, GFP_KERNEL, NULL, NULL);
+return &a->list == &b->head ? 1 : 0;\n}`;
+  expect(await inKernel(hunk(9, added(code)))).toBe('resource-leak');
+});
+
+describe("clean-up that walks a list of the kernel's", () => {
+  const diff = (change: string, cleanUp: string) =>
+    inKernel(
+      hunk(
+        9,
+        added(`static void *first[NR_CPUS], *second[NR_CPUS];
+int f(struct task_struct *task, int cpu) { ${change} return 0; }
+static void done(patch_object *obj) { struct task_struct *task; int cpu; ${cleanUp} }
+KPATCH_POST_UNPATCH_CALLBACK(done);`),
+      ),
+    );
+  const fill = (array: string) => `if (!${array}[cpu]) ${array}[cpu] = kmalloc(8, GFP_KERNEL);`;
+
+  test('frees the array that it indexes, and no other', async () => {
+    const free = 'for_each_possible_cpu(cpu) if (first[cpu]) kfree(first[cpu]);';
+    expect(await diff(fill('first'), free)).toBe('');
+    expect(await diff(fill('first') + fill('second'), free)).toBe('resource-leak');
+  });
+
+  test('frees what shadow variables point to', async () => {
+    const attach =
+      'void **slot = klp_shadow_get_or_alloc(task, 7, 8, GFP_KERNEL, NULL, NULL); if (slot && !*slot) *slot = kmalloc(8, GFP_KERNEL);';
+    const walk =
+      'for_each_process(task) { void **slot = klp_shadow_get(task, 7); if (slot) kfree(*slot); }';
+    const sweep = 'klp_shadow_free_all(7, NULL);';
+    expect(await diff(attach, walk + sweep)).toBe('');
+    expect(await diff(attach, sweep)).toBe('resource-leak');
+  });
 });
 
 describe('a statement that does not parse', () => {

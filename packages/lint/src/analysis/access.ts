@@ -19,6 +19,7 @@ import {
   just,
   keyOf,
   nameOf,
+  kernelListOf,
 } from './values.ts';
 
 /** What member access needs from the interpreter. */
@@ -218,7 +219,10 @@ export class Access {
       (isGuess(key) ||
         (object.isArray && !(mayBeNew && [...object.fields!.values()].every(differs))))
     )
-      return memory.foreign(`${nameOf(object)}[${key.name}]`, 'guess');
+      return {
+        ...memory.foreign(`${nameOf(object)}[${key.name}]`, 'guess'),
+        walked: kernelListOf(key) && object,
+      };
     return memory.field(object, key);
   }
 

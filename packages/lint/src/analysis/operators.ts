@@ -223,7 +223,7 @@ export class Operators {
     if (a === b) return ALWAYS;
     if (isUnknown(a)) return this.equalsUnknown(a, b);
     if (isUnknown(b)) return this.equalsUnknown(b, a);
-    const arePointers = isPlace(a) && isPlace(b) && (a.aggregate || b.aggregate);
+    const arePointers = isPlace(a) && isPlace(b) && Boolean(a.aggregate || b.aggregate);
     return Number(arePointers && this.memory.pointee(a) === this.memory.pointee(b));
   }
 

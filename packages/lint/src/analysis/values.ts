@@ -69,6 +69,8 @@ export interface Place {
   unset?: 'zero' | 'unknown' | 'guess';
   /** The kernel struct that it is a copy of. */
   copyOf?: Place;
+  /** It is some element of this array, picked by a walk over a list of the kernel's. */
+  walked?: Place;
   hasAccessors?: boolean;
   /** Whether anything has read it, and `in order` if a callback, init or exit has. */
   wasRead?: 'anywhere' | 'in order';
@@ -149,3 +151,10 @@ export function nameOf(atom: Atom): string {
 
 /** Whether it is storage that the patch has made. */
 export const isOwn = (atom: Atom): boolean => isPlace(atom) && !atom.origin;
+
+/** The list of the kernel's, such as that of tasks or CPUs, of which this is an element. */
+export function kernelListOf(atom: Atom): Place | undefined {
+  const list =
+    isUnknown(atom) && typeof atom.source?.key === 'number' ? atom.source.parent : undefined;
+  return list?.origin === 'call' ? list : undefined;
+}

@@ -11,6 +11,7 @@ import {
   isUnknown,
   nameOf,
   rootOf,
+  just,
 } from '../analysis/values.ts';
 import type { Suspicion, Thing } from '../findings/finding.ts';
 
@@ -204,6 +205,16 @@ export class PathLedger {
       const references = this.under(atom).filter(({ thing }) => thing.nature === 'reference');
       const owner = this.ownerOf(atom);
       this.lose((owner ? [owner, ...references] : references).filter(matches), how, guard);
+    });
+  }
+
+  /** Clean-up that walks a list of the kernel's is taken to free all that `place` leads to. */
+  settleByWalk(place: Place): void {
+    const housed = this.holdings.filter(({ home }) => home && rootOf(home) === place);
+    this.lose(housed, 'handedOver', this.machine.run.guard);
+    this.memory.reach(just(place), this.machine.run.guard, (atom, guard) => {
+      const owner = this.ownerOf(atom);
+      if (owner) this.lose([owner], 'handedOver', guard);
     });
   }
 

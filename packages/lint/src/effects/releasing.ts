@@ -119,7 +119,10 @@ export class Releasing {
     // A number that is read back from the kernel may be any of those that were given out.
     const isLostNumber =
       isUnknown(handle) && kinds.every((kind) => !knowledge.kind(kind)?.isPointer);
-    if (key.some(isGuess) || (isLostNumber && release.handle)) ledger.lose(ledger.ofKinds(kinds));
+    const walked = isUnknown(handle) ? handle.source?.walked : undefined;
+    if (walked) ledger.settleByWalk(walked);
+    else if (key.some(isGuess) || (isLostNumber && release.handle))
+      ledger.lose(ledger.ofKinds(kinds));
     else if (!release.handle) return this.giveLoosely(kinds, key, call.at);
     else if (!machine.inKernelCode) ledger.lose(ledger.ofKinds(kinds).filter(mayBeAlias));
     return NEVER;

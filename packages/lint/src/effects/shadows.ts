@@ -17,8 +17,9 @@ import {
   nameOf,
   only,
   rootOf,
+  kernelListOf,
 } from '../analysis/values.ts';
-import type { Thing } from '../findings/finding.ts';
+import { type Thing, isUndoing } from '../findings/finding.ts';
 import { locationKey } from '../location.ts';
 import { originOf } from './accounts.ts';
 import type { TaskContext } from './context.ts';
@@ -58,9 +59,12 @@ export class Shadows {
 
   get(call: KernelCall): Value {
     const { machine } = this;
-    return this.eachSlot(call, ({ attached, data }) =>
-      machine.narrow(machine.select(attached, just(data), just(null))),
-    );
+    return this.eachSlot(call, ({ attached, data, object, id }) => {
+      if (kernelListOf(object) && isUndoing(machine.run.actor))
+        for (const other of this.shadows.values())
+          if (other.id === id && !kernelListOf(other.object)) this.ledger.settleByWalk(other.data);
+      return machine.narrow(machine.select(attached, just(data), just(null)));
+    });
   }
 
   allocate(call: KernelCall, reuses: boolean, template: number | undefined): Value {
@@ -142,11 +146,8 @@ export class Shadows {
   /** A walk over a list of the kernel's is taken to meet the objects that other code was called with. */
   private settleWalk({ object, id }: Shadow): void {
     const { logic, unknowns, run, path } = this.machine;
-    const list =
-      isUnknown(object) && typeof object.source?.key === 'number'
-        ? object.source.parent
-        : undefined;
-    if (list?.origin !== 'call') return;
+    const list = kernelListOf(object);
+    if (!list) return;
     const isOfList = (choice: number): boolean =>
       unknowns.questions.get(choice)?.source?.parent === list;
     const walks = logic.and(run.guard, logic.exists(path, isOfList));
