@@ -86,8 +86,9 @@ KPATCH_PRE_PATCH_CALLBACK(on);\nKPATCH_POST_UNPATCH_CALLBACK(off);`;
 });
 
 test('a leak is found in a replacement with too many paths for every order', async () => {
-  const lazy = 'if (!cache) cache = kmalloc(8, GFP_KERNEL);\n'.repeat(5);
-  const code = `static void *cache;\nvoid f(void) {\n${lazy}}`;
+  const lazy =
+    'spin_lock(&lock); if (!cache) cache = kmalloc(8, GFP_ATOMIC); spin_unlock(&lock);\n'.repeat(8);
+  const code = `static void *cache;\nstatic DEFINE_SPINLOCK(lock);\nvoid f(void) {\n${lazy}}`;
   expect(await inKernel(hunk(9, added(code)))).toMatch(/^not-followed\? resource-leak/);
 });
 
