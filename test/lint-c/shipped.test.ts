@@ -86,10 +86,12 @@ KPATCH_PRE_PATCH_CALLBACK(on);\nKPATCH_POST_UNPATCH_CALLBACK(off);`;
 });
 
 test('a leak is found in a replacement with too many paths for every order', async () => {
-  const lazy =
-    'spin_lock(&lock); if (!cache) cache = kmalloc(8, GFP_ATOMIC); spin_unlock(&lock);\n'.repeat(8);
-  const code = `static void *cache;\nstatic DEFINE_SPINLOCK(lock);\nvoid f(void) {\n${lazy}}`;
-  expect(await inKernel(hunk(9, added(code)))).toMatch(/^not-followed\? resource-leak/);
+  const bits = Array.from({ length: 14 }, (_, bit) => bit);
+  const code = `void f(struct s *a) {
+${bits.map((bit) => `if (a->x${bit}) log();`).join(' ')}
+if (${bits.map((bit) => `(a->x${bit} && a->y${bit})`).join(' || ')})
+  klp_shadow_get_or_alloc(a, 7, 1, GFP_KERNEL, NULL, NULL);\n}`;
+  expect(await inKernel(hunk(9, added(code)))).toBe('not-followed? resource-leak');
 });
 
 test('two addresses can be compared', async () => {
