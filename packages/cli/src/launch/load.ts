@@ -9,6 +9,18 @@ import type * as cli from '../main.ts';
 import { cacheEntry } from './code-cache.ts';
 
 let tsMorph: unknown;
+/** V8 refuses a cache that was made under other flags. */
+let tuning = '';
+
+/**
+ * The linter runs much code a few hundred times, and optimising all of it costs more than it saves.
+ * The flag is that of Node 20's V8: others would print a complaint.
+ */
+export function optimiseLater(): void {
+  if (!process.versions.v8.startsWith('11.3.')) return;
+  process.getBuiltinModule('node:v8').setFlagsFromString('--interrupt-budget=400000');
+  tuning = '-tuned';
+}
 
 function provide(id: string): unknown {
   return id === 'ts-morph' ? (tsMorph ??= load('ts-morph', 'ts-morph')) : require(id);
@@ -18,7 +30,7 @@ function provide(id: string): unknown {
 function load(name: string, label: string): unknown {
   const filename = join(__dirname, `${name}.js`);
   const source = readFileSync(filename);
-  const cache = cacheEntry(label, source);
+  const cache = cacheEntry(label + tuning, source);
   const cachedData = cache?.read();
   const text = source.toString(isAscii(source) ? 'latin1' : 'utf8');
   const script = new Script(text, { filename, cachedData });
