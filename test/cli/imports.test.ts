@@ -42,6 +42,12 @@ const LAYOUTS: Record<string, Record<string, string>> = {
     'config/base.json': paths({ '~/*': ['../lib/*'] }),
     'lib/h.ts': LEAKY,
   },
+  'paths that only give a package its types': {
+    'patch.ts': from('dep'),
+    'tsconfig.json': paths({ dep: ['./types/dep.d.ts'] }),
+    'types/dep.d.ts': 'export declare const hooks: object;',
+    'node_modules/dep/index.js': LEAKY,
+  },
   baseUrl: {
     'patch.ts': from('lib/h'),
     'tsconfig.json': paths({}, { baseUrl: 'src' }),

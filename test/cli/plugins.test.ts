@@ -101,3 +101,45 @@ test('a resource pair in JSON teaches lint, run and verify', () => {
       command,
     ).toEqual([0, 1]);
 });
+
+const UNDER_LOCK = (body, imports) =>
+  patchSource({
+    imports: ['DEFINE_SPINLOCK', 'spin_lock', 'spin_unlock', ...imports],
+    top: "const lock = DEFINE_SPINLOCK('lock');",
+    callbacks: `postPatch() { spin_lock(lock); ${body} spin_unlock(lock); }`,
+  });
+
+test.each([
+  ['*poke(kernel) { return 1; }', 0],
+  ["poke(kernel, waits) { if (waits) kernel.mightSleep('poke'); }", 0],
+  ["poke(kernel) { kernel.mightSleep('poke'); }", 1],
+])('lint calls it an error only if the function surely sleeps: %s', (api, status) => {
+  const folder = withPlugin(`api: { ${api} }`, UNDER_LOCK('poke(false);', ['poke']));
+  expect(folder.klpkit('lint').status).toBe(status);
+});
+
+test('a resource that is keyed on its argument is counted', () => {
+  const folder = withPlugin(
+    "resources: [{ acquire: 'clock_on', release: 'clock_off', handle: 'argument', failure: 'errno' }]",
+    patchSource({
+      imports: ['clock_on', 'clock_off'],
+      top: 'const clock = {};',
+      callbacks:
+        'postPatch() { if (clock_on(clock)) return; if (!clock_on(clock)) clock_off(clock); clock_off(clock); }',
+    }),
+  );
+  expect([folder.klpkit('lint').status, folder.klpkit('verify').status]).toEqual([0, 0]);
+});
+
+test('a rule can print the patch that it gets, under an id that a newer built-in rule has', () => {
+  const folder = withPlugin(
+    rule(
+      'api-misuse',
+      '(patch) { return [{ location: patch.location, message: Object.keys(JSON.parse(JSON.stringify(patch)).findings[0]).join() }]; }',
+    ),
+    patchSource({ imports: ['kzalloc'], callbacks: 'postPatch() { kzalloc(8); }' }),
+  );
+  expect(folder.klpkit('lint').stdout).toContain(
+    'kind,location,subject,detail,order,callback,notes,message [api-misuse]',
+  );
+});

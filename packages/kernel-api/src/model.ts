@@ -15,10 +15,9 @@ export type Declarations = Pick<KernelPlugin, 'api' | 'resources' | 'functions' 
 
 const listOf = (names: string | readonly string[]): readonly string[] => [names].flat();
 
-function natureOf({ lock, handle, failure }: ResourceKind): Acquisition['nature'] {
+function natureOf({ lock, handle }: ResourceKind): Acquisition['nature'] {
   if (lock) return 'lock';
-  if (handle !== 'argument' && handle !== 'none') return 'object';
-  return handle === 'argument' && failure === 'errno' ? 'registration' : 'reference';
+  return handle === 'argument' || handle === 'none' ? 'reference' : 'object';
 }
 
 /** A `ResourceKind` is short for a record of each function that it names. */
@@ -63,13 +62,11 @@ function withKindsOf(earlier: FunctionRecord | undefined, record: FunctionRecord
   };
 }
 
-/** A function is written as a generator so that it can sleep, or so that it can call the module back. */
+/** It surely sleeps only if it says so before anything can branch. The simulator sees the rest. */
 function recordOfImplementation(implementation: ApiFunction): FunctionRecord {
-  const text = String(implementation);
-  const isGenerator = implementation.constructor.name === 'GeneratorFunction';
-  const sleeps =
-    /\b(mightSleep|waitUntil)\b/.test(text) || (isGenerator && !/\.call(Atomic)?\(/.test(text));
-  return sleeps ? { sleeps } : {};
+  const [before, sleep] = String(implementation).split(/\b(mightSleep|waitUntil)\b/, 2);
+  const mayBranch = /\b(if|for|while|switch|catch|function)\b|&&|\|\||\?|=>.*=>/s.test(before!);
+  return sleep && !mayBranch ? { sleeps: true } : {};
 }
 
 /** The kernel as one language calls it: the built-in records, under those of plugins and config. */

@@ -18,9 +18,15 @@ function hosted(plugin: string, rule: PluginRule): PluginRule {
   return { ...rule, check };
 }
 
+/** The built-in ids that a plugin could always use for rules of its own. */
+const SHARED_IDS = new Set(['api-misuse', 'invalid-patch', 'suspected-fault', 'unknown-import']);
+
 /** Every rule of a project, by name. Refuses a level for a rule that does not exist. */
 export function rulesOf({ plugins, config, origin }: Project): Map<string, PluginRule> {
-  const builtin = { name: 'klpkit', rules: builtinRules };
+  const builtin = {
+    name: 'klpkit',
+    rules: builtinRules.filter(({ name }) => !SHARED_IDS.has(name)),
+  };
   const rules = new Map<string, PluginRule>();
   for (const [name, { plugin, item }] of collect(
     [builtin, ...plugins],
@@ -28,6 +34,9 @@ export function rulesOf({ plugins, config, origin }: Project): Map<string, Plugi
     (from) => from.rules,
   ))
     rules.set(name, builtinRules.includes(item) ? item : hosted(plugin, item));
+
+  for (const rule of builtinRules.filter(({ name }) => SHARED_IDS.has(name)))
+    rules.set(rules.has(rule.name) ? `klpkit/${rule.name}` : rule.name, rule);
 
   const unknown = Object.keys(config.rules ?? {}).find((name) => !rules.has(name));
   if (unknown === undefined) return rules;

@@ -90,7 +90,10 @@ function leakCause({ cause, actor, thing }: Of<'leak'>): Pick<Words, 'why' | 'no
   const why = {
     'other-object': `${taker} takes it but only another object's callback ${releases} it: ${releaser}, which runs only if that module is loaded`,
     'not-reached': `${releaser} does not reach its release on this path`,
-    skipped: `${releaser} ${releases} it, but ${isSkippedByReversal ? 'a reversed or cancelled enable' : 'this order'} skips ${releaser}`,
+    skipped:
+      role === 'replacement'
+        ? `only ${releaser} ${releases} it, and nothing makes that run before the patch is removed`
+        : `${releaser} ${releases} it, but ${isSkippedByReversal ? 'a reversed or cancelled enable' : 'this order'} skips ${releaser}`,
     'taken-again': `it is ${taken} again by ${taker}, which can still run after ${releaser} has ${released} it`,
     unbalanced: `${'repeats' in cause && cause.repeats ? `${runsTwice(actor)}, so ` : ''}it is ${taken} more often than it is ${released}`,
     'left-running': `${releaser} ${releases} it without waiting for a run in progress, which can sleep`,
@@ -486,7 +489,7 @@ export function word(
     order.length > 0 && `Order of events: ${order.join(', ')}.`,
   ];
   const deed = 'fault' in finding ? finding.fault : finding;
-  return {
+  const worded: WordedFinding = {
     kind: rule,
     location: finding.at,
     subject,
@@ -497,4 +500,6 @@ export function word(
     message: sentences.filter(Boolean).join(' '),
     data: finding,
   };
+  // Plugins' rules get this object too, and may copy or print it.
+  return Object.defineProperty(worded, 'data', { enumerable: false });
 }

@@ -60,9 +60,11 @@ export class ImportResolver {
     if (isPath(specifier)) return this.ask('paths', PATHS, request, folder);
     const tsconfig = this.tsconfigFor(folder);
     const aliased = tsconfig && this.ask(tsconfig, { ...PACKAGES, tsconfig }, request, folder);
-    if (aliased && !aliased.fault) return aliased;
+    // `paths` is also how a package with no types is given some.
+    const isDeclaration = /\.d\.[cm]?ts$/.test((aliased && aliased.file) ?? '');
+    if (aliased && !aliased.fault && !isDeclaration) return aliased;
     const plain = this.ask('packages', PACKAGES, request, folder);
-    return plain.file || !aliased ? plain : aliased;
+    return plain.file || !aliased || isDeclaration ? plain : aliased;
   }
 
   private tsconfigFor(folder: string): string | undefined {
