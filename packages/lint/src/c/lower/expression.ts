@@ -10,9 +10,17 @@ import { child, type Syntax } from '../syntax/parser.ts';
 import { SKIPPED, UNKNOWN } from '../syntax/simplify.ts';
 import { constant, isTarget, not, read, run, unknown } from './build.ts';
 import { lowerInitialiserList } from './initialiser.ts';
-import { WIDEST, commonType, converted, integerOf, literalOf, shapeOf } from './integers.ts';
+import {
+  WIDEST,
+  commonType,
+  converted,
+  integerOf,
+  literalOf,
+  ownerOf,
+  shapeOf,
+} from './integers.ts';
 import type { Scope, Shape } from './scope.ts';
-import { shapeOfDescriptor } from './shapes.ts';
+import { shapeOfDescriptor, storedAs } from './shapes.ts';
 
 /** Lowers the statements of a `({ ... })`. */
 export type LowerBlock = (statements: Syntax[], scope: Scope) => Statement[];
@@ -94,7 +102,7 @@ export class ExpressionLowerer {
         return lowerInitialiserList(child(node, 'value')!, shape, this.valueAs);
       }
       case 'field_expression': {
-        const key = constant(child(node, 'field')!.text);
+        const key = constant(storedAs(ownerOf(node, this.scope), child(node, 'field')!.text));
         return { kind: 'field', object: part('argument'), key, inline: operator === '.', at };
       }
       case 'subscript_expression':

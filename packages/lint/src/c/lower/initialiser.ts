@@ -3,7 +3,7 @@ import type { Expression } from '../../ir.ts';
 import { child, childrenIn, type Syntax } from '../syntax/parser.ts';
 import { constant } from './build.ts';
 import type { Shape } from './scope.ts';
-import { SCALAR } from './shapes.ts';
+import { SCALAR, storedAs } from './shapes.ts';
 
 type Lower = (node: Syntax, shape?: Shape) => Expression;
 type Key = string | number;
@@ -50,7 +50,9 @@ class Aggregate {
   toExpression(): Expression {
     const { at, shape } = this;
     // Members that are arrays or structs have storage even if the initialiser leaves them out.
-    for (const field of shape.kind === 'struct' ? shape.fields : [])
+    for (const field of shape.kind === 'struct'
+      ? shape.fields.filter(({ overlaps }) => !overlaps)
+      : [])
       if (field.shape.kind !== 'scalar' && !this.entries.has(field.name))
         this.inner(field.name, at);
     const lowered = (value: Aggregate | Expression): Expression =>
@@ -101,7 +103,11 @@ function fill(aggregate: Aggregate, list: Syntax, lower: Lower): void {
     // In `{ 0 }`, the zero stands for the whole of a first member that is an aggregate.
     else if (owner.shapeAt(key).kind !== 'scalar' && /^(0|NULL)$/.test(value.text))
       owner.inner(key, at);
-    else owner.entries.set(key, { value: lower(value, owner.shapeAt(key)), at });
+    else
+      owner.entries.set(typeof key === 'string' ? storedAs(owner.shape, key) : key, {
+        value: lower(value, owner.shapeAt(key)),
+        at,
+      });
   }
 }
 

@@ -76,6 +76,12 @@ const pointeeOf = (shape: Shape | undefined): Shape | undefined =>
       ? shape.pointee?.()
       : undefined;
 
+/** The struct or union of which `a.b` or `a->b` is a member. */
+export function ownerOf(access: Syntax, scope: Scope): Shape | undefined {
+  const shape = shapeOf(child(access, 'argument')!, scope);
+  return child(access, 'operator')?.text === '.' ? shape : pointeeOf(shape);
+}
+
 const known = new WeakMap<Syntax, Shape | undefined>();
 
 /** Undefined where it depends on a header that is not there. */
@@ -107,7 +113,7 @@ function workOut(node: Syntax, scope: Scope): Shape | undefined {
     case 'cast_expression':
       return shapeOfDescriptor(child(node, 'type')!, scope.file);
     case 'field_expression': {
-      const struct = operator === '.' ? part('argument') : pointeeOf(part('argument'));
+      const struct = ownerOf(node, scope);
       const name = child(node, 'field')!.text;
       return struct?.kind === 'struct'
         ? struct.fields.find((field) => field.name === name)?.shape

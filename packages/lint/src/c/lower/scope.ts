@@ -5,6 +5,8 @@ import { read } from './build.ts';
 
 export interface Field {
   name: string;
+  /** The member of its union whose storage it shares. */
+  overlaps?: string;
   shape: Shape;
 }
 

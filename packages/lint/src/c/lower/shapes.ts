@@ -68,7 +68,23 @@ export function shapeOfType(type: Syntax | undefined, file: FileScope): Shape {
       shape: hasBits ? SCALAR : shape,
     }));
   });
-  return { kind: 'struct', fields };
+  return { kind: 'struct', fields: type.type === 'union_specifier' ? overlapped(fields) : fields };
+}
+
+/** The members that can hold a pointer are one word under several names. */
+function overlapped(members: Field[]): Field[] {
+  const words = members.filter(
+    ({ shape }) => shape.kind === 'scalar' && (shape.pointee ?? shape.integer?.bits === 64),
+  );
+  return members.map((member) =>
+    words.indexOf(member) > 0 ? { ...member, overlaps: words[0]!.name } : member,
+  );
+}
+
+/** The name under which a struct or union keeps a member. */
+export function storedAs(owner: Shape | undefined, name: string): string {
+  const fields = owner?.kind === 'struct' ? owner.fields : [];
+  return fields.find((field) => field.name === name)?.overlaps ?? name;
 }
 
 function applyDeclarator(node: Syntax | undefined, shape: Shape): Declared {

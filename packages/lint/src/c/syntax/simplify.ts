@@ -101,6 +101,12 @@ class Simplifier {
     const call = callAt(tokens, index);
     if (!call) return undefined;
     if (/^_*typeof/.test(text)) return { tokens: made(token, 'void'), end: call.end };
+    const operands = /^_*asm/.test(text) ? operandsOf(tokens.slice(index + 2, call.end - 1)) : [];
+    if (operands.length > 0)
+      return {
+        tokens: made(token, 'inline_assembly', '(', this.simplify(operands), ')'),
+        end: call.end,
+      };
     if (text !== '__free' && text !== '__cleanup')
       return { tokens: unknown(tokens.slice(index, call.end)), end: call.end };
 
@@ -172,4 +178,18 @@ const isMeaningful = ({ text }: Token, before?: Token): boolean =>
 
 export function simplify(tokens: Token[], isTypedef: (name: string) => boolean): Token[] {
   return new Simplifier(isTypedef).simplify(withoutAnnotations(tokens, isMeaningful));
+}
+
+/** The operands of inline assembly, as the arguments of a call: it gets the address of each output. */
+function operandsOf(tokens: readonly Token[]): Token[] {
+  const operands: Token[] = [];
+  for (let index = 0; index < tokens.length; index = skip(tokens, index)) {
+    const constraint = tokens[index]!;
+    if (constraint.kind !== 'string' || tokens[index + 1]?.text !== '(') continue;
+    const address = /^"[=+]/.test(constraint.text) ? ['&'] : [];
+    operands.push(
+      ...made(constraint, ',', ...address, tokens.slice(index + 1, skip(tokens, index + 1))),
+    );
+  }
+  return operands.slice(1);
 }
