@@ -13,6 +13,12 @@ const numRuns = Number(process.env.AGREEMENT_RUNS ?? 60);
 
 const errorsOf = ({ diagnostics }) => diagnostics.filter(({ severity }) => severity === 'error');
 
+/** One error says so when the same mistake leaks in one order and releases too much in another. */
+const kindsOf = ({ rule, message }) =>
+  message.includes('; in another order it ')
+    ? [rule, 'double-release', 'unmatched-release']
+    : [rule];
+
 async function check(folder, source: string, maxStates?: number) {
   folder.write({ 'patch.ts': source });
   const linted = await lintFiles([folder.path('patch.ts')], { rules: builtinRules });
@@ -27,11 +33,10 @@ test('lint and verify find the same kinds of fault', { timeout: numRuns * 5000 }
   for (const source of fc.sample(patchSources, { seed, numRuns })) {
     const { lint, search } = await check(folder, source, 400);
     if (search.length > 0) faulty++;
-    // `verify` does not go on past a fault, and `lint` names one fault for each resource.
-    const shareAKind = search.some(({ rule }) =>
-      lint.some((error) => faultKinds[rule].lintRules.includes(error.rule)),
-    );
-    if (!shareAKind && lint.length + search.length > 0)
+    // `verify` does not go on past a fault, so `lint` may find more in a faulty patch.
+    const isRelated = ({ rule }) =>
+      lint.flatMap(kindsOf).some((kind) => faultKinds[rule].lintRules.includes(kind));
+    if (search.length === 0 ? lint.length > 0 : !search.every(isRelated))
       disagreements.push({
         source,
         found: [...lint, ...search].map(({ rule, message }) => `${rule}: ${message}`),
@@ -44,7 +49,7 @@ test('lint and verify find the same kinds of fault', { timeout: numRuns * 5000 }
 
 /** Pre-patch, post-patch, pre-unpatch and post-unpatch are `a` to `d`, and `x` is a pre-patch that fails. */
 const LIVES = [
-  { object: 'vmlinux', longest: 8, expected: ['x', 'ad', 'abcd', 'abcbcd', 'abcbcbcd'] },
+  { object: 'vmlinux', longest: 8, expected: ['', 'x', 'ad', 'abcd', 'abcbcd', 'abcbcbcd'] },
   { object: 'virtio_net', longest: 4, expected: ['', 'x', 'ad', 'xad', 'adad', 'abcd'] },
 ];
 
@@ -65,11 +70,28 @@ function prePatch() {
   return probe === null ? -12 : 0;
 }
 const callbacks = { prePatch, postPatch: () => note('b'), preUnpatch: () => note('c'), postUnpatch: () => note('d') };
-export default definePatch({ name: 'fix', exit, objects: [{ name: '${object}', funcs: [], callbacks }] });`;
+export default definePatch({ name: 'fix', init: () => 0, exit, objects: [{ name: '${object}', funcs: [], callbacks }] });`;
     const { lint, search, verified } = await check(workspace(), source);
-    const seenBy = (errors) => [...new Set(errors.map(({ line }) => sequences[line - 1]))].sort();
+    const seenBy = (errors) => new Set(errors.map(({ line }) => sequences[line - 1]));
     expect(verified.complete).toBe(true);
-    expect(seenBy(lint)).toEqual(expected.toSorted());
-    expect(seenBy(search)).toEqual(expected.toSorted());
+    expect(seenBy(lint)).toEqual(new Set(expected));
+    expect(seenBy(search)).toEqual(new Set(expected));
   },
 );
+
+test.each([
+  { init: '', leaks: true },
+  { init: 'init: () => 0,', leaks: false },
+])('a refused patch runs exit only after an init: { $init }', async ({ init, leaks }) => {
+  const source = `import { definePatch, kfree, kzalloc } from 'klpkit/sdk';
+let first = null, second = null;
+function prePatch() {
+  first ??= kzalloc(1);
+  second ??= kzalloc(1);
+  return second ? 0 : -12;
+}
+function exit() { kfree(first); kfree(second); }
+export default definePatch({ name: 'fix', ${init} exit, objects: [{ name: 'vmlinux', funcs: [], callbacks: { prePatch } }] });`;
+  const { lint, search } = await check(workspace(), source);
+  expect([lint.length > 0, search.length > 0]).toEqual([leaks, leaks]);
+});

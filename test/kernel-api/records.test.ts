@@ -12,8 +12,8 @@ const released = new Set(
 
 describe('the built-in records', () => {
   test('are those of the SDK, to TypeScript', () => {
-    const functions = Object.keys(sdk).filter(
-      (name) => typeof sdk[name] === 'function' && !/^define[A-Z]/.test(name),
+    const functions = Object.entries(sdk).flatMap(([name, value]) =>
+      typeof value === 'function' && !/^define[A-Z]/.test(name) ? [name] : [],
     );
     expect([...new KernelModel('typescript').functions.keys()].sort()).toEqual(functions.sort());
   });

@@ -21,7 +21,7 @@ function promptFor(kernel: Kernel): string {
 }
 
 /** Runs lines one at a time on one kernel. No line can end it. */
-class Interpreter {
+class CommandRunner {
   readonly kernel: Kernel;
   /** The worst that has happened. */
   status: ExitStatus = EXIT.ok;
@@ -80,8 +80,8 @@ class Interpreter {
 }
 
 export async function shell(flags: KernelFlags): Promise<ExitStatus> {
-  const interpreter = new Interpreter(await setUpSimulation(flags));
-  const { kernel } = interpreter;
+  const runner = new CommandRunner(await setUpSimulation(flags));
+  const { kernel } = runner;
   const terminal = Boolean(process.stdin.isTTY && process.stdout.isTTY);
   const lines = createInterface({
     input: process.stdin,
@@ -110,10 +110,10 @@ export async function shell(flags: KernelFlags): Promise<ExitStatus> {
   prompt();
   for await (const line of lines) {
     if (/^\s*(exit|quit)\s*$/.test(line)) break;
-    await interpreter.interpret(line.replace(/^\ufeff/, ''));
+    await runner.interpret(line.replace(/^\ufeff/, ''));
     prompt();
   }
   if (terminal && !open) print('');
   lines.close();
-  return terminal ? EXIT.ok : interpreter.status;
+  return terminal ? EXIT.ok : runner.status;
 }

@@ -1,7 +1,7 @@
 import type { SourceLocation } from '@klpkit/sdk';
 import type { Code } from './frame.ts';
 import { ALWAYS, NEVER } from './logic.ts';
-import type { Machine } from './machine.ts';
+import type { SymbolicMachine } from './machine.ts';
 import type { Memory } from './memory.ts';
 import { areElementsOfOneList, type Operators } from './operators.ts';
 import type { Producers } from './producers.ts';
@@ -24,7 +24,7 @@ import {
 
 /** What member access needs from the interpreter. */
 export interface AccessHost {
-  readonly machine: Machine;
+  readonly machine: SymbolicMachine;
   readonly memory: Memory;
   readonly operators: Operators;
   readonly producers: Producers;

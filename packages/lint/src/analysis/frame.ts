@@ -1,7 +1,7 @@
 import type { SourceLocation } from '@klpkit/sdk';
 import type { Expression, FunctionNode, Statement, Variable } from '../ir.ts';
 import type { Guard } from './logic.ts';
-import type { Machine } from './machine.ts';
+import type { SymbolicMachine } from './machine.ts';
 import type { Memory } from './memory.ts';
 import type { Operators } from './operators.ts';
 import type { Place, Scope, Value } from './values.ts';
@@ -32,7 +32,7 @@ export interface Code {
 
 /** What statements need from the interpreter. */
 export interface Evaluator {
-  readonly machine: Machine;
+  readonly machine: SymbolicMachine;
   readonly memory: Memory;
   readonly operators: Operators;
   readonly frame: Frame;
@@ -89,7 +89,7 @@ export const aimedAt =
     jump.kind === kind && (jump.label === undefined || jump.label === label);
 
 /** The value that a set of jumps carries, on each of their paths. */
-export function carriedValue(machine: Machine, jumps: readonly Jump[]): Value {
+export function carriedValue(machine: SymbolicMachine, jumps: readonly Jump[]): Value {
   if (jumps.length === 1) return jumps[0]!.value!;
   return machine.merge(jumps.flatMap(({ value, guard }) => machine.restrict(value!, guard)));
 }

@@ -1,7 +1,7 @@
 // Integers of a given width. One of 32 or 64 bits is kept as the signed number with the same bits,
 // so that an errno stays itself in an unsigned variable. Signs matter when it is compared or widened.
 import type { BinaryOperator, IntegerType } from '../ir.ts';
-import type { Machine } from './machine.ts';
+import type { SymbolicMachine } from './machine.ts';
 import { type Atom, type Value, isReference, isUnknown, just } from './values.ts';
 
 const WORD = 32;
@@ -38,7 +38,7 @@ export function calculateInteger(
 
 /** An unknown number with no bounds is taken to fit, as it mostly comes from a variable of that type. */
 export function convertInteger(
-  machine: Machine,
+  machine: SymbolicMachine,
   atom: Atom,
   to: IntegerType,
   from: IntegerType | undefined,

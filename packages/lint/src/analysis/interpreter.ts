@@ -6,7 +6,7 @@ import { type Code, type Evaluator, type Frame, childScope } from './frame.ts';
 import { convertInteger } from './integers.ts';
 import { buildLiteral } from './literals.ts';
 import { ALWAYS, type Guard, NEVER } from './logic.ts';
-import type { Machine } from './machine.ts';
+import type { SymbolicMachine } from './machine.ts';
 import { Memory } from './memory.ts';
 import { mentionsIn } from './mentions.ts';
 import { Operators } from './operators.ts';
@@ -54,7 +54,7 @@ export interface Outside {
 
 /** Evaluates the intermediate form. */
 export class Interpreter implements Evaluator, AccessHost {
-  readonly machine: Machine;
+  readonly machine: SymbolicMachine;
   readonly memory: Memory;
   readonly operators: Operators;
   readonly access: Access = new Access(this);
@@ -67,7 +67,7 @@ export class Interpreter implements Evaluator, AccessHost {
   private readonly library = new Map<FunctionNode, Closure>();
   private discarded: Expression | undefined;
 
-  constructor(machine: Machine) {
+  constructor(machine: SymbolicMachine) {
     this.machine = machine;
     this.memory = new Memory(machine);
     this.operators = new Operators(machine, this.memory);

@@ -14,7 +14,7 @@ const MAX_STEPS = 3_000_000;
  * Runs all paths at once. There is one store, whose values say what they are on each path, and
  * `path` says which paths the code now running is on.
  */
-export class Machine {
+export class SymbolicMachine {
   readonly program: Program;
 
   /** Otherwise a counter that can have many values becomes a guess, and `blurred` is set. */
@@ -102,7 +102,7 @@ export class Machine {
     return this.run.actor.role === 'replacement' && Boolean(this.program.replacementsAreCopies);
   }
 
-  atomically(context: Machine['atomic'], action: () => Value): Value {
+  atomically(context: SymbolicMachine['atomic'], action: () => Value): Value {
     const outer = this.atomic;
     this.atomic = context;
     const result = action();

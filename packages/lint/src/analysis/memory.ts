@@ -1,7 +1,7 @@
 import type { SourceLocation } from '@klpkit/sdk';
 import { isInOrder } from '../findings/finding.ts';
 import { ALWAYS, type Guard, NEVER } from './logic.ts';
-import type { Machine } from './machine.ts';
+import type { SymbolicMachine } from './machine.ts';
 import {
   type Atom,
   NOTHING,
@@ -70,11 +70,11 @@ export class Memory {
   /** While set, gathers the places that are read. */
   reads: Set<Place> | undefined;
 
-  private readonly machine: Machine;
+  private readonly machine: SymbolicMachine;
   private readonly globals = new Map<string, Place>();
   private readonly originals = new Map<Place, Value>();
 
-  constructor(machine: Machine) {
+  constructor(machine: SymbolicMachine) {
     this.machine = machine;
   }
 

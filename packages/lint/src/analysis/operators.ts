@@ -1,7 +1,7 @@
 import type { BinaryOperator, Constant, IntegerType, UnaryOperator } from '../ir.ts';
 import { calculateInteger } from './integers.ts';
 import { ALWAYS, type Guard, NEVER } from './logic.ts';
-import type { Machine } from './machine.ts';
+import type { SymbolicMachine } from './machine.ts';
 import type { Memory } from './memory.ts';
 import {
   type Atom,
@@ -47,11 +47,11 @@ const loosely = (atom: Atom): Atom =>
 
 /** What the operators mean, for constants, pointers and unknown values. */
 export class Operators {
-  private readonly machine: Machine;
+  private readonly machine: SymbolicMachine;
   private readonly memory: Memory;
   private readonly flags: Atom[] = [];
 
-  constructor(machine: Machine, memory: Memory) {
+  constructor(machine: SymbolicMachine, memory: Memory) {
     this.machine = machine;
     this.memory = memory;
   }

@@ -1,7 +1,7 @@
 import type { Acquisition, SourceLocation } from '@klpkit/sdk';
 import { type Run, type Step, deedOf, earlierDeed } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
-import type { Machine } from '../analysis/machine.ts';
+import type { SymbolicMachine } from '../analysis/machine.ts';
 import { areElementsOfOneList } from '../analysis/operators.ts';
 import {
   type Atom,
@@ -80,7 +80,7 @@ export class Accounts {
   readonly all = new Map<string, Account>();
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: SymbolicMachine,
     private readonly ledger: PathLedger,
     private readonly context: TaskContext,
   ) {}

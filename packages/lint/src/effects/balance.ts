@@ -1,13 +1,17 @@
 // What is left when the patch's module is gone.
 import { type Occurrence, deedOf } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
-import type { Machine } from '../analysis/machine.ts';
+import type { SymbolicMachine } from '../analysis/machine.ts';
 import { type Account, originOf } from './accounts.ts';
 import { causeOfLeak, unheldRelease } from './causes.ts';
 import { type Holding, type PathLedger, thingOf } from './path-ledger.ts';
 
 /** What the patch found held must be held again. */
-export function checkBorrowed(machine: Machine, ledger: PathLedger, account: Account): void {
+export function checkBorrowed(
+  machine: SymbolicMachine,
+  ledger: PathLedger,
+  account: Account,
+): void {
   const { logic, journal } = machine;
   const { borrowed, group, holdings, thing } = account;
   if (!borrowed) return;
@@ -49,7 +53,7 @@ export function checkBorrowed(machine: Machine, ledger: PathLedger, account: Acc
 }
 
 /** Reports what is still held. Returns the paths on which no code is left to run. */
-export function checkLeaks(machine: Machine, ledger: PathLedger): Guard {
+export function checkLeaks(machine: SymbolicMachine, ledger: PathLedger): Guard {
   const { logic } = machine;
   const isDeferred = ({ thing }: Holding): boolean => thing.nature === 'deferred';
   const pending = logic.any(

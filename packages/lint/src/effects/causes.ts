@@ -1,7 +1,7 @@
 // Works out, on the one path that is being explained, why the books do not balance.
 import { type OnPath, type Run, type Step, deedOf, earlierDeed } from '../analysis/journal.ts';
 import { NEVER } from '../analysis/logic.ts';
-import type { Machine } from '../analysis/machine.ts';
+import type { SymbolicMachine } from '../analysis/machine.ts';
 import { nameOf } from '../analysis/values.ts';
 import {
   type Deed,
@@ -14,7 +14,7 @@ import {
 import type { Holding } from './path-ledger.ts';
 
 export function causeOfLeak(
-  machine: Machine,
+  machine: SymbolicMachine,
   holding: Holding,
   attempts: readonly Step[],
   onPath: OnPath,
@@ -30,7 +30,7 @@ export function causeOfLeak(
 }
 
 /** The end of the callback that should release what a run took. */
-function counterpartOf({ journal }: Machine, { actor }: Run): Deed | undefined {
+function counterpartOf({ journal }: SymbolicMachine, { actor }: Run): Deed | undefined {
   const wanted =
     actor.role === 'postPatch' ? 'preUnpatch' : actor.role === 'init' ? 'exit' : 'postUnpatch';
   const run = journal.runs.find(
@@ -41,7 +41,7 @@ function counterpartOf({ journal }: Machine, { actor }: Run): Deed | undefined {
 }
 
 function missedRelease(
-  machine: Machine,
+  machine: SymbolicMachine,
   { run, time }: Holding,
   attempts: readonly Step[],
   onPath: OnPath,

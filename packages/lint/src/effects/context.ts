@@ -4,7 +4,7 @@ import type { FunctionBehaviour, SourceLocation } from '@klpkit/sdk';
 import type { KernelCall } from '../analysis/interpreter.ts';
 import { type Run, deedOf, shareTask } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
-import type { Machine } from '../analysis/machine.ts';
+import type { SymbolicMachine } from '../analysis/machine.ts';
 import { type Atom, type Value, isOwn, isPlace, isUnknown } from '../analysis/values.ts';
 import type { Thing } from '../findings/finding.ts';
 import type { Knowledge } from '../knowledge.ts';
@@ -13,7 +13,7 @@ import { type Holding, type PathLedger, thingOf } from './path-ledger.ts';
 
 export class TaskContext {
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: SymbolicMachine,
     private readonly ledger: PathLedger,
     private readonly knowledge: Knowledge,
   ) {}

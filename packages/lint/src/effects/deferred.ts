@@ -2,7 +2,7 @@ import type { DeferredKind, SourceLocation } from '@klpkit/sdk';
 import type { KernelCall } from '../analysis/interpreter.ts';
 import { type Run, type Step, deedOf } from '../analysis/journal.ts';
 import { type Guard, NEVER } from '../analysis/logic.ts';
-import type { Machine } from '../analysis/machine.ts';
+import type { SymbolicMachine } from '../analysis/machine.ts';
 import { Reach } from '../analysis/reach.ts';
 import {
   type Atom,
@@ -61,7 +61,7 @@ export class DeferredCode {
   private askedToStop: Guard = NEVER;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: SymbolicMachine,
     private readonly ledger: PathLedger,
     private readonly runner: Runner,
     private readonly context: TaskContext,

@@ -1,7 +1,7 @@
 import type { Interpreter } from '../analysis/interpreter.ts';
 import { deedOf } from '../analysis/journal.ts';
 import { type Guard, NEVER } from '../analysis/logic.ts';
-import type { Machine } from '../analysis/machine.ts';
+import type { SymbolicMachine } from '../analysis/machine.ts';
 import type { Write } from '../analysis/memory.ts';
 import {
   type Place,
@@ -37,7 +37,7 @@ export class Globals {
   private readonly setSlots = new Set<Place>();
   private readonly doubted = new Map<Place, Guard>();
   private lastRead: { place: Place; age: number } | undefined;
-  private readonly machine: Machine;
+  private readonly machine: SymbolicMachine;
 
   constructor(
     private readonly interpreter: Interpreter,

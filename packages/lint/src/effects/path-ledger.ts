@@ -1,7 +1,7 @@
 import type { Acquisition, SourceLocation } from '@klpkit/sdk';
 import type { Step } from '../analysis/journal.ts';
 import { type Guard, NEVER } from '../analysis/logic.ts';
-import type { Machine } from '../analysis/machine.ts';
+import type { SymbolicMachine } from '../analysis/machine.ts';
 import type { Memory, Write } from '../analysis/memory.ts';
 import {
   type Atom,
@@ -86,7 +86,7 @@ export class PathLedger {
   private readonly attempts = new Map<string, Step[]>();
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: SymbolicMachine,
     private readonly memory: Memory,
   ) {}
 

@@ -2,7 +2,7 @@ import type { Release, SourceLocation } from '@klpkit/sdk';
 import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
 import { type Step, deedOf } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
-import type { Machine } from '../analysis/machine.ts';
+import type { SymbolicMachine } from '../analysis/machine.ts';
 import {
   type Atom,
   NOTHING,
@@ -27,7 +27,7 @@ import { type Holding, type PathLedger, thingOf } from './path-ledger.ts';
 export class Releasing {
   /** Told when memory or an object has gone. */
   onGone: (handle: Atom) => void = () => {};
-  private readonly machine: Machine;
+  private readonly machine: SymbolicMachine;
 
   constructor(
     private readonly interpreter: Interpreter,

@@ -2,7 +2,7 @@ import type { SourceLocation } from '@klpkit/sdk';
 import type { Interpreter } from '../analysis/interpreter.ts';
 import type { Run } from '../analysis/journal.ts';
 import { NEVER } from '../analysis/logic.ts';
-import type { Machine } from '../analysis/machine.ts';
+import type { SymbolicMachine } from '../analysis/machine.ts';
 import { NOTHING, type Place, type Value, isClosure, isOwn, isPlace } from '../analysis/values.ts';
 import { isInOrder } from '../findings/finding.ts';
 import type { TaskContext } from './context.ts';
@@ -15,7 +15,7 @@ export interface RunRequest extends Pick<
 > {
   at: SourceLocation;
   /** Set if it runs in an interrupt. */
-  atomic?: Machine['atomic'];
+  atomic?: SymbolicMachine['atomic'];
   receiver?: Value;
 }
 

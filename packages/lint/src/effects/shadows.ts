@@ -2,7 +2,7 @@ import type { SourceLocation } from '@klpkit/sdk';
 import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
 import { deedOf, earlierDeed } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
-import type { Machine } from '../analysis/machine.ts';
+import type { SymbolicMachine } from '../analysis/machine.ts';
 import {
   type Atom,
   NOTHING,
@@ -47,7 +47,7 @@ export class Shadows {
   private readonly byData = new Map<Place, Shadow>();
   /** The call whose constructor or destructor is running, under Linux's lock on all shadow variables. */
   private locker: KernelCall | undefined;
-  private readonly machine: Machine;
+  private readonly machine: SymbolicMachine;
 
   constructor(
     private readonly interpreter: Interpreter,

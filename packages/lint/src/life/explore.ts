@@ -1,7 +1,7 @@
 import type { SourceLocation } from '@klpkit/sdk';
 import { Interpreter, type KernelCall } from '../analysis/interpreter.ts';
-import { BudgetExceeded, type Guard, NEVER } from '../analysis/logic.ts';
-import { Machine } from '../analysis/machine.ts';
+import { ALWAYS, BudgetExceeded, type Guard, NEVER } from '../analysis/logic.ts';
+import { SymbolicMachine } from '../analysis/machine.ts';
 import { runStatements } from '../analysis/statements.ts';
 import { NOTHING, type Value, isGuess, isPlace, just, only } from '../analysis/values.ts';
 import { AbstractKernel, type Builtins } from '../effects/abstract-kernel.ts';
@@ -73,7 +73,7 @@ class Explorer {
   patchCount = 0;
   patch: PatchShape | undefined;
 
-  private readonly machine: Machine;
+  private readonly machine: SymbolicMachine;
   private readonly interpreter: Interpreter;
   private readonly kernel: AbstractKernel;
   private readonly setting: Setting;
@@ -84,7 +84,7 @@ class Explorer {
   private exportsUnknown = false;
 
   constructor(program: Program, setting: Setting, schedule: Schedule) {
-    this.machine = new Machine(program, schedule.exactCounters ?? false);
+    this.machine = new SymbolicMachine(program, schedule.exactCounters ?? false);
     this.interpreter = new Interpreter(this.machine);
     this.kernel = new AbstractKernel(this.interpreter, setting.knowledge, setting.builtins);
     this.setting = setting;
@@ -113,11 +113,20 @@ class Explorer {
       // A module whose init fails with its patch enabled has no defined future.
       () => void (machine.path = machine.logic.without(machine.path, this.enabled)),
       () => {
-        if (declaration) this.enable(this.patch!);
+        if (declaration)
+          machine.branch(
+            init ? machine.logic.not(this.invalid()) : ALWAYS,
+            () => void this.enable(this.patch!),
+          );
         machine.branch(this.enabled, () => this.lifecycle?.live());
         this.kernel.deferred.offerTurn();
         machine.event({ type: 'remove' }, this.enabled);
-        if (exit) this.kernel.runner.run(exit, exit.code, []);
+        // After a refusal, exit runs only to undo an init.
+        if (exit)
+          machine.branch(
+            init ? ALWAYS : this.enabled,
+            () => void this.kernel.runner.run(exit, exit.code, []),
+          );
       },
     );
     if (
@@ -214,6 +223,13 @@ class Explorer {
     return refused;
   }
 
+  /** The paths on which Linux refuses the patch before any pre-patch, as when a symbol is missing. */
+  private invalid(): Guard {
+    const paths = this.machine.logic.choose('failure');
+    this.machine.event({ type: 'call-fails', name: 'klp_enable_patch' }, paths);
+    return paths;
+  }
+
   private enableStruct({ args, at }: KernelCall): Value {
     const machine = this.machine;
     if (this.patch)
@@ -223,10 +239,8 @@ class Explorer {
       at,
     ));
     const errno = just(machine.unknowns.errno());
-    const invalid = machine.logic.choose('failure');
-    machine.event({ type: 'call-fails', name: 'klp_enable_patch' }, invalid);
     return machine.branch(
-      invalid,
+      this.invalid(),
       () => errno,
       () => machine.narrow(machine.select(this.enable(patch), errno, just(0))),
     );

@@ -1,6 +1,6 @@
 import { type Journal, RANKS } from '../analysis/journal.ts';
 import { type Guard, NEVER, type Witness } from '../analysis/logic.ts';
-import type { Machine } from '../analysis/machine.ts';
+import type { SymbolicMachine } from '../analysis/machine.ts';
 import { realPaths } from '../analysis/relations.ts';
 import type { Event, Fault, Shown } from '../findings/finding.ts';
 import { rulesFor } from '../findings/rule-ids.ts';
@@ -26,7 +26,7 @@ const SWITCHED_OFF = UNDECIDED + 1;
 
 /** Turns a journal into one finding for each mistake, keyed so that explorations can be merged. */
 export function judge(
-  machine: Machine,
+  machine: SymbolicMachine,
   hadPredecessor: Guard,
   isOn: (rule: string) => boolean,
 ): Map<string, Ranked> {
@@ -49,7 +49,7 @@ class Weigher {
   private readonly unlikely: Guard;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: SymbolicMachine,
     private readonly hadPredecessor: Guard,
     private readonly isOn: (rule: string) => boolean,
   ) {

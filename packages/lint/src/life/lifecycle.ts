@@ -1,6 +1,6 @@
 import { deedOf } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
-import type { Machine } from '../analysis/machine.ts';
+import type { SymbolicMachine } from '../analysis/machine.ts';
 import { type Value, isPlace, just } from '../analysis/values.ts';
 import type { AbstractKernel } from '../effects/abstract-kernel.ts';
 import { thingOf } from '../effects/path-ledger.ts';
@@ -30,7 +30,7 @@ type ModuleState = 'LIVE' | 'COMING' | 'GOING';
 /** Linux's order of callbacks. Each point where the order can vary is a choice, so one pass covers all. */
 export class Lifecycle {
   private readonly kernel: AbstractKernel;
-  private readonly machine: Machine;
+  private readonly machine: SymbolicMachine;
   private readonly patch: PatchShape;
   private readonly schedule: Schedule;
   private readonly replacements: Replacements;

@@ -8,15 +8,22 @@ import { skipped, valueNames } from '../syntax/skipping.ts';
 import { stepsOf } from '../syntax/steps.ts';
 import { GIVES_BACK, stitch, type Stitching } from '../syntax/stitching.ts';
 import type { PartlyShown } from './excerpts.ts';
-import type { FileLowerer } from './file-lowerer.ts';
-import type { Linker } from './linker.ts';
+import type { FileLowerer, Module } from './file-lowerer.ts';
+
 import { CALLBACK_HEAD, registrationsIn } from './registrations.ts';
 import type { Translation } from './translation.ts';
+
+/** What reading unseen lines needs of the whole diff. */
+interface Diff extends Pick<Module, 'addStatic' | 'defer'> {
+  readonly files: FileLowerer[];
+  isAdded(name: Token, from: Translation): boolean;
+  concernsPatch(token: Token, from: Translation): boolean;
+}
 
 const ALWAYS_THERE = /^(current|jiffies)$/;
 
 /** What the diff's changes to old functions may clean up of its own. Unseen lines may call those. */
-function changedHelpers(linker: Linker, file: Translation): Token[] {
+function changedHelpers(diff: Diff, file: Translation): Token[] {
   const registered = new Set(registrationsIn(file).map(({ callback }) => callback.text));
   return file.items.flatMap((item) => {
     const { tokens, kind } = item;
@@ -30,50 +37,50 @@ function changedHelpers(linker: Linker, file: Translation): Token[] {
 }
 
 /** A sign that the tree has shadow variables already, and so may have a callback that frees them. */
-export function olderShadowIn(linker: Linker, file: Translation): Token | undefined {
-  const freesAll = linker.files.some((other) =>
+export function olderShadowIn(diff: Diff, file: Translation): Token | undefined {
+  const freesAll = diff.files.some((other) =>
     other.file.tokens.some(({ text }) => text === 'klp_shadow_free_all'),
   );
   return file.tokens.find(({ text, added }, index) => {
     if (!text.startsWith('klp_shadow_')) return false;
     const id =
       text.endsWith('alloc') && !freesAll ? callAt(file.tokens, index)?.args[1] : undefined;
-    const isOldId = id?.some((token) => /^[A-Z]/.test(token.text) && !linker.isAdded(token, file));
+    const isOldId = id?.some((token) => /^[A-Z]/.test(token.text) && !diff.isAdded(token, file));
     return !added || (isOldId === true && file.sources.some(({ whole }) => !whole));
   });
 }
 
 /** All that the shown code has in common with unseen lines of `file`. */
-function oldNames(linker: Linker, file: Translation): Token[] {
+function oldNames(diff: Diff, file: Translation): Token[] {
   const names = file.items.flatMap(({ kind, tokens }) => {
     if (kind !== 'function' && kind !== 'fragment') return [];
     const called = new Set(tokens.filter((_, index) => tokens[index + 1]?.text === '('));
     return valueNames(tokens).flatMap((token) => {
-      if (!called.has(token)) return linker.isAdded(token, file) ? [] : token;
+      if (!called.has(token)) return diff.isAdded(token, file) ? [] : token;
       return token.added ? [] : made(token, ...releasesFor(token.text));
     });
   });
-  const shadows = olderShadowIn(linker, file);
+  const shadows = olderShadowIn(diff, file);
   return [
     ...names,
     ...(shadows ? made(shadows, 'klp_shadow_free_all') : []),
-    ...changedHelpers(linker, file),
+    ...changedHelpers(diff, file),
   ];
 }
 
-const firstGaps = new WeakMap<Linker, [place: Token, reason: string]>();
+const firstGaps = new WeakMap<Diff, [place: Token, reason: string]>();
 
 /** All that a diff leaves out of its callbacks has one cause, and so gets one warning. */
-function unseenLines(linker: Linker, place: Token, reason: string, names: Token[]): Token[] {
-  if (!firstGaps.has(linker)) firstGaps.set(linker, [place, reason]);
-  return skipped(...firstGaps.get(linker)!, names);
+function unseenLines(diff: Diff, place: Token, reason: string, names: Token[]): Token[] {
+  if (!firstGaps.has(diff)) firstGaps.set(diff, [place, reason]);
+  return skipped(...firstGaps.get(diff)!, names);
 }
 
 /** A function whose body is lowered later, since it may lead back to itself. */
-function deferred(linker: Linker, { text, at }: Token, lower: () => FunctionNode): Expression {
+function deferred(diff: Diff, { text, at }: Token, lower: () => FunctionNode): Expression {
   const variable = { name: text };
-  linker.defer(() =>
-    linker.addStatic(
+  diff.defer(() =>
+    diff.addStatic(
       { kind: 'declare', variable, value: { kind: 'function', function: lower() }, at },
       [],
     ),
@@ -83,31 +90,31 @@ function deferred(linker: Linker, { text, at }: Token, lower: () => FunctionNode
 
 /** A callback of which the diff shows nothing. */
 export function unseenCallback(
-  linker: Linker,
+  diff: Diff,
   lowerer: FileLowerer,
   name: Token,
   reason: string,
 ): Expression {
-  return deferred(linker, name, () => {
-    const marker = unseenLines(linker, name, reason, oldNames(linker, lowerer.file));
+  return deferred(diff, name, () => {
+    const marker = unseenLines(diff, name, reason, oldNames(diff, lowerer.file));
     return lowerer.lowerBody(name, [], made(name, '{', marker, ';', 'return', '0', ';', '}'));
   });
 }
 
 /** A callback, or a function that one calls. Its unseen lines may settle the accounts of older code. */
 export function partlyShownHelper(
-  linker: Linker,
+  diff: Diff,
   lowerer: FileLowerer,
   shown: PartlyShown,
 ): Expression {
   const { name, head, runs } = shown;
   const { file } = lowerer;
-  return deferred(linker, name, () => {
+  return deferred(diff, name, () => {
     const reason = `the diff shows only part of \`${name.text}\``;
-    const others = oldNames(linker, file).filter(({ text }) => text !== name.text);
-    const unseen = unseenLines(linker, name, reason, others);
+    const others = oldNames(diff, file).filter(({ text }) => text !== name.text);
+    const unseen = unseenLines(diff, name, reason, others);
     const body = stitch(runs, name, {
-      ...sharedOptions(linker, lowerer, shown),
+      ...sharedOptions(diff, lowerer, shown),
       unseen,
       leave: made(name, 'return', CALLBACK_HEAD.test(head) ? '0' : unseen, ';'),
     });
@@ -121,14 +128,14 @@ export function partlyShownHelper(
 }
 
 function sharedOptions(
-  linker: Linker,
+  diff: Diff,
   lowerer: FileLowerer,
   { name, runs }: PartlyShown,
 ): Omit<Stitching, 'unseen' | 'leave'> {
   // A local that added lines set from something of the patch's is the patch's too.
   const locals = new Set<string>();
   const concernsPatch = (token: Token): boolean =>
-    (token.added && locals.has(token.text)) || linker.concernsPatch(token, lowerer.file);
+    (token.added && locals.has(token.text)) || diff.concernsPatch(token, lowerer.file);
   for (const { tokens } of runs.flatMap(stepsOf)) {
     const target = tokens[tokens.findIndex(({ text }) => text === '=') - 1];
     if (target?.kind === 'name' && tokens.some(concernsPatch)) locals.add(target.text);
@@ -147,15 +154,15 @@ function sharedOptions(
  * variables are as unknown as its arguments.
  */
 export function partlyShownReplacement(
-  linker: Linker,
+  diff: Diff,
   lowerer: FileLowerer,
   shown: PartlyShown,
 ): Expression {
   const { name, runs } = shown;
   const { file } = lowerer;
-  return deferred(linker, name, () => {
+  return deferred(diff, name, () => {
     const body = stitch(runs, name, {
-      ...sharedOptions(linker, lowerer, shown),
+      ...sharedOptions(diff, lowerer, shown),
       unseen: [],
       leave: made(name, 'return', ';'),
     });
