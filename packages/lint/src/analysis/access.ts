@@ -221,7 +221,7 @@ export class Access {
     )
       return {
         ...memory.foreign(`${nameOf(object)}[${key.name}]`, 'guess'),
-        walked: kernelListOf(key) && object,
+        within: { array: object, isWalked: Boolean(kernelListOf(key)) },
       };
     return memory.field(object, key);
   }

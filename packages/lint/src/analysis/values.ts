@@ -69,8 +69,8 @@ export interface Place {
   unset?: 'zero' | 'unknown' | 'guess';
   /** The kernel struct that it is a copy of. */
   copyOf?: Place;
-  /** It is some element of this array, picked by a walk over a list of the kernel's. */
-  walked?: Place;
+  /** It is some element of an array, picked by an unknown index or by a walk over a list of the kernel's. */
+  within?: { array: Place; isWalked: boolean };
   hasAccessors?: boolean;
   /** Whether anything has read it, and `in order` if a callback, init or exit has. */
   wasRead?: 'anywhere' | 'in order';

@@ -210,7 +210,9 @@ export class PathLedger {
 
   /** Clean-up that walks a list of the kernel's is taken to free all that `place` leads to. */
   settleByWalk(place: Place): void {
-    const housed = this.holdings.filter(({ home }) => home && rootOf(home) === place);
+    const housed = this.holdings.filter(
+      ({ home }) => home && rootOf(home.within?.array ?? home) === place,
+    );
     this.lose(housed, 'handedOver', this.machine.run.guard);
     this.memory.reach(just(place), this.machine.run.guard, (atom, guard) => {
       const owner = this.ownerOf(atom);

@@ -119,8 +119,8 @@ export class Releasing {
     // A number that is read back from the kernel may be any of those that were given out.
     const isLostNumber =
       isUnknown(handle) && kinds.every((kind) => !knowledge.kind(kind)?.isPointer);
-    const walked = isUnknown(handle) ? handle.source?.walked : undefined;
-    if (walked) ledger.settleByWalk(walked);
+    const within = isUnknown(handle) ? handle.source?.within : undefined;
+    if (within?.isWalked) ledger.settleByWalk(within.array);
     else if (key.some(isGuess) || (isLostNumber && release.handle))
       ledger.lose(ledger.ofKinds(kinds));
     else if (!release.handle) return this.giveLoosely(kinds, key, call.at);

@@ -98,7 +98,7 @@ export class Runner {
     const outlivesRun = (place: Place | undefined): boolean =>
       Boolean(place && !place.origin && place.age < machine.run.age);
     const isKept = ({ home, acquisition, result: made, handle, thing }: Holding): boolean => {
-      if (made !== undefined) return outlivesRun(home);
+      if (made !== undefined) return outlivesRun(home?.within?.array ?? home);
       if (isHandler) return thing.nature === 'deferred' && isOwn(handle);
       return (
         !acquisition ||
