@@ -79,6 +79,8 @@ export async function lintFiles(files: string[], options: LintOptions): Promise<
 
 const ruleNamed = (name: string): LintRule => builtinRules.find((rule) => rule.name === name)!;
 
+const UNREAD = new Set<SourceProblem['kind']>(['unfollowed', 'syntax', 'unknown-import']);
+
 const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);
 
 class Linter {
@@ -107,7 +109,7 @@ class Linter {
     const patches = program
       ? analyse(program, { knowledge: new Knowledge(model, program.guesses), builtins, isOn })
       : [];
-    const isRead = problems.every(({ kind }) => kind === 'invalid-patch');
+    const isRead = problems.every(({ kind }) => !UNREAD.has(kind));
     this.complete &&= isRead;
     if (patches.length > 0 || problems.length > 0)
       for (const comment of comments) this.suppressions.add(comment);
@@ -164,8 +166,9 @@ class Linter {
     return Object.hasOwn(levels, name) ? levels[name]! : severity;
   }
 
-  private reportProblem({ kind, message, help, at }: SourceProblem): void {
-    if (kind !== 'unfollowed') return this.report(ruleNamed(kind), { location: at, message, help });
+  private reportProblem({ kind, message, help, notes, at }: SourceProblem): void {
+    if (kind !== 'unfollowed')
+      return this.report(ruleNamed(kind), { location: at, message, notes, help });
     this.report(ruleNamed('not-followed'), {
       location: at,
       message: describeGap(message),

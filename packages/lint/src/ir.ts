@@ -211,6 +211,8 @@ export interface Program {
   callbackArgument?: 'struct';
   /** Replacements are the kernel's own functions with a few lines changed, and keep its books. */
   replacementsAreCopies?: boolean;
+  /** Where a tool works out what is replaced: each such function as `object:name`, or `path:name` if its object is not known. */
+  changedFunctions?: string[];
 }
 
 /** A comment that contains `klpkit-`, without its delimiters. */
@@ -221,11 +223,19 @@ export interface Comment {
   endLine: number;
 }
 
-/** Source that could not be used. `unfollowed` is a warning, and the others are errors. */
+/** What a front end finds by itself. `unfollowed`, `syntax` and `unknown-import` mean that source was not used. */
 export interface SourceProblem {
-  kind: 'syntax' | 'unfollowed' | 'invalid-patch' | 'unknown-import';
+  kind:
+    | 'unfollowed'
+    | 'syntax'
+    | 'unknown-import'
+    | 'invalid-patch'
+    | 'suspected-fault'
+    | 'unpatchable-change'
+    | 'never-leaves';
   message: string;
   help?: string;
+  notes?: DiagnosticNote[];
   at: SourceLocation;
 }
 
