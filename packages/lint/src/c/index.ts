@@ -1,6 +1,7 @@
 import { cRecords } from '@klpkit/kernel-api';
 import type { Unit } from '../ir.ts';
 import type { SourceHost } from '../source-host.ts';
+import { reviewChanges } from './changes/index.ts';
 import type { FileLowerer } from './patch/file-lowerer.ts';
 import { type Linker, outlivesCaller } from './patch/linker.ts';
 import { PatchFinder } from './patch/finder.ts';
@@ -40,6 +41,7 @@ function withUsers(linker: Linker, paths: string[]): string[] {
 function* lowerDiff(file: string, host: SourceHost, parse: Parse): Generator<Unit> {
   const { changes, problems } = readDiff(host.readText(file), file);
   if (problems.length > 0) yield { problems, comments: [], files: [file] };
+  const { changedFunctions } = reviewChanges(file, changes);
   const tree = new DiffTree(file, patchedFiles(changes));
   const finder = new PatchFinder(tree, parse, () => file);
   // Most of a large diff changes functions that no callback has to do with.
@@ -60,6 +62,7 @@ function* lowerDiff(file: string, host: SourceHost, parse: Parse): Generator<Uni
   const start = { file, line: 1, column: 1 };
   yield* finder.units(file, (linker) => ({
     setup: [declareBuiltPatch(linker, finder.remaining(withUsers(linker, paths)), start)],
+    changedFunctions,
   }));
 }
 

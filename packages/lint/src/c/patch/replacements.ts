@@ -13,7 +13,7 @@ export interface Replacement {
 }
 
 /** Code that runs as the kernel or a module starts or ends is in a section that is not patched. */
-const canBeReplaced = (head: string): boolean =>
+export const canBeReplaced = (head: string): boolean =>
   !CALLBACK_HEAD.test(head) && !/^[^(]*\b__(init|exit)\b/.test(head);
 
 /**

@@ -1,0 +1,97 @@
+// Compares the two sides of a C file token by token, so that comments and layout count for nothing.
+import type { SourceLocation } from '@klpkit/sdk';
+import type { Source } from '../source/lexer.ts';
+import { numberValue, type Token } from '../source/tokens.ts';
+import { type Outline, outlineOf, type Part, startsUnseen } from './parts.ts';
+import type { Sides } from './sides.ts';
+
+/** Something that the kernel has, and that the diff makes different. */
+export interface Edit {
+  before: Part;
+  after: Part;
+  at: SourceLocation;
+}
+
+export interface EditedFile extends Outline {
+  path: string;
+  /** It is the source of a livepatch module, so none of it is the kernel's. */
+  isLivepatch: boolean;
+  edits: Edit[];
+  /** The parts that the kernel does not have. */
+  additions: Set<Part>;
+}
+
+const LIVEPATCH = /\bklp_(enable_patch\b|(patch|object|func) \w+ ?[[=])/;
+const KERNELS_OWN = /(^|\/)(kernel\/livepatch\/|include\/linux\/livepatch)/;
+
+const keyOf = ({ kind, owner, name, head }: Part): string => `${kind} ${owner} ${name || head}`;
+
+export const textOf = (tokens: Token[]): string =>
+  tokens
+    .filter(({ kind }) => kind !== 'gap')
+    .map(({ kind, text }) => {
+      const value = kind === 'number' ? numberValue(text) : Number.NaN;
+      return Number.isSafeInteger(value) ? value : text;
+    })
+    .join(' ');
+
+/** A last comma changes nothing, and a variable without a value starts as zero. */
+const meaningOf = ({ kind, body }: Part): string =>
+  kind === 'variable'
+    ? textOf(body)
+        .replaceAll(', }', '}')
+        .replace(/ ?= (0|NULL|false|\{ (0 )?\})$/, '')
+    : textOf(body);
+
+function byKey(parts: Part[]): Map<string, Part[]> {
+  const groups = new Map<string, Part[]>();
+  for (const part of parts) {
+    const key = keyOf(part);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key)!.push(part);
+  }
+  return groups;
+}
+
+/** The first added token from where the two part ways, or else the first that is removed. */
+export function placeOfChange(before: Token[], after: Token[]): SourceLocation {
+  let same = 0;
+  while (same < after.length && before[same]?.text === after[same]!.text) same++;
+  const changed = [after.slice(same), before.slice(same), after, before]
+    .flat()
+    .find(({ added }) => added);
+  return (changed ?? after[same] ?? before[same]!).at;
+}
+
+/** The branches of an `#if` may each define a name, so those that both sides have are set aside. */
+function editOf(olds: Part[], news: Part[]): Edit | undefined {
+  const onlyIn = (these: Part[], those: Part[]): Part | undefined => {
+    const meanings = new Set(those.map(meaningOf));
+    return these.find((part) => !meanings.has(meaningOf(part)));
+  };
+  const old = onlyIn(olds, news);
+  const edited = onlyIn(news, olds);
+  // A hunk without context shows lines on one side only.
+  const unseen = (part?: Part): Part | undefined =>
+    part && startsUnseen(part) ? { ...part, body: part.body.slice(0, 1) } : undefined;
+  const before = old ?? unseen(edited);
+  const after = edited ?? unseen(old);
+  return before && after && { before, after, at: placeOfChange(before.body, after.body) };
+}
+
+const partsOf = (source?: Source): Part[] => (source ? outlineOf(source).parts : []);
+
+export function editedFile({ path, before, after }: Sides): EditedFile {
+  const outline = outlineOf(after);
+  const olds = byKey(partsOf(before));
+  const news = byKey(outline.parts);
+  const isLivepatch =
+    !KERNELS_OWN.test(path) &&
+    (outline.parts.some(({ head, kind }) => kind === 'variable' && LIVEPATCH.test(`${head}=`)) ||
+      outline.items.some(({ tokens }) => tokens.some(({ text }) => LIVEPATCH.test(text))));
+  const edits = [...new Set([...news.keys(), ...olds.keys()])].flatMap(
+    (key) => editOf(olds.get(key) ?? [], news.get(key) ?? []) ?? [],
+  );
+  const additions = outline.parts.filter((part) => !olds.has(keyOf(part)) && !startsUnseen(part));
+  return { ...outline, path, isLivepatch, edits, additions: new Set(additions) };
+}
