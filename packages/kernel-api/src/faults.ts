@@ -26,7 +26,7 @@ const warning = (meaning: string, remedy: string, ...lintRules: string[]): Fault
 export const faultKinds = {
   leak: error(
     'A module is unloaded while it holds a resource, or has code queued or running.',
-    'Release in post-unpatch what pre-patch took, and in pre-unpatch what post-patch took. Cancel deferred code with a function that waits for it.',
+    'Release in post-unpatch what pre-patch took, and in pre-unpatch what post-patch took. Cancel deferred code with a function that waits for it. An atomic replace skips both callbacks but not `exit`: call `rcu_barrier` there, and release whatever is still held and not handed over.',
     'resource-leak',
     'failure-path-leak',
     'pending-work',
@@ -61,8 +61,8 @@ export const faultKinds = {
     'cross-object-release',
   ),
   'unloaded-code': error(
-    'Code of an unloaded module runs, or a global still points to it.',
-    "Take back every pointer to the module's code, and wait for its threads, before it can be unloaded.",
+    "Code of an unloaded module runs, or a global or a caller's object still points into the module.",
+    "Take back every pointer to the module's functions and static data, and wait for its threads, before it can be unloaded. After an atomic replace only its `exit` runs.",
     'pending-work',
     'resource-leak',
     'global-not-restored',
@@ -75,8 +75,12 @@ export const faultKinds = {
   ),
   'stale-shadow': error(
     'A shadow variable is found that an unloaded module left behind.',
-    'Call `klp_shadow_free_all` in the post-unpatch of the patch that made it.',
+    'Call `klp_shadow_free_all` in the post-unpatch of the patch that made it. An atomic replace skips that, so call it in `exit` too, unless the next patch takes the variable over.',
     'resource-leak',
+  ),
+  'missing-field': error(
+    'A patch uses a field of shadow or state data that another patch made without that field.',
+    "Give changed shadow data a new id. For state data, raise the state's version, test the previous one, and copy older data into a new allocation.",
   ),
   'lock-held': error(
     'A callback or other entry point returns with a lock held, or with interrupts off.',
@@ -128,7 +132,7 @@ export const faultKinds = {
   ),
   'global-not-restored': error(
     "A callback puts a global or a device's field back in one order, and another order leaves it changed.",
-    'Save it once, in pre-patch, and put it back on every way out.',
+    'Save it once, in pre-patch, and put it back on every way out. An atomic replace runs no callback of the old patch, so keep the original in a system state.',
     'global-not-restored',
   ),
   'load-refused': error(

@@ -18,7 +18,7 @@ export function touch(
 
 /** Turns an object's numbers into accessors of variables. Returns the function that turns them back. */
 export function exposeFields(
-  parts: Parts<'observers' | 'scheduler' | 'attributes'>,
+  parts: Parts<'observers' | 'scheduler' | 'attributes' | 'kernelObjects'>,
   folder: string,
   object: object,
   origin: Pick<Variable, 'unwatched'> & { module: Module },
@@ -46,7 +46,9 @@ export function exposeFields(
       variables.get(field)?.value ?? value,
     ]);
   Reflect.defineProperty(object, STATE, { value: state, configurable: true });
+  parts.kernelObjects.set(object, `the object of /sys/class/${folder}`);
   return () => {
+    parts.kernelObjects.delete(object);
     Reflect.deleteProperty(object, STATE);
     for (const [field, variable] of variables) {
       variable.unwatched = true;

@@ -34,6 +34,7 @@ export type ApiParts = CallParts &
     | 'attributes'
     | 'states'
     | 'observers'
+    | 'layouts'
   > & {
     readonly livepatch: Pick<Livepatch, 'patches'>;
     readonly registry: {

@@ -10,7 +10,7 @@ import type {
   ParameterOptions,
 } from '@klpkit/sdk';
 import type { ManifestLink, ParameterValue } from '../bundle/manifest.ts';
-import { dispatch } from '../livepatch/calls.ts';
+import { dispatch, OUTSIDE_TRANSITION } from '../livepatch/calls.ts';
 import type { Context } from './context.ts';
 import { sleepable } from '../machine/sleepable.ts';
 import type { Module, Variable } from '../machine/module.ts';
@@ -108,7 +108,7 @@ function klp_get_prev_state(context: Context, id: number): KlpState | null {
   const { patches, transition } = context.parts.livepatch;
   if (!transition) {
     // Linux warns here, which a callback of a module that comes or goes can run into.
-    context.fault('warn-on', 'klp_get_prev_state is called outside a transition');
+    context.fault('warn-on', OUTSIDE_TRANSITION);
     return null;
   }
   const older = patches.slice(0, patches.indexOf(transition.patch));

@@ -1,7 +1,7 @@
 // The code of a function that has a record and nothing else.
 
 import type { Blocking, FunctionBehaviour, Handler, KernelFunction } from '@klpkit/sdk';
-import { closureOf } from '../loader/hooks.ts';
+import { arityOf } from '../livepatch/calls.ts';
 import { freshObject } from '../machine/fresh.ts';
 import { guardedMemory } from '../subsystems/memory.ts';
 import { argumentAt, isErrorPointer, isObject } from './arguments.ts';
@@ -37,7 +37,7 @@ export function* callHandler(
 ): Blocking<unknown> {
   const fn = argumentAt(args, path) as KernelFunction | undefined;
   if (typeof fn !== 'function') return undefined;
-  const length = closureOf(fn)?.arity ?? fn.length;
+  const length = arityOf(fn);
   const given = Array.from({ length }, () => freshObject(context.parts.scheduler.current));
   return yield* atomic ? context.callAtomic(atomic, fn, ...given) : context.call(fn, ...given);
 }

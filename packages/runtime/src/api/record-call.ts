@@ -14,6 +14,7 @@ import type { Context, Implementation } from './context.ts';
 import { endLoan } from './loans.ts';
 import { bodyFromRecord, callHandler } from './record-body.ts';
 import { findReleased, release } from './release.ts';
+import { watchingShadows } from './shadow-calls.ts';
 import { noteSignal } from './signals.ts';
 
 const FAILED = { null: null, 'error-pointer': -ENOMEM, errno: -ENOMEM, false: false, true: true };
@@ -55,7 +56,10 @@ function following(
   bodies: ReadonlyMap<string, Implementation>,
   givesNumbers: boolean,
 ): Implementation {
-  const body = bodies.get(name) ?? bodyFromRecord(name, behaviour, bodies);
+  const body = watchingShadows(
+    bodies.get(name) ?? bodyFromRecord(name, behaviour, bodies),
+    behaviour.effect,
+  );
   // A function with code of its own calls its handlers itself, with the right arguments.
   const handlers = bodies.has(name)
     ? []

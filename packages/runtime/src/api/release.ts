@@ -100,7 +100,12 @@ export function findReleased(
   if (isSignal(handle)) return NOTHING;
   const holdings = holdingsFor(context, record, values, args.length > 0);
   if (holdings.length > 0) return { holdings, isSkipped: false };
-  if (isFresh(handle)) return SKIPPED;
+  if (isFresh(handle)) {
+    // No pointer dangles in an object that is gone.
+    if (context.parts.registry.kinds.get(kinds[0]!)?.nature === 'memory')
+      context.parts.kernelObjects.delete(handle as object);
+    return SKIPPED;
+  }
   if (args.length > 0 && (isNull || isErrorPointer(handle))) {
     const what = isNull ? String(handle) : `the error ${handle as number}`;
     context.oops(

@@ -75,7 +75,8 @@ export function evaluate(
   if (typeof source === 'function') return source(bindApi(parts, module));
   if (!isCode(source))
     return 'variables' in source ? { ...source, variables: copyData(source.variables) } : source;
-  const program = programOf(source);
+  const program = (module.program = programOf(source));
+  if (module.livepatch) parts.layouts.programs.add(program);
   // Printing goes to the kernel log, where it cannot corrupt a report on standard output.
   const print = (...values: unknown[]): void =>
     parts.log.write(

@@ -14,7 +14,7 @@ import type { Parts } from '../machine/machine.ts';
 import type { Module } from '../machine/module.ts';
 import { sleepable } from '../machine/sleepable.ts';
 
-type HookParts = Parts<'cpu' | 'scheduler' | 'observers'>;
+type HookParts = Parts<'cpu' | 'scheduler' | 'observers' | 'layouts'>;
 
 /** The kernel's side of one loaded bundle's instrumented code. */
 export class ModuleHooks implements Hooks {
@@ -42,6 +42,15 @@ export class ModuleHooks implements Hooks {
   named(value: unknown, name: string): unknown {
     const own = Object.getOwnPropertyDescriptor(Object(value), 'name');
     if (own?.writable && own.value === undefined) Object.assign(value as object, { name });
+    return value;
+  }
+
+  /** What a patch's top level makes is its static data. What it makes later counts as allocated. */
+  made(site: number, value: unknown): unknown {
+    const { module, program, parts } = this;
+    if (!module.livepatch || typeof value !== 'object' || value === null) return value;
+    if (!module.definition) module.staticData.set(value, site);
+    if (program.sharesData && !Array.isArray(value)) parts.layouts.noteMade(value, module, false);
     return value;
   }
 

@@ -10,7 +10,8 @@ import { MODULE_EVENT } from '../machine/listeners.ts';
 import { isCode, type ModuleSource } from '../machine/module-source.ts';
 import type { Parts } from '../machine/machine.ts';
 import { OOPSED } from '../machine/cpu.ts';
-import { findDanglingCode, handOverOrReportLeaks } from '../machine/leaks.ts';
+import { findDanglingPointers } from '../machine/dangling.ts';
+import { handOverOrReportLeaks } from '../machine/leaks.ts';
 import { evaluate, symbolsOf, type LinkerParts } from './linker.ts';
 import { Module, VMLINUX } from '../machine/module.ts';
 
@@ -75,7 +76,9 @@ export class ModuleLoader {
     if (vetoed) return this.free(module, vetoed);
     this.notify(module);
 
-    const status = this.checkArguments(module) || this.runInit(module, definition!);
+    const init = (): number => this.checkArguments(module) || this.runInit(module, definition!);
+    const { aroundInit } = parts.observers;
+    const status = aroundInit && !module.livepatch ? aroundInit(module, init) : init();
     if (status < 0) {
       this.announce(module, 'GOING');
       return this.dismiss(module, status);
@@ -224,7 +227,7 @@ export class ModuleLoader {
     for (const [name, sysctl] of parts.sysctls)
       if (sysctl.module === module) parts.sysctls.delete(name);
     handOverOrReportLeaks(parts, module);
-    findDanglingCode(parts, module);
+    findDanglingPointers(parts, module);
     return status;
   }
 }

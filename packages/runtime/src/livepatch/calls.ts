@@ -12,7 +12,9 @@ import { handToCaller } from '../machine/leaks.ts';
 import type { FunctionSymbol, Module } from '../machine/module.ts';
 import type { Task } from '../machine/task.ts';
 
-export type CallParts = Parts<'scheduler' | 'events' | 'cpu' | 'modules' | 'ledger'> & {
+export type CallParts = Parts<
+  'scheduler' | 'events' | 'cpu' | 'modules' | 'ledger' | 'kernelObjects'
+> & {
   readonly livepatch: Pick<Livepatch, 'redirects' | 'transition'>;
 };
 
@@ -23,6 +25,10 @@ const FROM_ARGUMENTS: ReadonlySet<string> = new Set<FaultId>([
   'soft-lockup',
   'stack-overflow',
 ]);
+
+export const OUTSIDE_TRANSITION = 'klp_get_prev_state is called outside a transition';
+/** How V8 words a use of null. A field that a fresh object lacks is undefined. */
+const USES_NULL = /properties of null|as it is null/;
 
 /** What a task gets when it calls a function now. */
 interface Target {
@@ -64,20 +70,36 @@ export function findFunction(
 export function replacedFunctions(
   parts: CallParts,
   task: Task,
-): { symbol: FunctionSymbol; patch: Module; reference: string }[] {
+): { symbol: FunctionSymbol; patch: Module; reference: string; fn: KernelFunction }[] {
   return parts.livepatch.redirects.symbols().flatMap((symbol) => {
-    const { code, module: patch } = targetOf(parts, symbol, task);
+    const { fn, code, module: patch } = targetOf(parts, symbol, task);
     if (code === symbol) return [];
     const { name, module } = symbol;
     const isUnique = parts.modules.all().flatMap((each) => each.functionsNamed(name)).length === 1;
     const sympos = module.functionsNamed(name).indexOf(symbol) + 1;
-    return [{ symbol, patch, reference: isUnique ? name : `${module.name}:${name},${sympos}` }];
+    return [{ symbol, patch, fn, reference: isUnique ? name : `${module.name}:${name},${sympos}` }];
   });
+}
+
+export function arityOf(fn: KernelFunction): number {
+  return closureOf(fn)?.arity ?? fn.length;
+}
+
+/** Whether a call's first fault is one that fuller arguments would not have spared it. */
+export function beginsWithMisuse(task: Task, [first]: readonly Fault[]): boolean {
+  if (!first) return false;
+  return (
+    first.message === OUTSIDE_TRANSITION || (task.missedShadow && USES_NULL.test(first.message))
+  );
 }
 
 /** Whether a call's faults may come only from its fresh objects being empty. */
 export function lackedArguments(task: Task, faults: readonly Fault[]): boolean {
-  return task.guessed && faults.some(({ rule }) => FROM_ARGUMENTS.has(rule));
+  return (
+    task.guessed &&
+    faults.some(({ rule }) => FROM_ARGUMENTS.has(rule)) &&
+    !beginsWithMisuse(task, faults)
+  );
 }
 
 export function dispatch(
@@ -118,6 +140,18 @@ function* callAndCollect(
   return result;
 }
 
+/** The caller keeps its objects, and with them whatever a patch stores there. */
+function keepArguments(
+  { kernelObjects, modules }: CallParts,
+  { name }: FunctionSymbol,
+  args: readonly unknown[],
+): void {
+  if (args.length === 0 || modules.patches().length === 0) return;
+  for (const [index, value] of args.entries())
+    if (typeof value === 'object' && value !== null && !kernelObjects.has(value))
+      kernelObjects.set(value, `argument ${index + 1} of ${name}`);
+}
+
 /**
  * A call on the user's behalf. It holds a reference on the function's module, and with no arguments
  * it passes a fresh object for each parameter. With `stay`, the task remains inside afterwards.
@@ -130,9 +164,11 @@ export function* userCall(
 ): Blocking<unknown> {
   const task = parts.scheduler.current;
   const { fn, module, code } = targetOf(parts, symbol, task);
-  const length = closureOf(fn)?.arity ?? fn.length;
-  const args = given.length > 0 ? given : Array.from({ length }, () => freshObject(task));
-  task.guessed = false;
+  const args =
+    given.length > 0 ? given : Array.from({ length: arityOf(fn) }, () => freshObject(task));
+  task.guessed = task.missedShadow = false;
+  task.arguments = args;
+  keepArguments(parts, symbol, args);
   symbol.module.references++;
   const result = yield* parts.cpu.guard(`a call to ${symbol.name}`, () =>
     callAndCollect(parts, symbol, args),

@@ -32,6 +32,8 @@ function run(
   parts.observers.aroundCallback?.(true);
   const task = parts.scheduler.current;
   task.callback = callback;
+  if (argument.state === 'COMING')
+    task.hazard = `${object.name} is still COMING, so its init has not run. Use its data only if the callback's argument has the state 'LIVE'.`;
   const result = parts.cpu.run(
     `${spellCallback(callback)} of ${object.name}`,
     patch.module,
@@ -39,7 +41,7 @@ function run(
     [argument],
     object.callbacks,
   );
-  task.callback = undefined;
+  task.callback = task.hazard = undefined;
   parts.observers.aroundCallback?.(false);
   return result;
 }

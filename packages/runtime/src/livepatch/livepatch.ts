@@ -24,7 +24,7 @@ export const PROFILES = ['linux-6.12', 'documented'] as const;
 /** Whose word counts where Linux 6.12 and its documentation differ. */
 export type Profile = (typeof PROFILES)[number];
 
-type LivepatchParts = CallbackParts & Parts<'modules' | 'failures'>;
+type LivepatchParts = CallbackParts & Parts<'modules' | 'failures' | 'layouts'>;
 
 export class Livepatch {
   /** Oldest first. */
@@ -72,7 +72,7 @@ export class Livepatch {
 
   /** Gives a module its system states, which its init can already read. */
   declareStates(module: Module, { states = [] }: PatchDefinition): void {
-    module.states = states.map((state) => createState(this.parts.cpu, module, state));
+    module.states = states.map((state) => createState(this.parts, module, state));
   }
 
   /** A write to the patch's `enabled` file. */

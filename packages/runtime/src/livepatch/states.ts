@@ -1,13 +1,17 @@
 import type { KlpState, StateDeclaration } from '@klpkit/sdk';
 import { defineAccessor } from '../machine/accessors.ts';
-import type { Cpu } from '../machine/cpu.ts';
+import type { Parts } from '../machine/machine.ts';
 import type { Module } from '../machine/module.ts';
 import { STATE } from '../machine/state.ts';
 import { Oops } from '../machine/task.ts';
 import type { Patch } from './patch.ts';
 
 /** A state lives in its patch's memory, so a successor must copy `data` and not keep the state. */
-export function createState(cpu: Cpu, module: Module, { id, version }: StateDeclaration): KlpState {
+export function createState(
+  { cpu, layouts }: Parts<'cpu' | 'layouts'>,
+  module: Module,
+  { id, version }: StateDeclaration,
+): KlpState {
   let data: unknown = null;
   const touch = (): void => {
     if (!module.unloaded) return;
@@ -26,6 +30,7 @@ export function createState(cpu: Cpu, module: Module, { id, version }: StateDecl
   defineAccessor(state, 'data', {
     read() {
       touch();
+      layouts.guard(data, { kind: 'system state', id });
       return data;
     },
     write(value) {

@@ -28,6 +28,7 @@ export interface Hooks {
   api: object;
   at(site: number): void;
   named(value: unknown, name: string): unknown;
+  made(site: number, value: unknown): unknown;
   clamp(value: unknown, lowest: number, highest: number): unknown;
   enter(
     site: number,

@@ -39,6 +39,9 @@ const UNCONTROLLED = new Set([
   'queueMicrotask',
 ]);
 
+/** Calls whose result is memory of the caller's own. */
+const MAKES_OBJECT = /^((DEFINE|DECLARE)_\w+|Array(\.from|\.of)?|Object\.fromEntries)$/;
+
 export interface Instrumented {
   /** The body of `($klp, console) => LinkedProgram`. */
   body: string;
@@ -233,8 +236,14 @@ class Rewriter {
       case 'MemberExpression':
         if (node.property.type !== 'PrivateIdentifier') return this.copy(node);
         return `${this.print(node.object)}${node.optional ? '?.' : ''}${this.print(node.property)}`;
-      case 'CallExpression':
-        return this.withName(node, this.printCall(node));
+      case 'CallExpression': {
+        const text = this.withName(node, this.printCall(node));
+        return MAKES_OBJECT.test(this.text(node.callee)) ? this.made(node, text) : text;
+      }
+      case 'ObjectExpression':
+      case 'ArrayExpression':
+      case 'NewExpression':
+        return this.isInDefinition(node) ? this.copy(node) : this.made(node, this.copy(node));
       case 'ChainExpression':
       case 'PropertyDefinition':
       case 'StaticBlock':
@@ -250,6 +259,18 @@ class Rewriter {
     const text = print();
     this.inCoroutine = outer;
     return text;
+  }
+
+  /** The definition's own literals are most of a patch's, and nothing stores them. */
+  private isInDefinition(node: AnyNode): boolean {
+    const parent = this.syntax.parents.get(node)!;
+    if (parent.type === 'CallExpression')
+      return /^define(Patch|Module)$/.test(this.text(parent.callee));
+    return /^(Property|(Object|Array)Expression)$/.test(parent.type) && this.isInDefinition(parent);
+  }
+
+  private made(node: AnyNode, text: string): string {
+    return ` $klp.made(${this.site(node)}, ${text})`;
   }
 
   private withName(node: CallExpression, text: string): string {

@@ -4,6 +4,7 @@ import { InputError, messageOf } from '@klpkit/input';
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import type { SourceLocation } from '@klpkit/sdk';
 import type { BundleCode } from '../bundle/format.ts';
+import { fieldNamesOf, type FieldNames } from './fields.ts';
 import type { Hooks } from './hooks.ts';
 import { instrument, type Instrumented } from './instrument.ts';
 import { parseSyntax, type Syntax } from './syntax.ts';
@@ -20,6 +21,9 @@ export interface Program extends Omit<Instrumented, 'body' | 'sites'> {
   siteCount: number;
   link(hooks: Hooks, console: object): LinkedProgram;
   locate(site: number): SourceLocation | undefined;
+  fieldNames(): FieldNames;
+  /** It uses shadow variables or system states, through which another patch may get its objects. */
+  sharesData: boolean;
 }
 
 function compile({ code, sourceMap, sourceRoot = '' }: BundleCode): Program {
@@ -32,6 +36,7 @@ function compile({ code, sourceMap, sourceRoot = '' }: BundleCode): Program {
     if (source === null) return undefined;
     return { file: join(sourceRoot, source), line, column: column + 1 };
   };
+  let fieldNames: FieldNames | undefined;
   return {
     ...facts,
     syntax,
@@ -39,6 +44,8 @@ function compile({ code, sourceMap, sourceRoot = '' }: BundleCode): Program {
     // The inner function lets a bundle declare a `console` of its own.
     link: compileFunction(`return (() => {${body}})();`, ['$klp', 'console']) as Program['link'],
     locate: (site) => (locations[site] ??= resolve(site)),
+    fieldNames: () => (fieldNames ??= fieldNamesOf(syntax, sourceMap.sourcesContent)),
+    sharesData: facts.imports.some((name) => name.startsWith('klp_')),
   };
 }
 

@@ -116,7 +116,12 @@ export class Cpu {
       const { error: cause, location, stack } = task.crash!;
       if (cause instanceof Oops)
         faults.report(cause.details.rule, cause.message, { location, stack, ...cause.details });
-      else faults.report('oops', `${activity} threw: ${messageOf(cause)}`, { location, stack });
+      else
+        faults.report('oops', `${activity} threw: ${messageOf(cause)}`, {
+          location,
+          stack,
+          ...(task.hazard !== undefined && { help: task.hazard }),
+        });
       faults.untilFirstOops ??= faults.all.length;
       result = OOPSED;
     }

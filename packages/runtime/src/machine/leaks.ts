@@ -1,5 +1,5 @@
 import { SHADOW_VARIABLE } from '../subsystems/shadow.ts';
-import { noteAt, type FaultLog } from './faults.ts';
+import type { FaultLog } from './faults.ts';
 import type { Holding } from './ledger.ts';
 import type { Parts } from './machine.ts';
 import type { Module } from './module.ts';
@@ -15,23 +15,31 @@ function reaches(walk: StateWalk, { handle }: Holding): boolean {
   return walk.reached.has(handle as object);
 }
 
+const AFTER_REPLACE =
+  'An atomic replace skips that callback, so release in exit whatever is still held.';
+
+/** Each piece of advice holds when a later patch replaces this one. */
 function adviceFor(holding: Holding): string {
-  const { kind, firstOwner, owner, callback } = holding;
-  if (firstOwner ?? owner.successor) {
-    return 'An atomic replace runs no clean-up of the replaced patch. Keep the resource in a system state, take it over with klp_get_prev_state(), and release it in the new patch.';
+  const { kind, firstOwner, owner, callback, succession, advice } = holding;
+  if (kind === 'RCU callback' && !advice)
+    return "Call rcu_barrier() in the module's exit. Unlike post-unpatch, it runs after an atomic replace too.";
+  if (owner.successor && succession === 'none') {
+    return 'An atomic replace runs no callback of the replaced patch, and no other patch can take over its code. Release this in exit, which still runs.';
   }
-  if (holding.advice) return holding.advice;
-  if (kind === 'RCU callback') return 'Call rcu_barrier() in post-unpatch.';
+  if (firstOwner ?? owner.successor) {
+    return 'An atomic replace runs no callback of the replaced patch. Release the resource in exit, or keep it in a system state, take it over with klp_get_prev_state(), and release it in the new patch.';
+  }
+  if (advice) return advice;
   if (kind === SHADOW_VARIABLE) {
-    return 'Call klp_shadow_free_all() in post-unpatch, or the next load meets a stale shadow variable.';
+    return 'Call klp_shadow_free_all() in post-unpatch, or the next load meets a stale shadow variable. An atomic replace skips that callback, so call it in exit too, unless the next patch takes the variable over.';
   }
   if (callback === 'postPatch') {
-    return 'Release it in pre-unpatch: a reversed disable runs post-patch again.';
+    return `Release it in pre-unpatch: a reversed disable runs post-patch again. ${AFTER_REPLACE}`;
   }
   if (callback === 'prePatch') {
-    return 'Release it in post-unpatch of the same object, and before pre-patch returns an error.';
+    return `Release it in post-unpatch of the same object, and before pre-patch returns an error. ${AFTER_REPLACE}`;
   }
-  return 'Release it before the module can be unloaded.';
+  return 'Release it before the module can be unloaded. Its exit runs after a disable and after an atomic replace alike.';
 }
 
 function reportLeak(faults: FaultLog, holding: Holding): void {
@@ -103,29 +111,5 @@ export function handToCaller(
   for (const holding of taken.filter((candidate) => reaches(given, candidate))) {
     const kept = new StateWalk().add(holding.owner.memory());
     if (!reaches(kept, holding)) ledger.handOver(holding, modules.vmlinux);
-  }
-}
-
-/** Reports globals that still point to the code of a module that has gone. */
-export function findDanglingCode(
-  { modules, faults }: Parts<'modules' | 'faults'>,
-  module: Module,
-): void {
-  for (const other of modules.all()) {
-    for (const { name, value, touchedAt } of other.variables.values()) {
-      if (!touchedAt || (typeof value !== 'object' && typeof value !== 'function')) continue;
-      const closure = new StateWalk().add(value).closures.find((found) => found.module === module);
-      if (!closure) continue;
-      faults.report(
-        'unloaded-code',
-        `${name} still points into ${module.name}, which is unloaded`,
-        {
-          location: touchedAt,
-          notes: noteAt(closure.location, 'the function'),
-          stack: [],
-          help: 'Put the original back before the module can be unloaded.',
-        },
-      );
-    }
   }
 }

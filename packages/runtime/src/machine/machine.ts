@@ -6,6 +6,7 @@ import { EventStream } from './events.ts';
 import { FailureInjector } from './failures.ts';
 import { FaultLog } from './faults.ts';
 import { Interruptions } from './interruptions.ts';
+import { Layouts } from './layouts.ts';
 import { Ledger } from './ledger.ts';
 import { Listeners } from './listeners.ts';
 import { KernelLog } from './log.ts';
@@ -19,6 +20,8 @@ export interface Observers {
   onTouch?: (variable: Variable) => void;
   /** Told as a callback starts, and when it has returned. */
   aroundCallback?: (starts: boolean) => void;
+  /** Runs the init of a module that is no patch. */
+  aroundInit?: (module: Module, init: () => number) => number;
   /** For a program, where to put a 1 for each site that runs. */
   reachedSites?: (program: object) => Uint8Array | undefined;
 }
@@ -31,6 +34,7 @@ export class Machine {
   readonly faults = new FaultLog(this.events, this.scheduler);
   readonly ledger = new Ledger(this.events, this.scheduler);
   readonly cpu = new Cpu(this.scheduler, this.faults, this.ledger);
+  readonly layouts = new Layouts(this.scheduler, this.faults, this.ledger);
   readonly deferred = new DeferredQueue(this.scheduler, this.ledger, this.cpu);
   readonly listeners = new Listeners(this.cpu);
   readonly interruptions = new Interruptions(this.scheduler, this.deferred, this.listeners);
@@ -40,6 +44,8 @@ export class Machine {
   readonly sysctls = new Map<string, { module: Module | undefined; cell: KernelVar<unknown> }>();
   /** The fields of kernel objects that have files under /sys, by path. */
   readonly attributes = new Map<string, Variable>();
+  /** Devices, and the arguments of calls made under a patch, each with its name for messages. */
+  readonly kernelObjects = new Map<object, string>();
   /** What subsystems and plugins keep, by the function that made it. */
   readonly states = new Map<() => unknown, unknown>();
   readonly observers: Observers = {};

@@ -20,6 +20,10 @@ export class ModuleList {
     return [this.vmlinux, ...this.loaded.values()];
   }
 
+  patches(): Module[] {
+    return [...this.loaded.values()].filter(({ livepatch }) => livepatch);
+  }
+
   named(name: string): Module | undefined {
     if (name === VMLINUX) return this.vmlinux;
     return this.loaded.get(name) ?? this.loaded.get(moduleName(name));

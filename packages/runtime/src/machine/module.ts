@@ -1,6 +1,7 @@
 import type { KernelFunction, KlpState, ModuleState, SourceLocation } from '@klpkit/sdk';
 import type { Manifest, ManifestLink, ParameterValue } from '../bundle/manifest.ts';
 import type { Definition } from '../loader/definition.ts';
+import type { Program } from '../loader/program.ts';
 import { STATE } from './state.ts';
 
 export const VMLINUX = 'vmlinux';
@@ -59,6 +60,10 @@ export class Module {
   heir: Module | undefined;
 
   definition: Definition | undefined;
+  /** Its code, if it came from a bundle. */
+  program: Program | undefined;
+  /** The objects that a patch's top level made, each with its site. They go when it does. */
+  readonly staticData = new Map<object, number>();
   /** Reads the top-level variables of its code. */
   statics: () => unknown[] = () => [];
   readonly functions = new Map<string, FunctionSymbol[]>();

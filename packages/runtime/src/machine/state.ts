@@ -19,6 +19,12 @@ export class StateWalk {
   /** Numbers in these fields count only up to the ceiling. */
   fieldCeilings: ReadonlyMap<string, number> | undefined;
   private readonly pending: object[] = [];
+  private readonly enters: ((object: object) => boolean) | undefined;
+
+  /** `enters` is asked once of each object, and says whether to walk its contents. */
+  constructor(enters?: (object: object) => boolean) {
+    this.enters = enters;
+  }
 
   add(...roots: unknown[]): this {
     for (const root of roots) this.note(root);
@@ -35,7 +41,7 @@ export class StateWalk {
       if (id === undefined) {
         id = this.reached.size;
         this.reached.set(value, id);
-        this.pending.push(value);
+        if (this.enters?.(value) ?? true) this.pending.push(value);
       }
       this.text += `#${id},`;
     } else {
@@ -82,6 +88,8 @@ export class StateWalk {
   private openInstance(object: object): void {
     const tag = UNREADABLE.exec(Object.prototype.toString.call(object))?.[1];
     if (tag) this.unreadable.add(`a ${tag}`);
-    this.note(Object.getPrototypeOf(object)?.constructor?.name);
+    // A literal whose layout is guarded has a prototype of its own, and is the same state.
+    const type = Object.getPrototypeOf(object)?.constructor;
+    if (type !== Object) this.note(type?.name);
   }
 }

@@ -64,12 +64,18 @@ export class Task implements TaskHandle {
   afterAtomic: (() => void)[] | undefined;
   /** The livepatch callback that it is in. */
   callback: CallbackName | undefined;
+  /** The help for an exception in that callback. */
+  hazard: string | undefined;
   /** What the kernel asked it to do, such as `pre-patch of vmlinux`. */
   activity = 'its own code';
   /** Tells one request to a task from the next. */
   request = 0;
   /** Its last call needed more of its arguments than fresh objects have. */
   guessed = false;
+  /** Its last call asked for a shadow variable and got null. */
+  missedShadow = false;
+  /** What its last call was given. */
+  arguments: readonly unknown[] = [];
 
   location: SourceLocation | undefined;
   /** The last line of the function that returned last. */

@@ -3,6 +3,7 @@
 import { InputError, didYouMean } from '@klpkit/input';
 import type { HeldResource } from '@klpkit/sdk';
 import { describeFrame } from '../machine/faults.ts';
+import { nestedObject } from '../machine/fresh.ts';
 import { CORE, type Kernel } from '../kernel/kernel.ts';
 import { findVariable } from '../kernel/view.ts';
 import { PROFILES } from '../livepatch/livepatch.ts';
@@ -16,8 +17,11 @@ import {
   type Shell,
 } from './command.ts';
 
+export const NESTED_ARGUMENT = '@*';
+
 function argumentsIn({ objects }: Shell, words: string[]): unknown[] {
   return words.map((word) => {
+    if (word === NESTED_ARGUMENT) return nestedObject();
     if (!word.startsWith('@')) return valueIn(word);
     if (!objects.has(word)) objects.set(word, {});
     return objects.get(word);
@@ -218,7 +222,7 @@ export const simulatorCommands: Record<string, CommandSpec> = {
         {
           subject: `${reference} at ${render(actual)} for ${render(original)}`,
           location: findVariable(core, partsOf(reference)[0]!)!.touchedAt,
-          help: 'Save it once, in pre-patch, and put it back on every way out: a reversed disable runs post-patch again, a reversed enable skips it, and an older patch may have changed it already.',
+          help: 'Save it once, in pre-patch, and put it back on every way out: a reversed disable runs post-patch again, a reversed enable skips it, and an older patch may have changed it already. An atomic replace runs no callback of the old patch, so keep the original in a system state.',
         },
       );
       core.rest();

@@ -25,7 +25,9 @@ export function guardedMemory(
       if (field === POISON) return () => (freed = true);
       if (typeof field === 'symbol') return Reflect.get(target, field);
       touch('read', field);
-      return zeroed && !(field in target) ? 0 : Reflect.get(target, field, memory);
+      // Read even a missing field, as the kernel may be watching for that.
+      const value: unknown = Reflect.get(target, field, memory);
+      return zeroed && !(field in target) ? 0 : value;
     },
     set(target, field, value) {
       touch('write', String(field));

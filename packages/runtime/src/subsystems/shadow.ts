@@ -9,7 +9,7 @@ import { guardedMemory, poison } from './memory.ts';
 
 export const SHADOW_VARIABLE = 'shadow variable';
 
-interface Shadow {
+export interface Shadow {
   obj: unknown;
   id: number;
   data: object;

@@ -2,6 +2,7 @@
 
 import { hash } from 'node:crypto';
 import type { Core } from '../kernel/core.ts';
+import { pointersIn, unnamedPlaces } from '../machine/dangling.ts';
 import type { Holding } from '../machine/ledger.ts';
 import type { Module } from '../machine/module.ts';
 import { STATE, StateWalk } from '../machine/state.ts';
@@ -49,6 +50,14 @@ function isEmpty(value: unknown): boolean {
 function sortedBy<T>(items: Iterable<T>, key: (item: T) => string): T[] {
   const keyed = [...items].map((item) => [key(item), item] as const);
   return keyed.sort(([a], [b]) => (a < b ? -1 : Number(a > b))).map(([, item]) => item);
+}
+
+/** The pointers into patches that no code can reach to take back. How many there are of each changes nothing. */
+function strandedPointers(core: Core, { reached }: StateWalk): string[] {
+  const places = unnamedPlaces(core).map(({ value }) => value);
+  if (places.length === 0) return [];
+  const pointers = pointersIn(places, core.modules.patches(), reached);
+  return [...new Set(pointers.map(({ module, site }) => `${module.name} ${site}`))].sort();
 }
 
 export function fingerprintOf(
@@ -105,5 +114,6 @@ export function fingerprintOf(
   const dormant = modules.filter((module) => !canRun(module));
   for (const module of modules) if (!dormant.includes(module)) walk.add(module.memory());
   for (const module of dormant) if (canRun(module)) walk.add(module.memory());
+  walk.add(...strandedPointers(core, walk));
   return { fingerprint: hash('sha1', walk.text, 'base64'), unreadable: walk.unreadable };
 }

@@ -2,7 +2,7 @@
 // changed is a fault, and it takes two paths to show it: this watches one.
 
 import type { Core } from '../kernel/core.ts';
-import { VMLINUX, type Variable } from '../machine/module.ts';
+import { VMLINUX, type Module, type Variable } from '../machine/module.ts';
 
 const MAX_FIELD_DEPTH = 3;
 const MAX_ELEMENTS = 8;
@@ -68,6 +68,7 @@ export class GlobalWatch {
     this.history = history;
     core.observers.onTouch = this.onTouch.bind(this);
     core.observers.aroundCallback = this.aroundCallback.bind(this);
+    core.observers.aroundInit = this.aroundInit.bind(this);
   }
 
   /** A patch cannot be blamed for a global that someone else changes under it, as `act` may. */
@@ -101,6 +102,25 @@ export class GlobalWatch {
   private aroundCallback(starts: boolean): void {
     this.look(!starts);
     this.inCallback = starts;
+  }
+
+  /** What a callback saw while the module was COMING is no original if init then sets it. */
+  private aroundInit(module: Module, init: () => number): number {
+    const seen = [...this.originals]
+      .filter(([variable]) => variable.module === module)
+      .map(([variable, originals]) => ({ variable, originals, before: currentLeaves(variable) }));
+    const status = init();
+    for (const { variable, originals, before } of seen) {
+      const after = currentLeaves(variable);
+      for (const reference of new Set([...before.keys(), ...after.keys()])) {
+        const leaf = after.get(reference);
+        if (leaf?.value === before.get(reference)?.value) continue;
+        if (leaf) originals.set(reference, leaf);
+        else originals.delete(reference);
+        this.changed.delete(reference);
+      }
+    }
+    return status;
   }
 
   private look(byCallback: boolean): Original[] {

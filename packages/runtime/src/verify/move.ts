@@ -12,10 +12,10 @@ export interface Move {
   runsCode?: boolean | undefined;
   /** The module or patch that it loads, which the kernel may refuse only with good reason. */
   loads?: string | Bundle;
-  /** A call of a replacement, and the move to try as well if it turns out to sleep. */
-  call?:
-    | { task: string; patch: string; function: string; inBackground: Move | undefined }
-    | undefined;
+  /** A call of a replacement. */
+  call?: Call | undefined;
+  /** From here on, the life is a probe of this kind. */
+  probe?: Probe;
   /** The event whose notifiers it calls. */
   event?: string | undefined;
   /** A `setting` is one that anyone can write. That a `global` ever changes is only a guess. */
@@ -25,6 +25,22 @@ export interface Move {
   /** What makes it differ from the move that it is a variant of. */
   mishaps?: Mishaps;
 }
+
+export interface Call {
+  task: string;
+  patch: string;
+  function: string;
+  /** How many fresh objects it passes for a probe to replace. */
+  freshArguments: number;
+  /** The move to try as well if it turns out to sleep. */
+  inBackground: Move | undefined;
+}
+
+/**
+ * `nested`: a call had structs in its arguments. `shadowed`: a call gave its object a shadow
+ * variable, and the caller kept the object. `again`: it has passed that object once more.
+ */
+export type Probe = 'nested' | 'shadowed' | 'again';
 
 export interface Mishaps {
   failures: number;

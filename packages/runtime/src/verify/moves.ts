@@ -1,7 +1,7 @@
 // What can happen next in a state.
 
 import type { Bundle } from '../bundle/format.ts';
-import { replacedFunctions } from '../livepatch/calls.ts';
+import { arityOf, replacedFunctions } from '../livepatch/calls.ts';
 import type { Core } from '../kernel/core.ts';
 import { MODULE_EVENT } from '../machine/listeners.ts';
 import type { Task } from '../machine/task.ts';
@@ -123,7 +123,7 @@ function callMoves(core: Core, caller: Task, { options: { samples = {} } }: Sear
           ({ symbol, patch }) =>
             !forShell.some((same) => same.symbol === symbol && same.patch === patch),
         );
-  return functions.flatMap(({ symbol, patch, reference }) =>
+  return functions.flatMap(({ symbol, patch, reference, fn }) =>
     (Object.hasOwn(samples, symbol.name) ? samples[symbol.name]! : [[]]).map((args) => {
       const words = [reference, ...args.map(argumentWord)];
       const label = `call ${symbol.name}`;
@@ -131,6 +131,7 @@ function callMoves(core: Core, caller: Task, { options: { samples = {} } }: Sear
         task: caller.name,
         patch: patch.name,
         function: `${symbol.module.name}:${symbol.name}`,
+        freshArguments: args.length === 0 ? arityOf(fn) : 0,
       };
       const task = caller === shell ? BACKGROUND_CALLER : caller.name;
       const inBackground = hasSleeper
@@ -138,7 +139,7 @@ function callMoves(core: Core, caller: Task, { options: { samples = {} } }: Sear
         : {
             label: `${label} (it sleeps)`,
             lines: [commandLine('spawn', task, ...words)],
-            call: { ...call, task, inBackground: undefined },
+            call: { ...call, task, freshArguments: 0, inBackground: undefined },
           };
       const line = commandLine('call', ...(caller === shell ? [] : ['-t', caller.name]), ...words);
       return { label, lines: [line], call: { ...call, inBackground } };

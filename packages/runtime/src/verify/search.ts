@@ -1,21 +1,23 @@
 // Breadth first by script length, so the first script that shows a fault is a shortest one.
 
 import type { FaultId } from '@klpkit/kernel-api';
-import { lackedArguments } from '../livepatch/calls.ts';
+import { beginsWithMisuse, lackedArguments } from '../livepatch/calls.ts';
 import type { Fault } from '../machine/events.ts';
 import { REBOOT_EVENT } from '../machine/listeners.ts';
 import { HUNG_AFTER } from '../machine/scheduler.ts';
+import type { Task } from '../machine/task.ts';
 import { commandLine } from '../script/parse.ts';
 import { fingerprintOf, globalsOf, isOverPiled, MAX_BUMPS } from './fingerprint.ts';
 import { GlobalHistory, keyOf, type Original } from './globals.ts';
 import { variantsOf } from './mishaps.ts';
-import type { Move } from './move.ts';
+import type { Call, Move, Probe } from './move.ts';
 import { movesFrom, type SearchSubject } from './moves.ts';
+import { isSought, mayStillFind, movesInProbe, Probes } from './probes.ts';
 import { Run, type Testbed } from './run.ts';
 import { MAX_CHANGES } from './settings.ts';
 import type { VerifyLimits } from './types.ts';
 
-/** How far a life is followed, for other faults, once it is known to end badly. */
+/** How far a life is followed, for other faults, once it is known to end badly. Also the length of a probe. */
 export const AFTERMATH = 10;
 const PROGRESS_EVERY = 512;
 
@@ -32,7 +34,8 @@ interface Node {
   changes?: number;
   /** It supposes that a global with no sysctl can change. */
   isGuess?: boolean | undefined;
-  /** The plain way out of it ends in a fault. */
+  probe?: Probe | undefined;
+  /** The plain way out of it ends in a fault, or it starts a probe: it is followed only so far. */
   doomed?: boolean;
 }
 
@@ -42,6 +45,8 @@ export interface Finding {
   script: string[];
   order: string[];
   isGuess: boolean;
+  /** It is a warning that ended only a probe, and no life of the search proper. */
+  isAside: boolean;
 }
 
 function pathTo(node: Node): Node[] {
@@ -74,6 +79,7 @@ export class Search {
   /** Globals left changed, waiting for another order to show that they can be restored. */
   private readonly leftovers = new Map<string, { original: Original; nodes: Node[] }>();
   private readonly endings = new Map<string, Set<string>>();
+  private readonly probes: Probes;
   private readonly deadline: number;
   private readonly testbed: Testbed;
   private readonly subject: SearchSubject;
@@ -93,7 +99,13 @@ export class Search {
     this.limits = limits;
     this.setupLines = setupLines;
     this.fieldCeilings = fieldCeilings;
+    this.probes = new Probes(subject);
     this.deadline = Date.now() + limits.timeLimit * 1000;
+  }
+
+  /** Whether a fault has ended some life, so that what follows it is unexplored. */
+  get isCutShort(): boolean {
+    return [...this.findings.values()].some(({ isAside }) => !isAside);
   }
 
   /** Explores everything that can follow a first move. */
@@ -111,7 +123,9 @@ export class Search {
         if (this.isPastHope(from, depth)) continue;
         const limit = this.limitReached(depth);
         if (limit) return void this.incomplete.add(limit);
-        this.attempt(from, move, depth);
+        const probe = move.probe ?? from.probe;
+        if (probe) this.attemptInProbe(from, move, depth, probe);
+        else this.attempt(from, move, depth);
       }
       this.queue[depth] = [];
     }
@@ -146,8 +160,10 @@ export class Search {
     return false;
   }
 
-  private reach(node: Node): Run {
-    const run = new Run(this.testbed, this.history);
+  /** A probe overlooks most faults, so what it runs and restores counts for nothing. */
+  private reach(node: Node, inProbe: boolean = false): Run {
+    const run = new Run(this.testbed, inProbe ? new GlobalHistory() : this.history);
+    if (inProbe) delete run.core.observers.reachedSites;
     run.core.log.quiet = true;
     for (const line of this.setupLines) run.play(line);
     for (const { move } of pathTo(node)) for (const line of move.lines) run.play(line);
@@ -176,11 +192,16 @@ export class Search {
       .filter(({ rule }) => move.event !== REBOOT_EVENT || rule !== 'leak');
     for (const name of core.available.standIns) this.standIns.add(name);
 
-    if (
-      move.call &&
-      !this.wasFairCall(from, move.call, run, faults, core.scheduler.clock.now - before.time)
-    )
-      return;
+    if (move.call) {
+      const task = [...core.scheduler.tasks].find(({ name }) => name === move.call!.task)!;
+      for (const probe of this.probes.insteadOf(move, move.call, task, core))
+        this.enqueue(from, probe);
+      const slept = core.scheduler.clock.now - before.time;
+      if (!this.wasFairCall(from, move.call, task, faults, slept)) return;
+      if (task.guessed && beginsWithMisuse(task, faults)) faults.length = 1;
+      // The fields that fresh objects lack are all one object, undefined, to a shadow variable.
+      if (task.guessed && faults[0]?.rule === 'duplicate-shadow') node.isGuess = true;
+    }
     if (move.event !== undefined && lackedArguments(core.scheduler.shell, faults)) {
       this.incomplete.add(
         `the ${move.event} notifier needs more of its argument than the simulator gives it`,
@@ -197,14 +218,26 @@ export class Search {
     this.checkGlobals();
   }
 
-  private wasFairCall(
-    from: Node,
-    call: NonNullable<Move['call']>,
-    run: Run,
-    faults: Fault[],
-    slept: number,
-  ): boolean {
-    const task = [...run.core.scheduler.tasks].find(({ name }) => name === call.task)!;
+  private attemptInProbe(from: Node, move: Move, depth: number, probe: Probe): void {
+    const run = this.reach(from, true);
+    const { core, session } = run;
+    const lines = move.lines.map((line) => (run.play(line) ? line : `! ${line}`));
+    const node: Node = { parent: from, move, lines, depth, probe, doomed: !from.probe };
+    const [fault] = run.faults();
+    if (fault) {
+      // The caller may never pass one object twice.
+      node.isGuess = fault.rule === 'duplicate-shadow';
+      if (isSought(probe, fault)) this.record(node, fault);
+    } else if (mayStillFind(probe, core, session.objects) && !isOverPiled(core)) {
+      const key = `${probe} ${fingerprintOf(core, session.objects, this.fieldCeilings).fingerprint}`;
+      if (this.seen.has(key)) return;
+      this.seen.set(key, 0);
+      for (const next of movesInProbe(probe, movesFrom(core, this.subject)))
+        this.enqueue(node, next);
+    }
+  }
+
+  private wasFairCall(from: Node, call: Call, task: Task, faults: Fault[], slept: number): boolean {
     if (lackedArguments(task, faults)) return false;
     this.exercised.add(`${call.patch} ${call.function}`);
     if (slept > 0 && call.inBackground) this.enqueue(from, call.inBackground);
@@ -292,6 +325,7 @@ export class Search {
       fault,
       script,
       isGuess,
+      isAside: isGuess && node.probe !== undefined,
       order: path.map(({ move }) => move.label).filter(Boolean),
     });
   }

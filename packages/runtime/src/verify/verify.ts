@@ -63,7 +63,7 @@ function sharedCeilings(bundles: readonly Bundle[]): Map<string, number> | undef
  * takes a saved 0 for "nothing saved" looks as if it meant its change to last. So try another value.
  */
 function exploreOtherOriginals(search: Search): void {
-  if (search.findings.size > 0) return;
+  if (search.isCutShort) return;
   const { restored, bits } = search.history;
   const unrestored = search.unrestored();
   const probes = new Map<string, number>();
@@ -72,6 +72,8 @@ function exploreOtherOriginals(search: Search): void {
     ...unrestored,
   ]) {
     if (typeof value !== 'number' || !/^\w+$/.test(reference)) continue;
+    // A stand-in may be a pointer, and does not exist before a patch links to it.
+    if (search.standIns.has(`${VMLINUX}:${reference}`)) continue;
     const used = (bits.get(reference) ?? 0) | value;
     probes.set(reference, ~used & (used + 1));
   }
@@ -112,6 +114,7 @@ function boundsOf(
     `resources alive from up to ${PILE.other} runs of one line (${PILE.memory} for memory and other handles), for one line at a time`,
     `up to ${MAX_BUMPS} calls or deferred runs that change a kernel global`,
     `an up-and-down count to ${DRIFT} steps past the numbers that its code mentions, and ${MAX_SIGNALS} signals that nobody has waited for`,
+    `one call with nested arguments, or two with one object that has a shadow variable, within ${AFTERMATH} commands`,
     `a life ends at its first fault, or ${AFTERMATH} commands after it is bound for one`,
     `at most ${maxDepth} commands, ${maxStates} states and ${timeLimit} s`,
   ];

@@ -73,7 +73,7 @@ export function gapsOf(
   const uncalled = bundles.flatMap((bundle) => uncalledIn(bundle, search));
   const notExercised = [...new Set(uncalled.map(({ object, oldName }) => `${object}:${oldName}`))];
   // After a fault, the lives that would have got there were cut short by it.
-  if (search.findings.size > 0) return { warnings: [], notExercised, notReached: [] };
+  if (search.isCutShort) return { warnings: [], notExercised, notReached: [] };
   const coverages = bundles
     .map(programOf)
     .map((program) => coverageOf(program, reached.get(program)!, image.registry.records));
