@@ -139,6 +139,15 @@ test.each([
     1,
   ],
   [
+    'the new version copies the data to a new id',
+    [
+      READS,
+      `function postPatch() { const old = klp_shadow_get(null, 5), t = old && klp_shadow_get_or_alloc(null, 6, old); if (t) t.last = 0; klp_shadow_free_all(5); }
+      function postUnpatch() { klp_shadow_free_all(6); }`,
+    ],
+    2,
+  ],
+  [
     "the new version tests the state's version",
     [
       allocated('t.a = 1'),

@@ -54,6 +54,7 @@ describe('a second klp_shadow_alloc', () => {
 
 describe.each([
   ['alone', ''],
+  ['beside a stand-in', 'pr_info("%d", kernel_var("unknown").value);'],
   ['after a read of the argument', 'pr_info("%d", m.count);'],
 ])('%s', (_, before) => {
   test.each([

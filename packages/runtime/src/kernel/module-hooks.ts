@@ -46,11 +46,11 @@ export class ModuleHooks implements Hooks {
   }
 
   /** What a patch's top level makes is its static data. What it makes later counts as allocated. */
-  made(site: number, value: unknown): unknown {
+  made(site: number, value: unknown, mayBeData: boolean): unknown {
     const { module, program, parts } = this;
     if (!module.livepatch || typeof value !== 'object' || value === null) return value;
     if (!module.definition) module.staticData.set(value, site);
-    if (program.sharesData && !Array.isArray(value)) parts.layouts.noteMade(value, module, false);
+    if (mayBeData && program.sharesData) parts.layouts.noteMade(value, module, false);
     return value;
   }
 

@@ -166,7 +166,7 @@ export function* userCall(
   const { fn, module, code } = targetOf(parts, symbol, task);
   const args =
     given.length > 0 ? given : Array.from({ length: arityOf(fn) }, () => freshObject(task));
-  task.guessed = task.missedShadow = false;
+  task.guessed = false;
   task.arguments = args;
   keepArguments(parts, symbol, args);
   symbol.module.references++;

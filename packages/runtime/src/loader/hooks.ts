@@ -28,7 +28,8 @@ export interface Hooks {
   api: object;
   at(site: number): void;
   named(value: unknown, name: string): unknown;
-  made(site: number, value: unknown): unknown;
+  /** `mayBeData` is false for a list, which has no fields, and for a table of functions. */
+  made(site: number, value: unknown, mayBeData: boolean): unknown;
   clamp(value: unknown, lowest: number, highest: number): unknown;
   enter(
     site: number,

@@ -270,7 +270,12 @@ class Rewriter {
   }
 
   private made(node: AnyNode, text: string): string {
-    return ` $klp.made(${this.site(node)}, ${text})`;
+    const mayBeData =
+      node.type === 'ObjectExpression'
+        ? node.properties.length === 0 ||
+          !node.properties.every((each) => 'value' in each && isFunction(each.value))
+        : node.type === 'NewExpression';
+    return ` $klp.made(${this.site(node)}, ${text}, ${mayBeData})`;
   }
 
   private withName(node: CallExpression, text: string): string {

@@ -100,6 +100,7 @@ export class Cpu {
     task.activity = activity;
     task.request = ++this.requests;
     task.fuel = FUEL;
+    task.missedShadow = false;
 
     let result: unknown;
     try {

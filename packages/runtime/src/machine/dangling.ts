@@ -49,7 +49,6 @@ export function pointersIn(
   modules: readonly Module[],
   except?: ReadonlyMap<object, unknown>,
 ): Pointer[] {
-  if (typeof value !== 'object' && typeof value !== 'function') return [];
   const pointers: Pointer[] = [];
   new StateWalk((object) => {
     const pointer = pointerTo(object, modules);
@@ -71,7 +70,11 @@ export function unnamedPlaces({ ledger, kernelObjects }: DanglingParts): Place[]
 
 function placesOutside(parts: DanglingParts, module: Module): Place[] {
   const others = parts.modules.all();
-  const globals = others.flatMap(({ variables }) => [...variables.values()]);
+  const globals: Place[] = [];
+  for (const { variables } of others)
+    for (const variable of variables.values())
+      if (typeof variable.value === 'object' || typeof variable.value === 'function')
+        globals.push(variable);
   // What other modules do among themselves is not the patch's fault.
   if (!module.livepatch) return globals.filter(({ touchedAt }) => touchedAt);
   const statics = others

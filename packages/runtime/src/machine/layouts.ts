@@ -1,6 +1,7 @@
 // Shadow and state data keeps the fields that its maker gave it, whichever patch uses it later.
 
 import type { SourceLocation } from '@klpkit/sdk';
+import type { Program } from '../loader/program.ts';
 import { noteAt, type FaultLog } from './faults.ts';
 import type { Ledger } from './ledger.ts';
 import { Module } from './module.ts';
@@ -42,7 +43,7 @@ function knowsVersion(user: Module, maker: Module, { kind, id }: Carrier): boole
 
 export class Layouts {
   /** The programs of the patches that have been loaded. */
-  readonly programs = new Set<object>();
+  readonly programs = new Set<Program>();
   private origins: WeakMap<object, Origin | 'guarded'> | undefined;
   private readonly scheduler: Scheduler;
   private readonly faults: FaultLog;
@@ -73,9 +74,19 @@ export class Layouts {
     for (const object of new StateWalk().add(data).reached.keys()) {
       const origin = this.origins?.get(object) ?? this.allocationOf(object);
       if (origin === undefined || origin === 'guarded' || !origin.maker.livepatch) continue;
+      if (!this.mayLackField(origin)) continue;
       (this.origins ??= new WeakMap()).set(object, 'guarded');
       this.trap(object, origin, carrier);
     }
+  }
+
+  /** A trap is slow to set, and versions often name the same fields. */
+  private mayLackField({ maker, isBlank }: Origin): boolean {
+    const given = maker.program?.fieldNames();
+    if (!given || !isBlank) return given !== undefined;
+    for (const program of this.programs)
+      for (const field of program.fieldNames().used) if (!given.ofBlank.has(field)) return true;
+    return false;
   }
 
   private allocationOf(object: object): Origin | undefined {
@@ -86,7 +97,7 @@ export class Layouts {
     return { maker, location: resource.location, isAllocated: true, isBlank: true };
   }
 
-  /** Only a missing field reaches the prototype, and the object keeps its identity. */
+  /** Only a missing field reaches the prototype, and the object keeps its identity. A copy may share the prototype. */
   private trap(object: object, origin: Origin, carrier: Carrier): void {
     const check = (inherited: object, field: string | symbol, access: string): void => {
       if (typeof field === 'string' && !(field in inherited))
@@ -94,11 +105,11 @@ export class Layouts {
     };
     const prototype = new Proxy(Object.create(Object.getPrototypeOf(object)) as object, {
       get(inherited, field, receiver) {
-        check(inherited, field, 'reads');
+        if (receiver === object) check(inherited, field, 'reads');
         return Reflect.get(inherited, field, receiver);
       },
       set(inherited, field, value, receiver) {
-        check(inherited, field, 'writes');
+        if (receiver === object) check(inherited, field, 'writes');
         return Reflect.set(inherited, field, value, receiver);
       },
     });
@@ -109,8 +120,8 @@ export class Layouts {
     const { maker, location, isAllocated, isBlank } = origin;
     const user = this.scheduler.current.frames.at(-1)?.module;
     if (!(user instanceof Module) || !user.livepatch || user.program === maker.program) return;
-    const given = maker.program?.fieldNames();
-    if (!given || !user.program?.fieldNames().used.has(field)) return;
+    const given = maker.program!.fieldNames();
+    if (!user.program?.fieldNames().used.has(field)) return;
     if ((isBlank ? given.ofBlank : given.ofLiteral).has(field)) return;
     if (!isAllocated && ((isBlank && given.fillsTables) || knowsVersion(user, maker, carrier)))
       return;

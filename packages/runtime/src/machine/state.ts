@@ -58,8 +58,8 @@ export class StateWalk {
     if (typeof object === 'function') this.openFunction(object as KernelFunction);
     else if (Object.getPrototypeOf(object) !== Object.prototype) this.openInstance(object);
     for (const own of Reflect.ownKeys(object)) {
-      if (!Object.prototype.propertyIsEnumerable.call(object, own)) continue;
-      const { value } = Object.getOwnPropertyDescriptor(object, own)!;
+      const { value, enumerable } = Object.getOwnPropertyDescriptor(object, own)!;
+      if (!enumerable) continue;
       // The loader keeps private fields under symbols that have their names.
       const key = typeof own === 'string' ? own : (own.description ?? '');
       const ceiling = typeof value === 'number' ? this.fieldCeilings?.get(key) : undefined;

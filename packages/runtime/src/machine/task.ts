@@ -72,7 +72,7 @@ export class Task implements TaskHandle {
   request = 0;
   /** Its last call needed more of its arguments than fresh objects have. */
   guessed = false;
-  /** Its last call asked for a shadow variable and got null. */
+  /** The code that it last entered asked for a shadow variable and got null. */
   missedShadow = false;
   /** What its last call was given. */
   arguments: readonly unknown[] = [];

@@ -31,7 +31,7 @@ export function guardedMemory(
     },
     set(target, field, value) {
       touch('write', String(field));
-      return Reflect.set(target, field, value);
+      return Reflect.set(target, field, value, field in target ? target : memory);
     },
   });
   return memory;

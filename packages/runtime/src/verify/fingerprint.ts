@@ -54,7 +54,9 @@ function sortedBy<T>(items: Iterable<T>, key: (item: T) => string): T[] {
 
 /** The pointers into patches that no code can reach to take back. How many there are of each changes nothing. */
 function strandedPointers(core: Core, { reached }: StateWalk): string[] {
-  const places = unnamedPlaces(core).map(({ value }) => value);
+  const places = unnamedPlaces(core)
+    .map(({ value }) => value)
+    .filter((value) => !reached.has(value as object));
   if (places.length === 0) return [];
   const pointers = pointersIn(places, core.modules.patches(), reached);
   return [...new Set(pointers.map(({ module, site }) => `${module.name} ${site}`))].sort();

@@ -290,6 +290,8 @@ export class Search {
   }
 
   private report(node: Node, fault: Fault, { core }: Run): void {
+    if ([...core.scheduler.tasks].some((task) => beginsWithMisuse(task, [fault])))
+      return this.record(node, fault);
     const guessed = core.modules
       .all()
       .flatMap(({ variables }) => [...variables.values()])
