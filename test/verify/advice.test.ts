@@ -5,7 +5,7 @@ import { patchOf, runScript } from '../runtime/sources.ts';
 const successor = () => patchOf('', { name: 'next', extra: 'replace: true,' });
 const MEMORY = 'let p = null; function release() { kfree(p); p = null; }';
 
-// The leaking code, the callback that is enough without a replace, and what exit does.
+// The leaking code with its `release`, and the callback that is enough without a replace.
 test.each([
   [
     'an RCU callback',
@@ -32,7 +32,9 @@ test.each([
   const next = await successor();
   const inCallback = `${code} const ${callback} = release;`;
   const mentionsExit = { rule: 'leak', help: expect.stringMatching(/\bexit\b/) };
-  expect(verify(await patchOf(code)).diagnostics[0]).toMatchObject(mentionsExit);
+  // Post-patch's leak is about reversals, so its advice names exit only once there is a replace.
+  if (callback === 'postUnpatch')
+    expect(verify(await patchOf(code)).diagnostics[0]).toMatchObject(mentionsExit);
   expect(verify([await patchOf(inCallback), next]).diagnostics[0]).toMatchObject(mentionsExit);
 
   const mended = await patchOf(inCallback, { extra: 'exit: release,' });

@@ -15,10 +15,6 @@ function reaches(walk: StateWalk, { handle }: Holding): boolean {
   return walk.reached.has(handle as object);
 }
 
-const AFTER_REPLACE =
-  'An atomic replace skips that callback, so release in exit whatever is still held.';
-
-/** Each piece of advice holds when a later patch replaces this one. */
 function adviceFor(holding: Holding): string {
   const { kind, firstOwner, owner, callback, succession, advice } = holding;
   if (kind === 'RCU callback' && !advice)
@@ -34,10 +30,10 @@ function adviceFor(holding: Holding): string {
     return 'Call klp_shadow_free_all() in post-unpatch, or the next load meets a stale shadow variable. An atomic replace skips that callback, so call it in exit too, unless the next patch takes the variable over.';
   }
   if (callback === 'postPatch') {
-    return `Release it in pre-unpatch: a reversed disable runs post-patch again. ${AFTER_REPLACE}`;
+    return 'Release it in pre-unpatch: a reversed disable runs post-patch again.';
   }
   if (callback === 'prePatch') {
-    return `Release it in post-unpatch of the same object, and before pre-patch returns an error. ${AFTER_REPLACE}`;
+    return 'Release it in post-unpatch of the same object, and before pre-patch returns an error. An atomic replace skips that callback, so release in exit whatever is still held.';
   }
   return 'Release it before the module can be unloaded. Its exit runs after a disable and after an atomic replace alike.';
 }
