@@ -143,3 +143,11 @@ test('a rule can print the patch that it gets, under an id that a newer built-in
     'kind,location,subject,detail,order,callback,notes,message [api-misuse]',
   );
 });
+
+test.each(['never-leaves', 'unpatchable-change'])('a plugin may have a rule named %s', (name) => {
+  const folder = withPlugin(
+    rule(name, "(patch) { return [{ location: patch.location, message: 'ours' }]; }"),
+    patchSource({}),
+  );
+  expect(folder.klpkit('lint').stdout).toContain(`ours [${name}]`);
+});

@@ -208,7 +208,9 @@ describe('a diff on top of a diff', () => {
 test('code that runs only as a module starts is no replacement', async () => {
   const start = (mark: string) =>
     hunk(50, '+\tcache = kmalloc(8, GFP_KERNEL);', `static int ${mark} start(void)`);
-  expect(await inKernel(hunk(9, '+static void *cache;'), start('__init'))).toBe('');
+  expect(await inKernel(hunk(9, '+static void *cache;'), start('__init'))).toBe(
+    'unpatchable-change?',
+  );
   expect(await inKernel(hunk(9, '+static void *cache;'), start(''))).toBe('resource-leak');
 });
 

@@ -7,9 +7,11 @@ const folder = new URL('../../docs/rules/', import.meta.url);
 
 function examples(page: string, heading: string) {
   const section = page.split(/^## /m).find((part) => part.startsWith(heading)) ?? '';
-  const found = [...section.matchAll(/^```(ts|c)\n(.*?)^```/gms)].map(([, language, code]) => ({
-    [`patch.${language}`]: code,
-  }));
+  const found = [...section.matchAll(/^```(ts|c|diff)\n(.*?)^```/gms)].map(
+    ([, language, code]) => ({
+      [`patch.${language}`]: code,
+    }),
+  );
   expect(found).not.toEqual([]);
   return found;
 }

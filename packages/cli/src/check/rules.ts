@@ -19,7 +19,14 @@ function hosted(plugin: string, rule: PluginRule): PluginRule {
 }
 
 /** The built-in ids that a plugin could always use for rules of its own. */
-const SHARED_IDS = new Set(['api-misuse', 'invalid-patch', 'suspected-fault', 'unknown-import']);
+const SHARED_IDS = new Set([
+  'api-misuse',
+  'invalid-patch',
+  'never-leaves',
+  'suspected-fault',
+  'unknown-import',
+  'unpatchable-change',
+]);
 
 /** Every rule of a project, by name. Refuses a level for a rule that does not exist. */
 export function rulesOf({ plugins, config, origin }: Project): Map<string, PluginRule> {

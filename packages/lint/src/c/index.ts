@@ -41,7 +41,8 @@ function withUsers(linker: Linker, paths: string[]): string[] {
 function* lowerDiff(file: string, host: SourceHost, parse: Parse): Generator<Unit> {
   const { changes, problems } = readDiff(host.readText(file), file);
   if (problems.length > 0) yield { problems, comments: [], files: [file] };
-  const { changedFunctions } = reviewChanges(file, changes);
+  const { changedFunctions, changesSource, ...review } = reviewChanges(file, changes);
+  yield { ...review, files: [file] };
   const tree = new DiffTree(file, patchedFiles(changes));
   const finder = new PatchFinder(tree, parse, () => file);
   // Most of a large diff changes functions that no callback has to do with.
@@ -58,7 +59,8 @@ function* lowerDiff(file: string, host: SourceHost, parse: Parse): Generator<Uni
   yield* modules;
 
   const paths = finder.remaining(relevant);
-  if (tree.paths.length === 0 || (modules.length > 0 && paths.length === 0)) return;
+  if ((tree.paths.length === 0 && !changesSource) || (modules.length > 0 && paths.length === 0))
+    return;
   const start = { file, line: 1, column: 1 };
   yield* finder.units(file, (linker) => ({
     setup: [declareBuiltPatch(linker, finder.remaining(withUsers(linker, paths)), start)],

@@ -4,7 +4,7 @@ import type { Shown } from '../findings/finding.ts';
 import { oneForEachCause } from '../findings/merge.ts';
 import { rulesFor } from '../findings/rule-ids.ts';
 import { type WordedFinding, word } from '../findings/wording.ts';
-import type { Program } from '../ir.ts';
+import type { FunctionNode, Program } from '../ir.ts';
 import { type Exploration, type Setting, explore } from './explore.ts';
 import type { Ranked } from './judge.ts';
 import { type Schedule, activeModules } from './lifecycle.ts';
@@ -89,9 +89,14 @@ function finish(
   return findings;
 }
 
+/** For built-in rules that look at how a function is written, which plugins are not shown. */
+export const sourceOf = new WeakMap<LintCode, FunctionNode>();
+
 function codeOf(hook: Hook | undefined): LintCode | undefined {
   const closure = hook?.code.map(({ atom }) => atom).find(isClosure);
-  return hook && { location: closure?.node.at ?? hook.at, calls: [...hook.calls.values()] };
+  const code = hook && { location: closure?.node.at ?? hook.at, calls: [...hook.calls.values()] };
+  if (code && closure) sourceOf.set(code, closure.node);
+  return code;
 }
 
 function describe(

@@ -6,6 +6,11 @@ import type { LintRule } from '@klpkit/sdk';
  */
 export const driverRules: readonly LintRule[] = [
   {
+    name: 'unpatchable-change',
+    description: 'A diff changes only what a livepatch can, or a callback makes up for it.',
+    severity: 'warning' as const,
+  },
+  {
     name: 'syntax',
     description: 'Each file of a patch can be parsed.',
     severity: 'error' as const,

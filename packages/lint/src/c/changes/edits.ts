@@ -1,7 +1,8 @@
 // Compares the two sides of a C file token by token, so that comments and layout count for nothing.
 import type { SourceLocation } from '@klpkit/sdk';
-import type { Source } from '../source/lexer.ts';
+
 import { numberValue, type Token } from '../source/tokens.ts';
+import type { ChangedMacros } from './macros.ts';
 import { type Outline, outlineOf, type Part, startsUnseen } from './parts.ts';
 import type { Sides } from './sides.ts';
 
@@ -63,34 +64,36 @@ export function placeOfChange(before: Token[], after: Token[]): SourceLocation {
   return (changed ?? after[same] ?? before[same]!).at;
 }
 
-/** The branches of an `#if` may each define a name, so those that both sides have are set aside. */
-function editOf(olds: Part[], news: Part[]): Edit | undefined {
-  const onlyIn = (these: Part[], those: Part[]): Part | undefined => {
-    const meanings = new Set(those.map(meaningOf));
-    return these.find((part) => !meanings.has(meaningOf(part)));
-  };
-  const old = onlyIn(olds, news);
-  const edited = onlyIn(news, olds);
-  // A hunk without context shows lines on one side only.
-  const unseen = (part?: Part): Part | undefined =>
-    part && startsUnseen(part) ? { ...part, body: part.body.slice(0, 1) } : undefined;
-  const before = old ?? unseen(edited);
-  const after = edited ?? unseen(old);
-  return before && after && { before, after, at: placeOfChange(before.body, after.body) };
+function onlyIn(these: Part[], those: Part[]): Part[] {
+  const meanings = new Set(those.map(meaningOf));
+  return these.filter((part) => !meanings.has(meaningOf(part)));
 }
 
-const partsOf = (source?: Source): Part[] => (source ? outlineOf(source).parts : []);
+/** A hunk without context shows lines on one side only. */
+const emptied = (part?: Part): Part | undefined =>
+  part && startsUnseen(part) ? { ...part, body: part.body.slice(0, 1) } : undefined;
 
-export function editedFile({ path, before, after }: Sides): EditedFile {
-  const outline = outlineOf(after);
-  const olds = byKey(partsOf(before));
+/** The branches of an `#if` may each define a name, so those that both sides have are set aside. */
+function editsOf(olds: Part[], news: Part[]): Edit[] {
+  const lost = onlyIn(olds, news);
+  const gained = onlyIn(news, olds);
+  return (lost.length > gained.length ? lost : gained).flatMap((_, index) => {
+    const before = lost[index] ?? emptied(gained[index]);
+    const after = gained[index] ?? emptied(lost[index]);
+    return before && after ? { before, after, at: placeOfChange(before.body, after.body) } : [];
+  });
+}
+
+export function editedFile({ path, before, after }: Sides, macros: ChangedMacros): EditedFile {
+  const outline = outlineOf(after, macros.after);
+  const olds = byKey(before ? outlineOf(before, macros.before).parts : []);
   const news = byKey(outline.parts);
   const isLivepatch =
     !KERNELS_OWN.test(path) &&
     (outline.parts.some(({ head, kind }) => kind === 'variable' && LIVEPATCH.test(`${head}=`)) ||
       outline.items.some(({ tokens }) => tokens.some(({ text }) => LIVEPATCH.test(text))));
-  const edits = [...new Set([...news.keys(), ...olds.keys()])].flatMap(
-    (key) => editOf(olds.get(key) ?? [], news.get(key) ?? []) ?? [],
+  const edits = [...new Set([...news.keys(), ...olds.keys()])].flatMap((key) =>
+    editsOf(olds.get(key) ?? [], news.get(key) ?? []),
   );
   const additions = outline.parts.filter((part) => !olds.has(keyOf(part)) && !startsUnseen(part));
   return { ...outline, path, isLivepatch, edits, additions: new Set(additions) };

@@ -11,6 +11,8 @@ export interface Part {
   kind: 'function' | 'struct' | 'variable';
   /** '' if the diff does not show it. */
   name: string;
+  /** A hunk's header may have cut the name short. */
+  isCut?: boolean;
   /** For a `static` variable in a function, that function. */
   owner?: string;
   /** What stands before the body, or as much of that as a hunk's header has. */
@@ -25,11 +27,18 @@ export interface Outline {
 }
 
 const AGGREGATE = /^(?:(?:typedef|static|const) )*(?:struct|union)\b ?(?:__\w+ )*(\w*) ?(?:\{|$)/;
+/** `diff -p` cuts a header at 40 characters, and git at 80. */
+const CUT_IN_NAME = /^(?=(?:.{40}|.{80})$)[^(=[]*[ *](\w+)$/;
 const NAMES_FUNCTION_ABOVE = /^(EXPORT_SYMBOL\w*|\w+_initcall\w*|module_init)$/;
 /** A line such as `static int __init`, with the function's name on the next. */
 const ONLY_TYPE = /^[\w *]+$/;
 
 export const startsUnseen = ({ body }: Part): boolean => body[0]?.kind === 'gap';
+
+export const isNamed = ({ name, isCut }: Part, whole: string): boolean =>
+  isCut ? whole.startsWith(name) : whole === name;
+
+export const labelOf = ({ name, isCut }: Part): string => (isCut ? `${name}…` : name);
 
 /** A function that a macro such as `BPF_CALL_2` defines goes by the macro's first argument. */
 function functionName(item: Item, head: string): string {
@@ -50,8 +59,9 @@ function endsPrototype(tokens: Token[]): boolean {
 }
 
 /** What a hunk starts in. Its header may be cut short, so the lines themselves have a say. */
-function fragmentPart(item: Item, gap: Token, next?: Item): Part | undefined {
+function fragmentPart(item: Item, gap: Token, rest: Item[]): Part | undefined {
   const { tokens } = item;
+  const [next] = rest;
   const head = gap.text.replace(/\/[*/].*/, '').trim();
   const tail = next?.tokens[0]!.at.line === tokens.at(-1)!.at.line ? next.tokens : [];
   const body = [gap, ...tokens, ...tail];
@@ -61,17 +71,31 @@ function fragmentPart(item: Item, gap: Token, next?: Item): Part | undefined {
   );
   const tag = AGGREGATE.exec(head)?.[1];
   const isList = !hasStatements && tokens.some(({ text }) => text === ',');
-  if (tag !== undefined && !isList)
+  const cut = CUT_IN_NAME.exec(head)?.[1];
+  const isCut = cut !== undefined;
+  if (tag !== undefined && (!isList || (tag && head.endsWith('{'))))
     return { kind: 'struct', name: tag || (withoutAnnotations(tail)[0]?.text ?? ''), head, body };
   if (/^[^(]*=|^static [A-Z_]+\(|PER_CPU.*=/.test(head) || (isList && /^[\w *[\]{]+$/.test(head))) {
     const isTable = /[=[(]/.test(head) || /\b(struct|const)\b/.test(head);
+    const isUnnamed = tag !== undefined || /\bstruct \w+$/.test(head);
     if (isTable)
-      return { kind: 'variable', name: tag === undefined ? variableName(head) : '', head, body };
+      return {
+        kind: 'variable',
+        name: isUnnamed ? '' : variableName(head),
+        isCut: isCut && !isUnnamed,
+        head,
+        body,
+      };
   }
   if (/^(TRACE|DECLARE|DEFINE)_\w*EVENT/.test(head)) return undefined;
   const isClosed = tokens.at(-1)!.text === '}' && tokens.at(-1)!.atMargin;
-  const below = isClosed && next && NAMES_FUNCTION_ABOVE.test(next.tokens[0]!.text);
-  const name = functionName(item, head) || (below && callAt(next.tokens, 0)?.args[0]?.[0]?.text);
+  // Only context lines give both sides the same name.
+  const below = rest.find((other) => !other.tokens[0]!.added)?.tokens ?? [];
+  const isNamedBelow = isClosed && NAMES_FUNCTION_ABOVE.test(below[0]?.text ?? '');
+  if (cut) return { kind: 'function', name: cut, isCut, head, body };
+  const name =
+    functionName({ ...item, heading: head }, head) ||
+    (isNamedBelow && callAt(below, 0)?.args[0]?.[0]?.text);
   return { kind: 'function', name: name || '', head, body };
 }
 
@@ -108,7 +132,8 @@ function excerptsIn({ runs }: Source): Token[][] {
   return excerpts;
 }
 
-export function outlineOf(source: Source): Outline {
+/** `macros` are expanded in the bodies. */
+export function outlineOf(source: Source, macros: ReadonlyMap<string, Token[]>): Outline {
   const items: Item[] = [];
   const parts: Part[] = [];
   for (const tokens of excerptsIn(source)) {
@@ -120,13 +145,17 @@ export function outlineOf(source: Source): Outline {
         parts.push(...wholeParts(item, isFirst ? tokens[0]!.text : ''));
         continue;
       }
-      const part = fragmentPart(item, tokens[0]!, shown[1]);
+      const part = fragmentPart(item, tokens[0]!, shown.slice(1));
       const open = parts.at(-1);
-      if (part?.name && part.kind === open?.kind && part.name === open.name)
+      if (part?.name && part.kind === open?.kind && isNamed(part, open.name))
         open.body = open.body.concat(part.body);
       else if (part) parts.push(part);
     }
   }
+  for (const part of macros.size > 0 ? parts : [])
+    part.body = part.body.flatMap(
+      (token) => (token.kind === 'name' && macros.get(token.text)) || token,
+    );
   const statics = parts.flatMap(({ kind, name: owner, body }) =>
     (kind === 'function' ? staticsIn(body) : []).map((variable): Part => ({
       kind: 'variable',

@@ -80,7 +80,7 @@ function openCommentLength(text: string): number {
   const close = text.indexOf('*/');
   const open = text.indexOf('/*');
   if (close >= 0 && (open < 0 || close < open)) return close + 2;
-  return /^(?:[ \t]* \*(?: .*)?(?:\n|$))+/.exec(text)?.[0].length ?? 0;
+  return /^(?:[ \t]* \*(?:[ \t].*)?(?:\n|$))+/.exec(text)?.[0].length ?? 0;
 }
 
 /** `margin` is the width of what stands before each line in `file`: 1 in a diff. */
