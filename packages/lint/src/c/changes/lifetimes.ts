@@ -8,9 +8,35 @@ export interface Scope {
   file: EditedFile;
   part: Part;
   locals: Set<string>;
-  stores: Store[];
+  /** The function's stores, by the text of their target. */
+  stores: Map<string, Store[]>;
   /** Whether a name is that of something which the diff adds. */
   isAdded: (name: string) => boolean;
+}
+
+export function storesByTarget(stores: Store[]): Scope['stores'] {
+  const groups = new Map<string, Store[]>();
+  for (const store of stores) {
+    const place = textOf(store.target);
+    if (!groups.has(place)) groups.set(place, []);
+    groups.get(place)!.push(store);
+  }
+  return groups;
+}
+
+const callsByFile = new WeakMap<EditedFile, Map<string, Token[][][]>>();
+
+/** The arguments of each call of a function that the file shows. */
+function callsOf(name: string, file: EditedFile): Token[][][] {
+  if (!callsByFile.has(file)) {
+    const calls = new Map<string, Token[][][]>();
+    for (const { name: callee, args } of file.parts.flatMap(({ body }) => callsIn(body))) {
+      if (!calls.has(callee.text)) calls.set(callee.text, []);
+      calls.get(callee.text)!.push(args);
+    }
+    callsByFile.set(file, calls);
+  }
+  return callsByFile.get(file)!.get(name) ?? [];
 }
 
 /** By the kernel's conventions, the caller prints these at once and then drops them. */
@@ -50,9 +76,7 @@ const isOwnAddress = (value: Token[], isOwn: (name: string) => boolean): boolean
 /** Whether a pointer leads to the stack, to the patch's own data, or to memory that the function frees. */
 function isShortLived(root: string, { index }: Store, scope: Scope): boolean {
   const { file, part, locals, stores, isAdded } = scope;
-  const origin = stores.findLast(
-    (store) => store.index < index && textOf(store.target) === root,
-  )?.value;
+  const origin = stores.get(root)?.findLast((store) => store.index < index)?.value;
   if (origin) {
     const source = namesIn(origin).join(' ');
     const isFreed = callsIn(part.body.slice(index)).some(
@@ -70,11 +94,7 @@ function isShortLived(root: string, { index }: Store, scope: Scope): boolean {
   }
   const position = parametersOf(part).indexOf(root);
   if (position < 0 || !file.additions.has(part)) return false;
-  const given = file.parts.flatMap(({ body }) =>
-    callsIn(body).flatMap(({ name, args }) =>
-      name.text === part.name ? [args[position] ?? []] : [],
-    ),
-  );
+  const given = callsOf(part.name, file).map((args) => args[position] ?? []);
   return given.length > 0 && given.every((arg) => isOwnAddress(arg, () => true));
 }
 
@@ -91,12 +111,13 @@ export function isLasting(store: Store, scope: Scope): boolean {
 /** Whether the function goes on to overwrite the target: with what it saved, or in the same block. */
 export function isPutBack({ target, index }: Store, { part: { body }, stores }: Scope): boolean {
   const place = textOf(target);
-  const saved = stores
-    .filter((store) => store.index <= index && textOf(store.value).includes(place))
-    .map((store) => textOf(store.target));
+  const isSaved = (value: Token[]): boolean =>
+    (stores.get(textOf(value)) ?? []).some(
+      (store) => store.index <= index && textOf(store.value).includes(place),
+    );
   const { column } = target[0]!.at;
-  return stores.some((later) => {
-    if (later.index <= index || textOf(later.target) !== place) return false;
+  return stores.get(place)!.some((later) => {
+    if (later.index <= index) return false;
     const staysInBlock =
       later.target[0]!.at.column <= column &&
       /^[;{}]$/.test(body[body.indexOf(later.target[0]!) - 1]!.text) &&
@@ -104,6 +125,6 @@ export function isPutBack({ target, index }: Store, { part: { body }, stores }: 
         .slice(index, later.index)
         .some(({ kind, text }) => kind === 'gap' || /^(else|case|default|return)$/.test(text));
     const isKernels = later.value.every(({ kind }) => kind !== 'string');
-    return saved.includes(textOf(later.value)) || (staysInBlock && isKernels);
+    return isSaved(later.value) || (staysInBlock && isKernels);
   });
 }

@@ -147,9 +147,9 @@ export function outlineOf(source: Source, macros: ReadonlyMap<string, Token[]>):
       }
       const part = fragmentPart(item, tokens[0]!, shown.slice(1));
       const open = parts.at(-1);
-      if (part?.name && part.kind === open?.kind && isNamed(part, open.name))
-        open.body = open.body.concat(part.body);
-      else if (part) parts.push(part);
+      if (part?.name && part.kind === open?.kind && isNamed(part, open.name)) {
+        for (const token of part.body) open.body.push(token);
+      } else if (part) parts.push(part);
     }
   }
   for (const part of macros.size > 0 ? parts : [])

@@ -5,7 +5,7 @@ import { canBeReplaced } from '../patch/replacements.ts';
 import { closing, skip, spell, type Token } from '../source/tokens.ts';
 import type { Callbacks } from './callbacks.ts';
 import type { EditedFile } from './edits.ts';
-import { isLasting, isPutBack } from './lifetimes.ts';
+import { isLasting, isPutBack, storesByTarget } from './lifetimes.ts';
 import type { Part } from './parts.ts';
 import { callsIn, lastName, localsIn, namesIn, storesIn } from './statements.ts';
 
@@ -97,6 +97,8 @@ export function danglingPointers(files: EditedFile[], callbacks: Callbacks): Sou
         own.get(`${part.name} ${name}`) ??
         (locals.has(name) ? undefined : (own.get(`undefined ${name}`) ?? exported.get(name)));
       const stores = storesIn(part.body);
+      const isAdded = (name: string): boolean => lookup(name) !== undefined;
+      const scope = { file, part, locals, stores: storesByTarget(stores), isAdded };
       for (const store of stores) {
         const { target, value, form, index } = store;
         const what = form
@@ -107,7 +109,7 @@ export function danglingPointers(files: EditedFile[], callbacks: Callbacks): Sou
         const key = `${file.path} ${part.name} ${spell(target)}`;
         if (!what || problems.has(key) || reset.has(lastName(target))) continue;
         if (queues && /WORK|timer_setup/.test(part.body[index]!.text)) continue;
-        const scope = { file, part, locals, stores, isAdded: (name: string) => !!lookup(name) };
+
         if (!isLasting(store, scope) || isPutBack(store, scope)) continue;
         problems.set(key, {
           kind: 'suspected-fault',

@@ -61,9 +61,10 @@ export function runsOnce(
   registered: Map<string, RunsOnce>,
 ): RunsOnce | undefined {
   if (MARKED_INIT.test(after.head)) return 'init';
-  const kind =
-    [...registered].find(([name]) => isNamed(after, name))?.[1] ??
-    (isProbe(after, path) ? 'probe' : undefined);
+  const name = after.isCut
+    ? [...registered.keys()].find((whole) => isNamed(after, whole))
+    : after.name;
+  const kind = registered.get(name ?? '') ?? (isProbe(after, path) ? 'probe' : undefined);
   return kind === 'probe' && successPath(before.body) === successPath(after.body)
     ? undefined
     : kind;
