@@ -7,11 +7,7 @@ import { verify } from '../../packages/runtime/src/index.ts';
 import { workspace } from '../helpers/cli.ts';
 import { patchSources } from './generate.ts';
 
-// Set these for a longer hunt.
-const seed = Number(process.env.AGREEMENT_SEED ?? 5);
-const numRuns = Number(process.env.AGREEMENT_RUNS ?? 60);
-
-const errorsOf = ({ diagnostics }) => diagnostics.filter(({ severity }) => severity === 'error');
+import { errorsOf, numRuns, seed } from './harness.ts';
 
 /** One error says so when the same mistake leaks in one order and releases too much in another. */
 const kindsOf = ({ rule, message }) =>

@@ -1,18 +1,25 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { compile } from '../../packages/cli/src/build/compile.ts';
-import { builtinRules, lintFiles } from '../../packages/lint/src/index.ts';
+import { builtinRules, lintFiles, lintUpgrade } from '../../packages/lint/src/index.ts';
 import { verify } from '../../packages/runtime/src/index.ts';
 import { fixture, klpkit } from '../helpers/cli.ts';
 
 const checkers = {
-  lint: (path) => lintFiles([path], { rules: builtinRules }),
-  verify: async (path) => verify(await compile(path)),
+  lint: (paths) => lintFiles(paths, { rules: builtinRules }),
+  'lint --upgrade': (paths) =>
+    lintUpgrade(
+      paths.map((path) => ({ path, files: [path] })),
+      { rules: builtinRules },
+    ),
+  verify: async (paths) => verify(await Promise.all(paths.map((path) => compile(path)))),
+  'verify --upgrade': (paths) => checkers.verify(paths),
 };
 
 /** A case with a folder of its own needs the command, which finds its patch and its config. */
 async function check(command, set, file) {
-  if (/^[^/]+\.\w+$/.test(file)) return checkers[command](fixture('cases', set, file));
+  if (/^[^/]+\.\w+$/.test(file))
+    return checkers[command](file.split(' ').map((name) => fixture('cases', set, name)));
   return JSON.parse(
     klpkit([command, file, '--format', 'json'], { cwd: fixture('cases', set) }).stdout,
   );
@@ -29,7 +36,7 @@ function rowsOf(set) {
   });
 }
 
-describe.each(['kernel-api', 'real-habits', 'typescript'])('%s', (set) => {
+describe.each(['kernel-api', 'real-habits', 'reports', 'typescript'])('%s', (set) => {
   const rows = rowsOf(set);
   const labelled = (...verdicts) => rows.filter(({ verdict }) => verdicts.includes(verdict));
   const counts =

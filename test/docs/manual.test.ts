@@ -15,7 +15,7 @@ const filesOf = (page, folder = '') =>
       .map(({ title, body }) => [folder + title, body]),
   );
 
-test.each(['first-patch', 'callback-orders', 'scripts', 'shell-and-timeline'])(
+test.each(['first-patch', 'callback-orders', 'cumulative', 'scripts', 'shell-and-timeline'])(
   'the examples of %s.md',
   (page) => {
     runExamples(`docs/${page}.md`);
@@ -32,6 +32,7 @@ test('the TypeScript in the manual type-checks, and its tests pass', () => {
     ...filesOf('docs/sdk.md'),
     ...filesOf('docs/first-patch.md', 'first/'),
     ...filesOf('docs/callback-orders.md', 'orders/'),
+    ...filesOf('docs/cumulative.md', 'cumulative/'),
     ...filesOf('docs/verify.md', 'verify/'),
     'tsconfig.json': JSON.stringify({
       ...JSON.parse(STRICT_TSCONFIG),

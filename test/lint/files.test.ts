@@ -60,7 +60,7 @@ describe('names are resolved through their declarations', () => {
 
   test('a JSON file is data', async () => {
     const patch = patchOf(
-      "import ids from './ids.json'; function show(m) { klp_shadow_alloc(m, 7, {}); } function exit() { klp_shadow_free_all(ids.own); }",
+      "import ids from './ids.json'; function show(m) { klp_shadow_get_or_alloc(m, 7, {}); } function exit() { klp_shadow_free_all(ids.own); }",
     );
     expect(await reported({ 'ids.json': '{ "own": 7 }', 'patch.ts': patch })).toEqual([]);
   });

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import * as sdk from 'klpkit/sdk';
 import { expect, test } from 'vitest';
-import { builtinRules, lintFiles } from '../../packages/lint/src/index.ts';
+import { builtinRules, lintFiles, lintUpgrade } from '../../packages/lint/src/index.ts';
 
 const IMPORTS = `import { ${Object.keys(sdk).join(', ')} } from 'klpkit/sdk';`;
 const COMMON = `let a = null, b = null; const nb = { notifier_call: () => 0 }; const mx = DEFINE_MUTEX('mx'), sl = DEFINE_SPINLOCK('sl'); const g = kernel_var('console_loglevel'), p = module_param('p', 0);`;
@@ -33,7 +33,11 @@ export default definePatch({ name: 'p', ${['init', 'exit']
 }
 
 /** Writes the files to a fresh folder and lints them all. */
-export async function lintTree(files: Record<string, string | Uint8Array>, options = {}) {
+export async function lintTree(
+  files: Record<string, string | Uint8Array>,
+  options = {},
+  areVersions = false,
+) {
   const folder = mkdtempSync(join(tmpdir(), 'klpkit-lint-'));
   try {
     const paths = Object.entries(files).map(([name, text]) => {
@@ -42,7 +46,13 @@ export async function lintTree(files: Record<string, string | Uint8Array>, optio
       writeFileSync(path, text);
       return path;
     });
-    return await lintFiles(paths, { rules: builtinRules, ...options });
+    const all = { rules: builtinRules, ...options };
+    return await (areVersions
+      ? lintUpgrade(
+          paths.map((path) => ({ path, files: [path] })),
+          all,
+        )
+      : lintFiles(paths, all));
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -31,7 +31,7 @@ describe('sleeping', () => cases([
   ['in stop_machine', inPostPatch('stop_machine(() => { mutex_lock(mx); mutex_unlock(mx); });'), 'sleep-in-atomic', /stop_machine/],
   ['after the unlock', inPostPatch('mutex_lock(mx); spin_lock(sl); spin_unlock(sl); msleep(1); mutex_unlock(mx);')],
   ['only on paths with no lock', inPostPatch('if (p.value) spin_lock(sl); if (!p.value) msleep(1); else spin_unlock(sl);')],
-  ['a shadow variable under a spinlock', 'function show(m) { spin_lock(sl); klp_shadow_alloc(m, 1, {}); klp_shadow_alloc(m, 2, {}, GFP_ATOMIC); spin_unlock(sl); } function exit() { klp_shadow_free_all(1); klp_shadow_free_all(2); }', 'sleep-in-atomic'],
+  ['a shadow variable under a spinlock', 'function show(m) { spin_lock(sl); klp_shadow_get_or_alloc(m, 1, {}); klp_shadow_get_or_alloc(m, 2, {}, GFP_ATOMIC); spin_unlock(sl); } function exit() { klp_shadow_free_all(1); klp_shadow_free_all(2); }', 'sleep-in-atomic'],
 ]));
 
 // prettier-ignore

@@ -79,7 +79,7 @@ const NESTED =
 // prettier-ignore
 describe('shadow variables', () => cases([
   ['the wrong id', `${SHADOW} function postUnpatch() { klp_shadow_free_all(8); }`, 'resource-leak', /Shadow variable 7/],
-  ['ids in an enum', 'enum Id { A = 3, B } function show(m) { klp_shadow_alloc(m, Id.B, {}); } function postUnpatch() { klp_shadow_free_all(4); }'],
+  ['ids in an enum', 'enum Id { A = 3, B } function show(m) { klp_shadow_get_or_alloc(m, Id.B, {}); } function postUnpatch() { klp_shadow_free_all(4); }'],
   ['ids in a list', 'const ids = [1, 2]; function show(m) { for (const id of ids) klp_shadow_get_or_alloc(m, id, {}); } function postUnpatch() { ids.forEach((id) => klp_shadow_free_all(id)); }'],
   ['freed in the same call', 'function show(m) { if (klp_shadow_alloc(m, 7, {})) klp_shadow_free(m, 7); }'],
   ['freed in exit', `${SHADOW} function exit() { klp_shadow_free_all(7); }`],
@@ -87,7 +87,7 @@ describe('shadow variables', () => cases([
   ['freed for one object only', `${SHADOW} function postUnpatch() { klp_shadow_free(null, 7); }`, 'resource-leak'],
   ['with a destructor', `${NESTED} function postUnpatch() { klp_shadow_free_all(7, (_, s) => kfree(s.buf)); }`],
   ['with no destructor', `${NESTED} function postUnpatch() { klp_shadow_free_all(7); }`, 'resource-leak', /allocation/],
-  ['a constructor that sleeps', 'function show(m) { klp_shadow_alloc(m, 7, {}, () => { msleep(1); return 0; }); } function postUnpatch() { klp_shadow_free_all(7); }', 'sleep-in-atomic'],
+  ['a constructor that sleeps', 'function show(m) { klp_shadow_get_or_alloc(m, 7, {}, () => { msleep(1); return 0; }); } function postUnpatch() { klp_shadow_free_all(7); }', 'sleep-in-atomic'],
   ['a flag that stops new ones', 'let on = false; function postPatch() { on = true; } function preUnpatch() { on = false; klp_shadow_free_all(7); } function show(m) { if (on) klp_shadow_get_or_alloc(m, 7, {}); }'],
 ]));
 

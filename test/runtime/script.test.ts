@@ -93,3 +93,16 @@ test('the life of a patch skips calls that need real arguments, and ends at a re
   );
   expect(await life('function prePatch() { return -EBUSY; }')).toEqual(whole.slice(0, 2));
 });
+
+test('a cumulative patch whose disable is reversed leaves a newer patch in force', async () => {
+  const bundles = [
+    await patchOf('', { name: 'older', extra: 'replace: true,' }),
+    await patchOf('', { name: 'newer' }),
+  ];
+  const enabled = (name) => `/sys/kernel/livepatch/${name}/enabled`;
+  const { output, refusals } = runScript(
+    `insmod older.ts\ninsmod newer.ts\nstall t1\necho 0 > ${enabled('older')}\necho 1 > ${enabled('older')}\ncat ${enabled('newer')}`,
+    bundles,
+  );
+  expect({ output, refusals }).toEqual({ output: ['1'], refusals: [] });
+});

@@ -4,6 +4,8 @@ import { SLEEPS, registered } from './records/build.ts';
 
 /** Words in the name of a function that has no record. They give doubts and guesses, never errors. */
 export const conventions = {
+  /** A macro such as `__ATTR`. In an initialiser it only notes the functions that it is given. */
+  initialises: /^_*[A-Z][A-Z\d_]*$/,
   locks: /(^|_)(try)?lock(_|$)/,
   unlocks: /(^|_)unlock(_|$)/,
   tearsDown:

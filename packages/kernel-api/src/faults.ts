@@ -57,6 +57,7 @@ export const faultKinds = {
     "Freed memory, a destroyed workqueue, a thread that has ended or an unloaded patch's state is used.",
     'Stop everything that can use it before you release it. A thread for `kthread_stop` must run until `kthread_should_stop()`.',
     'use-after-free',
+    'dangling-pointer',
     'shared-variable',
     'cross-object-release',
   ),
@@ -65,8 +66,9 @@ export const faultKinds = {
     "Take back every pointer to the module's functions and static data, and wait for its threads, before it can be unloaded. After an atomic replace only its `exit` runs.",
     'pending-work',
     'resource-leak',
+    'dangling-pointer',
     'global-not-restored',
-    'global-changed-for-good',
+    'suspected-fault',
   ),
   'duplicate-shadow': error(
     '`klp_shadow_alloc` finds that the shadow variable exists.',
@@ -81,6 +83,7 @@ export const faultKinds = {
   'missing-field': error(
     'A patch uses a field of shadow or state data that another patch made without that field.',
     "Give changed shadow data a new id. For state data, raise the state's version, test the previous one, and copy older data into a new allocation.",
+    'layout-changed',
   ),
   'lock-held': error(
     'A callback or other entry point returns with a lock held, or with interrupts off.',
@@ -116,6 +119,8 @@ export const faultKinds = {
     'The code throws an exception, as when it uses null, or a `BUG_ON` holds.',
     'Test the result of each call that can fail before you use it.',
     'unchecked-failure',
+    'api-misuse',
+    'use-after-free',
   ),
   'warn-on': error(
     'A `WARN_ON` holds, or `klp_get_prev_state` is called outside a transition.',

@@ -25,6 +25,23 @@ export interface IntegerType {
   signed: boolean;
 }
 
+/** A member of a struct. Where a size is not known, `offset` lists the types that come before. */
+export interface Member {
+  name: string;
+  /** For an array, that of its elements. */
+  type: string;
+  offset: number | string;
+  size?: number;
+}
+
+/** How code lays out what it points at. A scalar is one member with no name. */
+export interface Layout {
+  /** The same for equal layouts. */
+  key: string;
+  members: readonly Member[];
+  size?: number;
+}
+
 export interface FunctionNode {
   name: string;
   at: SourceLocation;
@@ -33,8 +50,9 @@ export interface FunctionNode {
   rest?: Variable;
   /** Gets the object that a method is called on. */
   receiver?: Variable;
-  /** For a function that failed to parse or is shown in part, one `unfollowed` expression. */
-  body: Statement[];
+  /** For a function that failed to parse or is shown in part, one `unfollowed` expression. */ body: Statement[];
+  /** A diff shows it but does not add it, so its address is not in the patch's module. */
+  existsInKernel?: boolean;
 }
 
 export type UnaryOperator = '!' | '-' | '+' | '~' | 'typeof';
@@ -67,15 +85,22 @@ export type Target =
   /** A property, which may be an accessor or a method. Setting an element makes its array grow. */
   | { kind: 'member'; object: Expression; key: Expression; at: SourceLocation }
   /** A part of some storage: `object->key` and `object[key]`, or with `inline`, `object.key`. */
-  | { kind: 'field'; object: Expression; key: Expression; inline?: boolean; at: SourceLocation }
-  | { kind: 'dereference'; pointer: Expression; at: SourceLocation };
+  | {
+      kind: 'field';
+      object: Expression;
+      key: Expression;
+      inline?: boolean;
+      layout?: Layout;
+      at: SourceLocation;
+    }
+  | { kind: 'dereference'; pointer: Expression; layout?: Layout; at: SourceLocation };
 
 export type Expression =
   | Target
   /** C's `NULL` is null. Errno names may be left `external`. */
   | { kind: 'constant'; value: Constant }
   /** A value that source does not tell, such as `sizeof` or `CONFIG_X`. Equal names are equal values. */
-  | { kind: 'unknown'; name: string }
+  | { kind: 'unknown'; name: string; sizeOf?: Layout }
   /**
    * Code that is skipped, with a warning that gives `reason`. `reaches` lists all that it names, and
    * doubt falls on what those lead to. Without it, no error rests on anything that follows.
@@ -201,6 +226,8 @@ export interface Program {
   /** The functions given to `module_init` and `module_exit`. */
   init?: Expression;
   exit?: Expression;
+  /** Linux refuses to remove the module, as it has an init and no exit. */
+  isPermanent?: boolean;
   /** The file's default export. If there is one, a patch that another file made counts only if it is this value. */
   exported?: Expression;
   /** The language's own functions, by external name; `Array#map` is a method of arrays. */
@@ -211,6 +238,8 @@ export interface Program {
   callbackArgument?: 'struct';
   /** Replacements are the kernel's own functions with a few lines changed, and keep its books. */
   replacementsAreCopies?: boolean;
+  /** A string is an address in the module, and not a value. */
+  stringsArePointers?: boolean;
   /** Where a tool works out what is replaced: each such function as `object:name`, or `path:name` if its object is not known. */
   changedFunctions?: string[];
 }
@@ -247,6 +276,8 @@ export interface Unit {
   comments: Comment[];
   /** When a patch gives several units, what sets this one apart. It is added to what only this one shows. */
   variant?: DiagnosticNote[];
+  /** The values that this unit takes the kernel's options to have. */
+  options?: ReadonlyMap<string, number>;
   /** Every file that was read for it. */
   files: string[];
 }

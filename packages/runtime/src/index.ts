@@ -23,4 +23,5 @@ export { recordScenario, replayScenario, type Difference } from './trace/replay.
 export { namesOf } from './script/names.ts';
 export { lifeScript } from './script/life.ts';
 export type { UpgradeSummary, VerifyOptions, VerifyReport } from './verify/types.ts';
+export { summariseOutlines } from './verify/upgrade.ts';
 export { verify } from './verify/verify.ts';

@@ -1,11 +1,11 @@
 // The part that `lint` and `build` share.
 
 import { InputError } from '@klpkit/input';
-import type { Diagnostic } from '@klpkit/sdk';
+import type { Diagnostic, Report } from '@klpkit/sdk';
 import { Projects, type Project } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
 import { discover } from '../io/discover.ts';
-import { lintFiles, type LintResult } from '@klpkit/lint';
+import { lintFiles, type LintOptions, type LintResult } from '@klpkit/lint';
 import { hasErrors, reporterFor, type PrintReport } from '../report/index.ts';
 import { groupByProject } from './files.ts';
 import { rulesOf } from './rules.ts';
@@ -58,19 +58,21 @@ export class Check {
   }
 
   async lint(project: Project, files: string[]): Promise<LintResult['patches']> {
-    const { config, plugins } = project;
+    return this.add(await lintFiles(files, this.optionsOf(project))).patches;
+  }
+
+  optionsOf(project: Project): LintOptions {
     const rules = [...rulesOf(project).values()];
     for (const { name, description } of rules) this.rules.set(name, description);
-    const { diagnostics, patches, complete, dependencies } = await lintFiles(files, {
-      rules,
-      levels: config.rules,
-      declarations: plugins,
-    });
-    for (const diagnostic of diagnostics) this.diagnostics.push(diagnostic);
-    for (const file of dependencies) this.read.add(file);
-    for (const patch of patches) this.patches.push(patch);
-    this.complete &&= complete;
-    return patches;
+    return { rules, levels: project.config.rules, declarations: project.plugins };
+  }
+
+  add<Result extends LintResult>(result: Result): Result {
+    for (const diagnostic of result.diagnostics) this.diagnostics.push(diagnostic);
+    for (const file of result.dependencies) this.read.add(file);
+    for (const patch of result.patches) this.patches.push(patch);
+    this.complete &&= result.complete;
+    return result;
   }
 
   get failed(): boolean {
@@ -86,11 +88,11 @@ export class Check {
     return new InputError(`no patch found in ${pathsOf(this.flags).join(', ')}: ${why}`);
   }
 
-  report(summary: string[], complete?: boolean): ExitStatus {
+  report(summary: string[], extent: Pick<Report, 'complete' | 'upgrades'> = {}): ExitStatus {
     const excess = this.excess();
     const report = {
       diagnostics: this.diagnostics,
-      complete,
+      ...extent,
       summary: excess ? [excess, ...summary] : summary,
     };
     this.print(report, { rules: this.rules });

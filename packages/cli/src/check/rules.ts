@@ -21,7 +21,9 @@ function hosted(plugin: string, rule: PluginRule): PluginRule {
 /** The built-in ids that a plugin could always use for rules of its own. */
 const SHARED_IDS = new Set([
   'api-misuse',
+  'dangling-pointer',
   'invalid-patch',
+  'layout-changed',
   'never-leaves',
   'suspected-fault',
   'unknown-import',

@@ -24,6 +24,10 @@ const paths = {
   describe: 'Files, folders or glob patterns (default: the working folder)',
 } as const;
 
+const upgradeFlag = {
+  upgrade: { type: 'boolean', describe: 'Take the patches as versions, oldest first' },
+} as const;
+
 export function withCommands(cli: Argv): Argv {
   return cli
     .command(
@@ -54,11 +58,13 @@ export function withCommands(cli: Argv): Argv {
         command
           .positional('paths', paths)
           .options({
+            ...upgradeFlag,
             ...checkFlags,
             explain: word('Explain a rule, or a fault that run or verify reports'),
           })
           .example('$0 lint', 'Every patch under this folder')
           .example('$0 lint fix.c series/', 'C modules and diffs')
+          .example('$0 lint --upgrade v1.c v2.c', 'With upgrades, downgrades and stacking')
           .example('$0 lint --format github --max-warnings 0', 'As a gate in CI'),
       async (flags) => exitWith((await import('./lint.ts')).lint(flags)),
     )
@@ -100,7 +106,7 @@ export function withCommands(cli: Argv): Argv {
         command
           .positional('paths', paths)
           .options({
-            upgrade: { type: 'boolean', describe: 'Take the patches as versions, oldest first' },
+            ...upgradeFlag,
             force: { type: 'boolean', describe: 'Also force stalled transitions' },
             'max-depth': positive('max-depth', 'The most commands in a script (default 64)'),
             'max-states': positive('max-states', 'The most states to visit (default 200000)'),

@@ -27,13 +27,18 @@ async function lintAll(check: Check): Promise<ExitStatus> {
     .map((file) => `Skipped ${displayPath(file)}: it is not TypeScript, C or a diff.`);
   const status = check.report(
     [...skipped, ...describeCoverage(check, check.diagnostics.length > 0)],
-    check.complete,
+    { complete: check.complete },
   );
   if (patches === 0 && status === EXIT.ok) throw check.nothingFound('a patch that could be read');
   return status;
 }
 
-export function lint(flags: CheckFlags & { explain?: string | undefined }): Promise<ExitStatus> {
+export async function lint(
+  flags: CheckFlags & { explain?: string | undefined; upgrade?: boolean | undefined },
+): Promise<ExitStatus> {
   if (flags.explain !== undefined) return explain(flags.explain, flags);
-  return runCheck(flags, [...SCRIPT_EXTENSIONS, ...C_EXTENSIONS], lintAll);
+  const extensions = [...SCRIPT_EXTENSIONS, ...C_EXTENSIONS];
+  if (!flags.upgrade) return runCheck(flags, extensions, lintAll);
+  const { lintVersions } = await import('../check/upgrade.ts');
+  return runCheck(flags, extensions, (check) => lintVersions(check, pathsOf(flags), extensions));
 }

@@ -3,5 +3,6 @@ import { toJson } from '../io/terminal.ts';
 
 export const json: Reporter = {
   name: 'json',
-  format: ({ diagnostics, complete, searches }) => toJson({ diagnostics, complete, searches }),
+  format: ({ diagnostics, complete, searches, upgrades }) =>
+    toJson({ diagnostics, complete, searches, upgrades }),
 };

@@ -4,7 +4,7 @@ import { printable } from '@klpkit/input';
 import { type UpgradeSummary, type VerifyOptions, type VerifyReport } from '@klpkit/runtime';
 import { count, displayPath, printError } from '../io/terminal.ts';
 
-function describeUpgrade({ from, to, adds, keeps, reverts }: UpgradeSummary): string[] {
+export function describeUpgrade({ from, to, adds, keeps, reverts }: UpgradeSummary): string[] {
   const rows = Object.entries({ adds, keeps, reverts });
   return [
     `  ${from} -> ${to}`,

@@ -1,4 +1,5 @@
 import type { SourceLocation } from '@klpkit/sdk';
+import type { Layout } from '../ir.ts';
 import type { Code } from './frame.ts';
 import { ALWAYS, NEVER } from './logic.ts';
 import type { SymbolicMachine } from './machine.ts';
@@ -34,6 +35,8 @@ export interface AccessHost {
   libraryFunction(name: string): Closure | undefined;
   /** Told of each access to a field. */
   touch(object: Place, at: SourceLocation): void;
+  /** Told of each access through a null pointer. */
+  touchNull(at: SourceLocation): void;
   /** Warns that code is not run, and casts doubt on what it and the values can reach. */
   skip(at: SourceLocation, reason: string, values: readonly Value[], code?: Code): Value;
 }
@@ -50,6 +53,8 @@ const isNamespace = (name: string): boolean => name === '' || name.endsWith(':')
 
 /** Fields, elements and what pointers point at. */
 export class Access {
+  /** Told of each use of a member: by its name, or with a `layout`, by its position. */
+  onMember: ((object: Place, key: Atom, at: SourceLocation, layout?: Layout) => void) | undefined;
   private readonly host: AccessHost;
 
   constructor(host: AccessHost) {
@@ -58,24 +63,24 @@ export class Access {
 
   /** The object behind a reference that the patch is about to use. */
   open(atom: Atom, at: SourceLocation): Place {
-    const { machine, memory } = this.host;
+    const { memory } = this.host;
     const object = memory.objectOf(atom);
     if (object) {
       this.host.touch(object, at);
       return object;
     }
-    if (!atom && !machine.inKernelCode)
-      machine.journal.notice({ type: 'null-used', actor: machine.run.actor, at: machine.site(at) });
+    if (!atom) this.host.touchNull(at);
     return memory.foreign(nameOf(atom), atom ? 'guess' : 'data');
   }
 
   /** C's `pointer->key` and `pointer[key]`. */
-  throughPointer(pointer: Atom, key: Atom, at: SourceLocation): Place {
+  throughPointer(pointer: Atom, key: Atom, at: SourceLocation, layout?: Layout): Place {
     const { memory, operators } = this.host;
     const object = this.open(pointer, at);
     if (typeof key === 'number') return operators.element(object, key);
     if (typeof key !== 'string') return this.field(object, key, true);
     const struct = memory.pointee(object)!;
+    if (layout) this.onMember?.(struct, key, at, layout);
     struct.isPointedAt ??=
       !struct.aggregate && !struct.parent && (!struct.origin || Boolean(struct.pointer));
     return this.field(struct, key);
@@ -101,6 +106,7 @@ export class Access {
       return host.lookUp(object.name + (isNamespace(object.name) ? '' : '.') + nameOf(key));
     const place = this.open(object, at);
     const getter = this.accessor(place, 'get', key);
+    if (!getter) this.onMember?.(place, key, at);
     return getter
       ? host.call(getter, [], at, just(object))
       : host.memory.read(this.field(place, key));
@@ -125,6 +131,7 @@ export class Access {
     const host = this.host;
     const place = this.open(object, at);
     const setter = this.accessor(place, 'set', key);
+    if (!setter) this.onMember?.(place, key, at);
     if (setter) host.call(setter, [value], at, just(object));
     else if (isGuess(key) && !place.origin)
       host.machine.giveUp(at, 'the element that this sets is not known');

@@ -49,7 +49,9 @@ export interface Outside {
   call(call: KernelCall): Value;
   /** Whether a function that the patch defines is one that config declares as a resource. */
   claims(name: string): boolean;
-  touch(object: Place, at: SourceLocation): void;
+  /** Told of each use of an object, and of each call of a function of the patch. */
+  touch(object: Place | Closure, at: SourceLocation): void;
+  touchNull(at: SourceLocation): void;
 }
 
 /** Evaluates the intermediate form. */
@@ -58,13 +60,14 @@ export class Interpreter implements Evaluator, AccessHost {
   readonly memory: Memory;
   readonly operators: Operators;
   readonly access: Access = new Access(this);
-  readonly globals: Scope = childScope();
+
   readonly stack: CallStack = new CallStack(this);
   readonly producers: Producers = new Producers(this, this.stack);
   /** Set by the kernel that the patch is loaded into. */
   outside!: Outside;
 
   private readonly library = new Map<FunctionNode, Closure>();
+  private readonly libraryScope: Scope = childScope();
   private discarded: Expression | undefined;
 
   constructor(machine: SymbolicMachine) {
@@ -97,8 +100,12 @@ export class Interpreter implements Evaluator, AccessHost {
         const { operand, to, from } = expression;
         return this.convert(this.evaluate(operand, scope), to, from);
       }
-      case 'unknown':
-        return just(machine.unknowns.derived(expression.name, []));
+      case 'unknown': {
+        const { name, sizeOf } = expression;
+        return just(
+          sizeOf ? machine.unknowns.sizeOf(name, sizeOf) : machine.unknowns.derived(name, []),
+        );
+      }
       case 'unfollowed': {
         const { at, reason, reaches } = expression;
         if (machine.path === NEVER) return NOTHING;
@@ -192,14 +199,18 @@ export class Interpreter implements Evaluator, AccessHost {
     this.outside.touch(object, at);
   }
 
+  touchNull(at: SourceLocation): void {
+    this.outside.touchNull(at);
+  }
+
   libraryFunction(name: string): Closure | undefined {
-    const node = this.machine.program.library?.(name);
+    const node = this.machine.traits.library?.(name);
     if (node && !this.library.has(node))
       this.library.set(node, {
         kind: 'closure',
         id: this.machine.tick(),
         node,
-        scope: this.globals,
+        scope: this.libraryScope,
       });
     return node && this.library.get(node);
   }
@@ -215,8 +226,10 @@ export class Interpreter implements Evaluator, AccessHost {
     if (machine.path === NEVER) return NOTHING;
     return machine.each(callee, (atom) => {
       const given = callee.length > 1 ? args.map((arg) => machine.narrow(arg)) : args;
-      if (isClosure(atom) && !outside.claims(atom.node.name))
+      if (isClosure(atom) && !outside.claims(atom.node.name)) {
+        outside.touch(atom, at);
         return this.stack.enter(atom, given, at, receiver);
+      }
       if (!isReference(atom) || (isPlace(atom) && !atom.origin))
         return this.skip(at, 'what this calls is not a function that the linter knows', given);
       if (atom.kind === 'unknown' && atom.origin === 'guess')

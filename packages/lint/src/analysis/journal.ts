@@ -24,6 +24,8 @@ export interface Run {
   age: number;
   returns: { guard: Guard; at: SourceLocation }[];
   inInterrupt?: boolean;
+  /** It is a callback of a module that is being loaded, and whose own init has not run. */
+  isModuleComing?: boolean;
   /** The run whose kernel call makes this one, in the same task. */
   caller?: Run;
   /** The kinds of lock that the kernel holds over it, for the function `name`. */

@@ -7,6 +7,12 @@ import { ALWAYS, BudgetExceeded, type Guard, Logic, NEVER } from './logic.ts';
 import { Unknowns } from './unknowns.ts';
 import { type Atom, type External, NOTHING, type Option, type Value, just } from './values.ts';
 
+/** What all programs of one front end have in common. */
+export type Traits = Pick<
+  Program,
+  'library' | 'callbackArgument' | 'replacementsAreCopies' | 'stringsArePointers'
+>;
+
 const MAX_FAILURES_OF_A_CALL = 8;
 const MAX_STEPS = 3_000_000;
 
@@ -15,7 +21,7 @@ const MAX_STEPS = 3_000_000;
  * `path` says which paths the code now running is on.
  */
 export class SymbolicMachine {
-  readonly program: Program;
+  readonly traits: Traits;
 
   /** Otherwise a counter that can have many values becomes a guess, and `blurred` is set. */
   readonly exactCounters: boolean;
@@ -43,9 +49,9 @@ export class SymbolicMachine {
   private time = 0;
   private steps = 0;
 
-  constructor(program: Program, exactCounters: boolean) {
+  constructor(traits: Traits, exactCounters: boolean) {
     this.exactCounters = exactCounters;
-    this.program = program;
+    this.traits = traits;
   }
 
   tick(): number {
@@ -99,7 +105,7 @@ export class SymbolicMachine {
 
   /** Whether the code now running is the kernel's own, copied into a replacement. */
   get inKernelCode(): boolean {
-    return this.run.actor.role === 'replacement' && Boolean(this.program.replacementsAreCopies);
+    return this.run.actor.role === 'replacement' && Boolean(this.traits.replacementsAreCopies);
   }
 
   atomically(context: SymbolicMachine['atomic'], action: () => Value): Value {

@@ -53,8 +53,8 @@ export interface Write {
   place: Place;
   value: Value;
   at: SourceLocation;
-  /** Made with `WRITE_ONCE` or an atomic operation. */
-  marked: boolean;
+  /** `marked` with `WRITE_ONCE` or an atomic operation, or `copied`, so that a string is its text. */
+  manner?: 'marked' | 'copied';
 }
 
 /** Reads and writes places on the current paths. */
@@ -189,10 +189,10 @@ export class Memory {
     return this.read(this.field(object, key));
   }
 
-  write(place: Place, value: Value, at: SourceLocation, marked: boolean = false): void {
+  write(place: Place, value: Value, at: SourceLocation, manner?: Write['manner']): void {
     const machine = this.machine;
     if (machine.path === NEVER) return;
-    this.onWrite({ place, value, at, marked });
+    this.onWrite({ place, value, at, manner });
     for (const { atom } of value) nameAfter(atom, place);
     const before = place.value ?? this.original(place);
     if (
@@ -258,7 +258,7 @@ export class Memory {
     }
     const hasFields = from.fields ?? to.fields;
     if (from.value || !(hasFields || from.aggregate))
-      this.write(to, this.contents(from), from.at ?? at);
+      this.write(to, this.contents(from), from.at ?? at, 'copied');
     for (const { key } of new Map([...(from.fields ?? []), ...(to.fields ?? [])]).values())
       this.copy(this.field(to, key), this.field(from, key), at);
   }

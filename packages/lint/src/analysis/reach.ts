@@ -1,3 +1,4 @@
+import type { Variable } from '../ir.ts';
 import { lookUpVariable } from './frame.ts';
 import { type Mentions, mentionsOf } from './mentions.ts';
 import {
@@ -22,6 +23,10 @@ export class Reach {
   readonly externals = new Set<string>();
   /** Those of them that it gives a function of the patch's. */
   readonly givenFunctions = new Set<string>();
+  /** Those that it gives the address of a function, string or table of the patch's. */
+  readonly givenAddresses = new Set<string>();
+  /** Where it stores such an address, apart from its own variables. */
+  readonly storesAddressIn = new Set<'global' | 'object'>();
   /** Whether it leads to code that could not be read. */
   isOpen = false;
 
@@ -40,12 +45,24 @@ export class Reach {
     return this.follow();
   }
 
-  private name({ variables, changed, handed, externals, isOpen }: Mentions, scope: Scope): void {
+  private name(mentions: Mentions, scope: Scope): void {
+    const { variables, changed, handed, stored, externals, isOpen } = mentions;
     this.isOpen ||= isOpen;
     for (const name of externals) this.externals.add(name);
-    for (const [callee, variable] of handed)
-      if (lookUpVariable(scope, variable)?.value?.some(({ atom }) => isClosure(atom)))
-        this.givenFunctions.add(callee);
+    const valueOf = (name: Variable | 'string'): Atom => {
+      if (name === 'string') return name;
+      const place = lookUpVariable(scope, name);
+      return (
+        place?.value?.map(({ atom }) => atom).find(isClosure) ??
+        (place?.aggregate ? place : undefined)
+      );
+    };
+    for (const [where, name] of stored) if (valueOf(name)) this.storesAddressIn.add(where);
+    for (const [callee, name] of handed) {
+      const value = valueOf(name);
+      if (isClosure(value)) this.givenFunctions.add(callee);
+      if (value) this.givenAddresses.add(callee);
+    }
     for (const variable of variables) {
       if (variable.isConstant && this.namesOnly) continue;
       const place = lookUpVariable(scope, variable);

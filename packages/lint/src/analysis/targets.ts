@@ -33,9 +33,11 @@ export function locate(
     case 'global':
       return just(memory.global(target.name, true));
     case 'dereference':
-      return machine.each(interpreter.evaluate(target.pointer, scope), (pointer) =>
-        just(memory.pointee(access.open(pointer, target.at))),
-      );
+      return machine.each(interpreter.evaluate(target.pointer, scope), (pointer) => {
+        const place = memory.pointee(access.open(pointer, target.at))!;
+        if (target.layout) access.onMember?.(place, '', target.at, target.layout);
+        return just(place);
+      });
     case 'member':
     case 'field': {
       const { object, at } = target;
@@ -49,12 +51,13 @@ export function locate(
         machine.each(keys, (key) => {
           if (target.kind === 'member' || target.inline)
             return just(memory.field(access.open(atom, at), key));
-          if (!places || !isPlace(atom)) return just(access.throughPointer(atom, key, at));
+          if (!places || !isPlace(atom))
+            return just(access.throughPointer(atom, key, at, target.layout));
           // With no types, a field that is indexed before it was ever set must be an array.
           if (typeof key !== 'string' && atom.parent && !atom.origin && !atom.value && !atom.copyOf)
             Object.assign(atom, { aggregate: true, isArray: true });
           return machine.each(memory.read(atom), (pointer) =>
-            just(access.throughPointer(pointer, key, at)),
+            just(access.throughPointer(pointer, key, at, target.layout)),
           );
         }),
       );

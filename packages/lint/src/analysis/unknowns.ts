@@ -1,3 +1,4 @@
+import type { Layout } from '../ir.ts';
 import { ALWAYS, type Guard, type Logic, NEVER } from './logic.ts';
 import {
   type Atom,
@@ -73,6 +74,11 @@ export class Unknowns {
     return Object.assign(this.derived('sum', [of, offset]), { sum: { of, offset } });
   }
 
+  /** Two versions of a patch may give one name to different types. */
+  sizeOf(name: string, layout: Layout): Unknown {
+    return Object.assign(this.derived(`${name} ${layout.key}`, []), { name, sizeOf: layout });
+  }
+
   namedConstant(name: string): Unknown {
     return Object.assign(this.derived(name, []), { isNamedConstant: true });
   }
@@ -117,6 +123,7 @@ export class Unknowns {
   }
 
   equals(value: Unknown, constant: number | string): Guard {
+    if (constant === 0) value.isComparedWithZero = true;
     if (typeof constant === 'number' && !Number.isInteger(constant))
       return this.fact('==', value, constant);
     const code = typeof constant === 'number' ? constant : this.codeOf(constant);

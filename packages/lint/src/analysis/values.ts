@@ -1,5 +1,5 @@
 import type { SourceLocation } from '@klpkit/sdk';
-import type { Constant, FunctionNode, Variable } from '../ir.ts';
+import type { Constant, FunctionNode, Layout, Variable } from '../ir.ts';
 import { ALWAYS, type Guard } from './logic.ts';
 
 /** Where an unknown value, or memory that the patch does not own, comes from. */
@@ -37,6 +37,9 @@ export interface Unknown {
   isComputed?: boolean;
   /** It is a constant of the kernel's, and differs from every other. */
   isNamedConstant?: boolean;
+  isComparedWithZero?: boolean;
+  /** It is the size of this. */
+  sizeOf?: Layout;
   /** The variable that it was last put in. */
   alias?: string;
   /** The place whose first value it is. */

@@ -3,6 +3,7 @@ import type { Interpreter, KernelCall, Outside } from '../analysis/interpreter.t
 import type { Reach } from '../analysis/reach.ts';
 import {
   type Atom,
+  type Closure,
   NOTHING,
   type Place,
   type Value,
@@ -21,17 +22,24 @@ import { Accounts } from './accounts.ts';
 import { Acquiring } from './acquiring.ts';
 import { eachVariant } from './arguments.ts';
 import { checkBorrowed, checkLeaks } from './balance.ts';
+import { checkEarlyUse } from './coming.ts';
 import { TaskContext } from './context.ts';
 import { DeferredCode } from './deferred.ts';
 import { type Subsystems, applyEffect } from './effects.ts';
+import { FailedResults } from './failed-results.ts';
 import { Globals } from './globals.ts';
 import { Handlers } from './handlers.ts';
+import { Layouts } from './layouts.ts';
 import { Lists } from './lists.ts';
+import { PatchModules } from './patch-modules.ts';
 import { PathLedger } from './path-ledger.ts';
 import { Releasing } from './releasing.ts';
+import { Removal } from './removal.ts';
 import { Runner } from './runner.ts';
+import { ShadowMisuse } from './shadow-misuse.ts';
 import { Shadows } from './shadows.ts';
 import { States } from './states.ts';
+import { StoredPointers } from './stored-pointers.ts';
 import { Tunables } from './tunables.ts';
 import { UnknownCode, stableResult } from './unknown-code.ts';
 
@@ -51,9 +59,14 @@ export class AbstractKernel implements Outside, Subsystems {
   readonly lists: Lists;
   readonly tunables: Tunables;
   readonly unknownCode: UnknownCode;
+  readonly modules: PatchModules;
+  readonly layouts: Layouts;
+  readonly removal: Removal;
+  readonly failures: FailedResults;
   /** Functions that are answered before any record is asked. */
   readonly intrinsics = new Map<string, (call: KernelCall) => Value>();
   private readonly context: TaskContext;
+  private readonly shadowMisuse: ShadowMisuse;
   private readonly acquiring: Acquiring;
   private readonly releasing: Releasing;
 
@@ -66,9 +79,15 @@ export class AbstractKernel implements Outside, Subsystems {
     const ledger = (this.ledger = new PathLedger(machine, memory));
     const context = (this.context = new TaskContext(machine, ledger, knowledge));
     this.accounts = new Accounts(machine, ledger, context);
-    this.globals = new Globals(interpreter, ledger);
+    const modules = (this.modules = new PatchModules(machine));
+    this.layouts = new Layouts(machine, modules);
+    this.globals = new Globals(interpreter, ledger, modules);
+    const pointers = new StoredPointers(interpreter, modules, this.globals);
+    this.removal = new Removal(interpreter, ledger, modules, pointers);
+    this.shadowMisuse = new ShadowMisuse(machine);
     this.runner = new Runner(interpreter, ledger, context, this.globals);
-    this.acquiring = new Acquiring(interpreter, ledger, this.accounts, knowledge);
+    this.failures = new FailedResults(machine);
+    this.acquiring = new Acquiring(interpreter, ledger, this.accounts, knowledge, this.failures);
     this.releasing = new Releasing(
       interpreter,
       ledger,
@@ -79,8 +98,8 @@ export class AbstractKernel implements Outside, Subsystems {
     );
     this.deferred = new DeferredCode(machine, ledger, this.runner, context, knowledge);
     this.handlers = new Handlers(interpreter, ledger, this.runner);
-    this.shadows = new Shadows(interpreter, ledger, context);
-    this.states = new States(interpreter, ledger);
+    this.shadows = new Shadows(interpreter, ledger, context, this.shadowMisuse, this.layouts);
+    this.states = new States(interpreter, ledger, modules, this.layouts);
     this.lists = new Lists(interpreter, ledger);
     this.tunables = new Tunables(interpreter, ledger);
     this.unknownCode = new UnknownCode(
@@ -99,6 +118,7 @@ export class AbstractKernel implements Outside, Subsystems {
       ledger.watch(write);
       this.globals.watch(write);
       this.states.watch(write);
+      if (write.place.origin) pointers.watch(write);
     };
     this.intrinsics.set(WRITABLE, (call) => {
       const variable = only(call.args[0]);
@@ -120,9 +140,19 @@ export class AbstractKernel implements Outside, Subsystems {
     return Boolean(record?.acquires ?? record?.releases);
   }
 
-  touch(object: Place, at: SourceLocation): void {
+  touch(object: Place | Closure, at: SourceLocation): void {
+    this.modules.touch(object, at);
+    if (object.kind === 'closure') return;
     this.releasing.touch(object, at);
     this.shadows.touch(object, at);
+    this.failures.touch(object, at);
+    checkEarlyUse(this.interpreter.machine, this.globals, object, at);
+  }
+
+  touchNull(at: SourceLocation): void {
+    const { machine } = this.interpreter;
+    if (!this.shadowMisuse.touchNull(at) && !this.failures.touchNull(at) && !machine.inKernelCode)
+      machine.journal.notice({ type: 'null-used', actor: machine.run.actor, at: machine.site(at) });
   }
 
   doubt(reach: Reach, at: SourceLocation): void {
@@ -152,24 +182,31 @@ export class AbstractKernel implements Outside, Subsystems {
       });
     }
     const record = knowledge.record(name);
-    if (!record) return this.unknownCode.call(call);
+    if (!record) {
+      this.failures.passToUnknown(call);
+      return this.unknownCode.call(call);
+    }
     if (knowledge.isGuessed(name)) this.doubtGuess(call);
     return record.variants
       ? eachVariant(interpreter, record, call, (behaviour) => this.perform(behaviour, call))
       : this.perform(record, call);
   }
 
-  /** Reports what is left when the patch's module is gone. */
+  /** Reports what is left when every patch is gone. */
   checkBalance(): void {
     const { machine } = this.interpreter;
     const { logic } = machine;
     const { ledger, states } = this;
-    for (const account of this.accounts.all.values()) checkBorrowed(machine, ledger, account);
+    for (const account of new Set(this.accounts.all.values()))
+      checkBorrowed(machine, ledger, account);
     this.globals.handOver();
     // Shadow variables go by id, so an older patch that stays in force frees these too.
     const shadows = ledger.holdings.filter(({ thing }) => thing.nature === 'shadow');
     ledger.lose(shadows, 'handedOver', logic.without(states.hadPredecessor, states.replaced));
-    const settled = checkLeaks(machine, ledger);
+    const settled = checkLeaks(machine, ledger, this.modules, (holding) =>
+      this.removal.excuses(holding),
+    );
+    this.shadowMisuse.check();
     states.check();
     this.globals.check(logic.without(settled, states.hadPredecessor));
   }
@@ -219,6 +256,8 @@ export class AbstractKernel implements Outside, Subsystems {
     const result = acquires || failure ? acquiring.resultOf(behaviour, call) : undefined;
     const taken = acquires ? acquiring.take(behaviour, call, result) : [];
     this.handlers.subscribe(behaviour, call, taken);
+    if (isPlace(result) && taken[0]?.thing.nature === 'memory')
+      this.layouts.allocated(result, taken[0], call.args);
     const isMade =
       (Boolean(failure) && behaviour.effect?.does !== 'return-argument') ||
       taken[0]?.result !== undefined;

@@ -13,9 +13,16 @@ import {
   keyOf,
   nameOf,
 } from '../analysis/values.ts';
-import { type Suspicion, type Thing, callbackOf, isInOrder } from '../findings/finding.ts';
+import {
+  type Suspicion,
+  type Thing,
+  callbackOf,
+  isInOrder,
+  objectOf,
+} from '../findings/finding.ts';
 import { locationKey } from '../location.ts';
 import { unheldRelease } from './causes.ts';
+import { checkEarlyRelease } from './coming.ts';
 import type { TaskContext } from './context.ts';
 import { type Holding, type NewHolding, type PathLedger, thingOf } from './path-ledger.ts';
 
@@ -54,8 +61,9 @@ const normal = (atom: Atom): Atom =>
   isPlace(atom) && atom.key === 0 && atom.parent!.aggregate ? atom.parent : (atom ?? 0);
 
 const spansTransition = ({ actor: from }: Run, { actor: to }: Run): boolean =>
-  (from.role === 'prePatch' && to.role === 'postPatch') ||
-  (from.role === 'preUnpatch' && to.role === 'postUnpatch');
+  from.version === to.version &&
+  ((from.role === 'prePatch' && to.role === 'postPatch') ||
+    (from.role === 'preUnpatch' && to.role === 'postUnpatch'));
 
 /** Whether two values that the analysis tells apart may be one. */
 function mayBeSame(a: Atom, b: Atom): boolean {
@@ -72,6 +80,24 @@ function mayBeSame(a: Atom, b: Atom): boolean {
     (isNamed(b) && typeof a === 'number')
   );
 }
+
+/** Whether a key names the kernel's list that a kind is for: `reboot_notifier_list` for a reboot notifier. */
+function namesListOf({ key }: Account, { thing }: Account): boolean {
+  const [topic] = thing.kind.split(' ') as [string];
+  return key.some((atom) => {
+    const name =
+      originOf(atom) === 'kernel'
+        ? nameOf(atom).replace(/^__tracepoint_|_(notifier|chain|list).*/g, '')
+        : '';
+    return name !== '' && topic.startsWith(name) && !topic.includes('_', name.length);
+  });
+}
+
+/** Whether one is the other's registration, made by the function that the other's wraps. */
+const areWrapperAndInner = (a: Account, b: Account): boolean =>
+  a.handle === b.handle &&
+  a.thing.kind !== b.thing.kind &&
+  (namesListOf(a, b) || namesListOf(b, a));
 
 /** Resources that are named by arguments, or of which there is only one. */
 export class Accounts {
@@ -105,6 +131,9 @@ export class Accounts {
         handle,
         holdings: [],
       };
+      if (nature === 'registration')
+        account =
+          [...this.all.values()].find((other) => areWrapperAndInner(account!, other)) ?? account;
       this.all.set(id, account);
     }
     return account;
@@ -184,6 +213,8 @@ export class Accounts {
       if (account.holdings.length === 0 && !isLock && owed !== NEVER && !suspicion)
         this.borrow(account, at);
     }
+    if (account.borrowed && originOf(handle) === 'kernel')
+      checkEarlyRelease(machine, nameOf(handle), at);
     ledger.attempt(group, at);
     if (!isLock) this.checkTransition(account, at);
     const own = this.context.locks;
@@ -213,6 +244,15 @@ export class Accounts {
       });
     }
     return logic.without(machine.path, release.guard);
+  }
+
+  /** A module's registrations go with it, and its init makes them again. */
+  unload(module: string): void {
+    const { logic, path } = this.machine;
+    for (const { borrowed, holdings } of this.all.values())
+      if (borrowed && objectOf(borrowed.run.actor)?.name === module)
+        for (const [index, holding] of holdings.entries())
+          holding.held = logic.select(path, Number(index === 0), holding.held);
   }
 
   /** Lets other tasks drop a lock, and returns this task's own holdings that stand in the way. */
@@ -320,11 +360,15 @@ export class Accounts {
       doubt: this.machine.logic.any(holders.map(({ escaped }) => escaped)),
       suspicion,
       explain: (onPath) => {
-        const first = earlierDeed(
-          holders.findLast(({ held }) => onPath(held))!,
-          second.run,
-        );
-        return { type: 'taken-twice', ...deedOf(second), thing: account.thing, first };
+        const holder = holders.findLast(({ held }) => onPath(held))!;
+        const first = earlierDeed(holder, second.run);
+        return {
+          type: 'taken-twice',
+          ...deedOf(second),
+          thing: account.thing,
+          first,
+          isKernels: !holder.acquisition,
+        };
       },
     });
   }

@@ -15,6 +15,7 @@ import {
 import { type Knowledge, isKeyed } from '../knowledge.ts';
 import type { Accounts } from './accounts.ts';
 import { eachKey } from './arguments.ts';
+import type { FailedResults } from './failed-results.ts';
 import type { Holding, NewHolding, PathLedger } from './path-ledger.ts';
 
 const pathsOf = ({ handle }: Acquisition): readonly ArgumentPath[] =>
@@ -36,6 +37,7 @@ export class Acquiring {
     private readonly ledger: PathLedger,
     private readonly accounts: Accounts,
     private readonly knowledge: Knowledge,
+    private readonly failures: FailedResults,
   ) {}
 
   /** Parts the paths on which a call fails from those on which `succeed` gives its result. */
@@ -62,7 +64,12 @@ export class Acquiring {
             : machine.unknowns.errno();
       return machine.branch(
         isTry ? machine.logic.or(fails, this.accounts.exhausted(account, keyed)) : fails,
-        () => just(failed()),
+        () => {
+          const result = failed();
+          const isPointer = failure === 'null' || failure === 'error-pointer';
+          if (isPointer && !this.knowledge.isGuessed(call.name)) this.failures.add(call, result);
+          return just(result);
+        },
         succeed,
       );
     });
@@ -108,6 +115,7 @@ export class Acquiring {
           const common = {
             acquisition,
             takenBy: call.name,
+            given: call.args.filter((_, position) => position !== outputOf(acquisition)),
             guessed,
             beside,
             within: within === undefined ? undefined : key.pop(),

@@ -4,6 +4,7 @@ import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
 import type { SymbolicMachine } from '../analysis/machine.ts';
 import { type Account, originOf } from './accounts.ts';
 import { causeOfLeak, unheldRelease } from './causes.ts';
+import type { PatchModules } from './patch-modules.ts';
 import { type Holding, type PathLedger, thingOf } from './path-ledger.ts';
 
 /** What the patch found held must be held again. */
@@ -53,53 +54,72 @@ export function checkBorrowed(
 }
 
 /** Reports what is still held. Returns the paths on which no code is left to run. */
-export function checkLeaks(machine: SymbolicMachine, ledger: PathLedger): Guard {
+export function checkLeaks(
+  machine: SymbolicMachine,
+  ledger: PathLedger,
+  modules: PatchModules,
+  excused: (holding: Holding) => Guard,
+): Guard {
   const { logic } = machine;
-  const isDeferred = ({ thing }: Holding): boolean => thing.nature === 'deferred';
   const pending = logic.any(
     ledger.holdings.filter(isDeferred).map((holding) => ledger.stillHeld(holding)),
   );
   // What queued code would have released is part of that code's fault.
   const settled = pending === machine.path ? machine.path : logic.without(machine.path, pending);
   for (const holding of ledger.holdings) {
-    const { group, run, within } = holding;
-    const attempts = ledger.attemptsOn(group);
-    // The events that a notifier gets come in pairs that the analysis does not model.
-    if (run.actor.role === 'handler' && !run.caller && !isDeferred(holding) && attempts.length > 0)
-      continue;
-    // What goes with something else that leaks is no second fault.
-    const container = holding.beside ?? (within ? ledger.ownerOf(within) : undefined);
-    const held = logic.without(
-      logic.and(isDeferred(holding) ? ALWAYS : settled, ledger.stillHeld(holding)),
-      container ? container.held : NEVER,
-    );
-    if (held === NEVER) continue;
-    const leak: Omit<Occurrence, 'rank' | 'guard'> = {
-      group,
-      doubt: holding.escaped,
-      skippedAt: holding.skippedAt,
-      suspicion: holding.guessed?.suspicion,
-      explain: (onPath) => ({
-        type: 'leak',
-        ...deedOf(holding),
-        thing: thingOf(holding),
-        cause: causeOfLeak(machine, holding, attempts, onPath),
-        via: holding.via,
-      }),
-    };
-    // Patched code that takes it again after the clean-up says more than a clean-up that is skipped.
-    const cleanUps = attempts.filter(
-      (step) => step.time < holding.time && step.run.actor.role === 'preUnpatch',
-    );
-    const telling =
-      run.actor.role === 'replacement' ? logic.any(cleanUps.map(({ guard }) => guard)) : NEVER;
-    machine.journal.fault({
-      ...leak,
-      rank: 'leak',
-      guard: logic.without(held, run.failed),
-      telling,
-    });
-    machine.journal.fault({ ...leak, rank: 'failure', guard: logic.and(held, run.failed) });
+    const paths = logic.without(isDeferred(holding) ? ALWAYS : settled, excused(holding));
+    checkLeak(machine, ledger, modules, holding, paths);
   }
   return settled;
+}
+
+export const isDeferred = ({ thing }: Holding): boolean => thing.nature === 'deferred';
+
+export function checkLeak(
+  machine: SymbolicMachine,
+  ledger: PathLedger,
+  modules: PatchModules,
+  holding: Holding,
+  paths: Guard,
+): void {
+  const { logic } = machine;
+  const { group, run, within } = holding;
+  const attempts = ledger.attemptsOn(group);
+  // The events that a notifier gets come in pairs that the analysis does not model.
+  if (run.actor.role === 'handler' && !run.caller && !isDeferred(holding) && attempts.length > 0)
+    return;
+  // What goes with something else that leaks is no second fault.
+  const container = holding.beside ?? (within ? ledger.ownerOf(within) : undefined);
+  const held = logic.without(
+    logic.and(paths, ledger.stillHeld(holding)),
+    container ? container.held : NEVER,
+  );
+  if (held === NEVER) return;
+  const leak: Omit<Occurrence, 'rank' | 'guard'> = {
+    group,
+    doubt: holding.escaped,
+    skippedAt: holding.skippedAt,
+    suspicion: holding.guessed?.suspicion,
+    explain: (onPath) => ({
+      type: 'leak',
+      ...deedOf(holding),
+      thing: thingOf(holding),
+      cause: causeOfLeak(
+        machine,
+        holding,
+        ledger.attemptsOn(group),
+        onPath,
+        modules.replacerOf(holding, onPath),
+      ),
+      via: holding.via,
+    }),
+  };
+  // Patched code that takes it again after the clean-up says more than a clean-up that is skipped.
+  const cleanUps = attempts.filter(
+    (step) => step.time < holding.time && step.run.actor.role === 'preUnpatch',
+  );
+  const telling =
+    run.actor.role === 'replacement' ? logic.any(cleanUps.map(({ guard }) => guard)) : NEVER;
+  machine.journal.fault({ ...leak, rank: 'leak', guard: logic.without(held, run.failed), telling });
+  machine.journal.fault({ ...leak, rank: 'failure', guard: logic.and(held, run.failed) });
 }

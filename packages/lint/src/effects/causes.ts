@@ -8,7 +8,9 @@ import {
   type LeakCause,
   type Thing,
   type UnheldRelease,
+  type Version,
   areOfOtherObjects,
+  isUndoing,
   objectOf,
 } from '../findings/finding.ts';
 import type { Holding } from './path-ledger.ts';
@@ -18,11 +20,18 @@ export function causeOfLeak(
   holding: Holding,
   attempts: readonly Step[],
   onPath: OnPath,
+  replacer: Version | undefined,
 ): LeakCause {
   const { run, leftRunningBy } = holding;
   if (leftRunningBy) return { type: 'left-running', release: deedOf(leftRunningBy) };
   if (onPath(run.failed))
     return { type: 'failure', exit: run.returns.find(({ guard }) => onPath(guard))?.at };
+  if (replacer) {
+    const release = attempts.find(
+      (step) => step.run.actor.version === run.actor.version && isUndoing(step.run.actor),
+    );
+    return { type: 'replaced', by: replacer, release: release && deedOf(release) };
+  }
   const write = holding.overwrites.find(({ guard }) => onPath(guard));
   if (!write) return missedRelease(machine, holding, attempts, onPath);
   const { repeats } = earlierDeed(holding, write.run);
@@ -34,7 +43,10 @@ function counterpartOf({ journal }: SymbolicMachine, { actor }: Run): Deed | und
   const wanted =
     actor.role === 'postPatch' ? 'preUnpatch' : actor.role === 'init' ? 'exit' : 'postUnpatch';
   const run = journal.runs.find(
-    (other) => other.actor.role === wanted && objectOf(other.actor) === objectOf(actor),
+    (other) =>
+      other.actor.role === wanted &&
+      other.actor.version === actor.version &&
+      objectOf(other.actor) === objectOf(actor),
   );
   const exit = run?.returns.at(-1);
   return exit && { actor: run!.actor, at: exit.at };

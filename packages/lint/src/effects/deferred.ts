@@ -89,7 +89,7 @@ export class DeferredCode {
     };
     this.items.set(handle, {
       kind,
-      actor: { role: 'deferred', thing },
+      actor: { role: 'deferred', thing, version: this.machine.run.actor.version },
       group: `${kind} ${locationKey(at)} ${isPlace(handle) && handle.parent ? nameOf(handle) : ''}`,
       handle,
       at,

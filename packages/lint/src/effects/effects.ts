@@ -14,6 +14,7 @@ import {
 import { isUndoing } from '../findings/finding.ts';
 import type { Accounts } from './accounts.ts';
 import type { DeferredCode } from './deferred.ts';
+import type { FailedResults } from './failed-results.ts';
 import type { Globals } from './globals.ts';
 import { type Lists, containerOf } from './lists.ts';
 import { applyToMemory } from './memory-effects.ts';
@@ -35,6 +36,7 @@ export interface Subsystems {
   readonly globals: Globals;
   readonly tunables: Tunables;
   readonly unknownCode: UnknownCode;
+  readonly failures: FailedResults;
 }
 
 type Of<Does> = Extract<FunctionEffect, { does: Does }>;
@@ -73,6 +75,7 @@ export function applyEffect(
       );
       return NOTHING;
     case 'is-error': {
+      kernel.failures.testAsError(arg(0), effect.orNull);
       const isError = machine.logic.and(
         operators.compare('<', arg(0), just(0)),
         operators.compare('>=', arg(0), just(-MAX_ERRNO)),

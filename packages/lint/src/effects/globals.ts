@@ -13,6 +13,7 @@ import {
   rootOf,
 } from '../analysis/values.ts';
 import { isInOrder, isUndoing, objectOf } from '../findings/finding.ts';
+import type { PatchModules } from './patch-modules.ts';
 import type { PathLedger } from './path-ledger.ts';
 import { type History, checkRestored, globalOf } from './restoration.ts';
 
@@ -35,6 +36,8 @@ export class Globals {
   private readonly shared = new Map<Place, { isTested?: boolean; later?: Value }>();
   /** The patch's variables that any run has set. */
   private readonly setSlots = new Set<Place>();
+  /** Globals that a replacement has pointed at the patch. What it writes there is the patch's doing. */
+  private readonly hooks = new Set<Place>();
   private readonly doubted = new Map<Place, Guard>();
   private lastRead: { place: Place; age: number } | undefined;
   private readonly machine: SymbolicMachine;
@@ -42,6 +45,7 @@ export class Globals {
   constructor(
     private readonly interpreter: Interpreter,
     private readonly ledger: PathLedger,
+    private readonly modules: PatchModules,
   ) {
     this.machine = interpreter.machine;
   }
@@ -61,6 +65,20 @@ export class Globals {
       place,
       this.machine.logic.or(this.doubted.get(place) ?? NEVER, this.machine.path),
     );
+  }
+
+  doubtAbout(place: Place): Guard {
+    const root = rootOf(place);
+    return this.machine.logic.any(
+      [place, root, root.pointer?.source ?? place].map((each) => this.doubted.get(each) ?? NEVER),
+    );
+  }
+
+  /** Whether source leaves it open that a variable of the kernel's is this module's. */
+  mayBelongTo(place: Place, module: string): boolean {
+    return this.ofModule.has(place)
+      ? this.ofModule.get(place) === module
+      : Boolean(place.hasUnknownOwner);
   }
 
   /** Returns what a read finds, if that is not simply what the place holds. */
@@ -101,11 +119,13 @@ export class Globals {
     const { role } = machine.run.actor;
     if (!place.origin) return this.watchSlot(write);
     // A replacement that sets a global to a constant may be switching something on for a callback to undo.
+    const isSwitch = !machine.inKernelCode && typeof only(value) === 'number';
+    const isHook =
+      place.origin === 'kernel' && value.some(({ atom }) => this.modules.storedBy(write, atom));
+    if (isHook && role === 'replacement') this.hooks.add(place);
     const isSetting =
-      !machine.inKernelCode &&
-      place.origin === 'kernel' &&
-      typeof only(value) === 'number' &&
-      !this.transient.has(place);
+      this.hooks.has(place) ||
+      (isSwitch && place.origin === 'kernel' && !this.transient.has(place));
     const isKernelsOwnWork = role === 'handler' || (role === 'replacement' && !isSetting);
     if (role === 'replacement' && isSetting) machine.effects++;
     if (isKernelsOwnWork || (place.origin !== 'kernel' && place.origin !== 'call')) {
@@ -129,7 +149,7 @@ export class Globals {
     );
     if (
       (isUpdate || this.shared.has(place)) &&
-      !write.marked &&
+      write.manner !== 'marked' &&
       !machine.atomic &&
       role !== 'replacement'
     )
@@ -168,15 +188,12 @@ export class Globals {
     );
     for (const [place, history] of this.histories) {
       if (history.writes.every(({ run }) => run.actor.role === 'replacement')) continue;
-      const pointer = rootOf(place).pointer?.source;
-      const doubt = logic.any(
-        [place, rootOf(place), pointer ?? place].map((each) => this.doubted.get(each) ?? NEVER),
-      );
       checkRestored(this.interpreter, {
         ...history,
         place,
         paths,
-        doubt,
+        doubt: this.doubtAbout(place),
+        replacerOf: (step, onPath) => this.modules.replacerOf(step, onPath),
         isChanged: (other) => Boolean(this.histories.get(other)?.writes.length),
         isEverSet: (slot) =>
           this.setSlots.has(slot) || this.setSlots.has(slot.parent!) || Boolean(slot.copyOf),

@@ -84,7 +84,11 @@ export class Handlers {
     if (!closure || this.interpreter.machine.inKernelCode) return undefined;
     const receiver = typeof path === 'object' ? args[path.argument] : undefined;
     const request: RunRequest = {
-      actor: { role: 'handler', registeredAs: nameOf(only(receiver) ?? closure) },
+      actor: {
+        role: 'handler',
+        registeredAs: nameOf(only(receiver) ?? closure),
+        version: this.interpreter.machine.run.actor.version,
+      },
       at: closure.node.at,
       receiver,
       atomic: handler.atomic ? { name: handler.atomic, at } : undefined,

@@ -40,7 +40,7 @@ export function applyToMemory(
   const copy = (to: Value, from: Value): Value => {
     machine.each(to, (target) =>
       machine.each(from, (source) => {
-        if (typeof source === 'string') memory.write(cell(target), just(source), at);
+        if (typeof source === 'string') memory.write(cell(target), just(source), at, 'copied');
         else {
           // Reading it tells a save or a restore where the text comes from.
           if (!cell(source).fields && !cell(source).aggregate) memory.read(cell(source));
@@ -68,12 +68,12 @@ export function applyToMemory(
         const place = cell(pointer);
         const before = memory.contents(place);
         if (effect.does === 'write') {
-          memory.write(place, arg(effect.value), at, true);
+          memory.write(place, arg(effect.value), at, 'marked');
           return before;
         }
         const amount = effect.amount === undefined ? just(1) : arg(effect.amount);
         const sum = operators.binary(effect.sign > 0 ? '+' : '-', before, amount);
-        memory.write(place, sum, at, true);
+        memory.write(place, sum, at, 'marked');
         return effect.testsZero ? operators.unary('!', sum) : sum;
       });
     case 'fill':

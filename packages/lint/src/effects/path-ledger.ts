@@ -22,6 +22,8 @@ export interface NewHolding {
   acquisition?: Acquisition;
   /** The function that took it. */
   takenBy?: string;
+  /** The arguments of that call, which the kernel may keep. */
+  given?: readonly Value[];
   /** The argument that identifies it. */
   handle?: Atom;
   /** The result that identifies it. */

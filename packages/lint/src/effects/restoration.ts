@@ -13,7 +13,13 @@ import {
   only,
   rootOf,
 } from '../analysis/values.ts';
-import { type Fault, type RestoreCause, type Thing, isUndoing } from '../findings/finding.ts';
+import {
+  type Fault,
+  type RestoreCause,
+  type Thing,
+  type Version,
+  isUndoing,
+} from '../findings/finding.ts';
 
 export interface GlobalWrite extends Step {
   value: Value;
@@ -34,6 +40,7 @@ interface Subject extends History {
   doubt: Guard;
   isChanged: (global: Place) => boolean;
   isEverSet: (slot: Place) => boolean;
+  replacerOf: (step: Step, onPath: OnPath) => Version | undefined;
 }
 
 /** What the last write has left, each as the paths on which it has. */
@@ -261,8 +268,19 @@ function causeOf(
       source: nameOf(source),
       change: deedOf(subject.writes[0]!),
     };
+  const by = undoes(last) ? undefined : subject.replacerOf(last, onPath);
+  if (by) return { type: 'replaced', by, restore: deedOf(restores[0] ?? last) };
   if (!undoes(last))
     return { type: onPath(last.run.failed) ? 'failure' : 'skipped', restore: deedOf(restores[0]!) };
+  const { version } = last.run.actor;
+  const older = made.find(
+    (write) =>
+      write.run.actor.version !== version && !undoes(write) && valueOn(write, onPath) === final,
+  );
+  const save = subject.saves.find(
+    ({ run, guard }) => run.actor.version === version && onPath(guard),
+  );
+  if (older) return { type: 'saved-from-older', change: deedOf(older), save: save && deedOf(save) };
   const change = made.findLast((write) => !undoes(write) && valueOn(write, onPath) === final);
   const other = subject.writes.find((write) => !undoes(write));
   if (!change) return { type: 'not-saved', change: other && deedOf(other) };

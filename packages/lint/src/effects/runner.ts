@@ -11,7 +11,7 @@ import type { Holding, PathLedger } from './path-ledger.ts';
 
 export interface RunRequest extends Pick<
   Run,
-  'actor' | 'calls' | 'caller' | 'kernelLocks' | 'awaitedBy'
+  'actor' | 'calls' | 'caller' | 'kernelLocks' | 'awaitedBy' | 'isModuleComing'
 > {
   at: SourceLocation;
   /** Set if it runs in an interrupt. */
@@ -48,6 +48,7 @@ export class Runner {
       kernelLocks,
       awaitedBy,
       inInterrupt: Boolean(atomic),
+      isModuleComing: request.isModuleComing,
       calls: request.calls ?? (awaitedBy && outer.run.calls),
       guard: machine.path,
       failed: NEVER,

@@ -1,7 +1,7 @@
 import type { SourceLocation } from '@klpkit/sdk';
 import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
-import { deedOf, earlierDeed } from '../analysis/journal.ts';
-import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
+import { deedOf } from '../analysis/journal.ts';
+import { ALWAYS, NEVER } from '../analysis/logic.ts';
 import type { SymbolicMachine } from '../analysis/machine.ts';
 import {
   type Atom,
@@ -23,16 +23,10 @@ import { type Thing, isUndoing } from '../findings/finding.ts';
 import { locationKey } from '../location.ts';
 import { originOf } from './accounts.ts';
 import type { TaskContext } from './context.ts';
-import type { Holding, PathLedger } from './path-ledger.ts';
-
-/** The slot of one object and id. Its storage is reused, which keeps a lookup to two outcomes. */
-interface Shadow {
-  object: Atom;
-  id: Atom;
-  data: Place;
-  attached: Guard;
-  holdings: Holding[];
-}
+import type { Layouts } from './layouts.ts';
+import type { PathLedger } from './path-ledger.ts';
+import type { Shadow } from './shadow-slot.ts';
+import type { ShadowMisuse } from './shadow-misuse.ts';
 
 const SHADOW_LOCK: Thing = { kind: 'spinlock', nature: 'lock', name: 'klp_shadow_lock' };
 
@@ -53,13 +47,17 @@ export class Shadows {
     private readonly interpreter: Interpreter,
     private readonly ledger: PathLedger,
     private readonly context: TaskContext,
+    private readonly misuse: ShadowMisuse,
+    private readonly layouts: Layouts,
   ) {
     this.machine = interpreter.machine;
   }
 
   get(call: KernelCall): Value {
     const { machine } = this;
-    return this.eachSlot(call, ({ attached, data, object, id }) => {
+    return this.eachSlot(call, (shadow) => {
+      const { attached, data, object, id } = shadow;
+      this.misuse.lookUp(shadow, call.at);
       if (kernelListOf(object) && isUndoing(machine.run.actor))
         for (const other of this.shadows.values())
           if (other.id === id && !kernelListOf(other.object)) this.ledger.settleByWalk(other.data);
@@ -74,7 +72,11 @@ export class Shadows {
     return this.eachSlot(call, (shadow) =>
       machine.branch(
         shadow.attached,
-        () => (reuses ? just(shadow.data) : this.reportDuplicate(shadow, call)),
+        () => {
+          if (reuses) return just(shadow.data);
+          this.misuse.allocateAgain(shadow, call.at);
+          return just(null);
+        },
         () =>
           this.isDeadlock(call)
             ? just(null)
@@ -94,6 +96,7 @@ export class Shadows {
       if (isGuess(shadow.object) || isGuess(shadow.id)) this.loseTrack(shadow.id);
       else this.detach(shadow, call.args[2], call);
       this.settleWalk(shadow);
+      this.misuse.free(shadow);
     });
   }
 
@@ -199,6 +202,7 @@ export class Shadows {
         const holding = this.ledger.take({ thing, group: groupOf(id) }, at);
         if (isGuess(id)) this.ledger.lose([holding]);
         shadow.holdings.push(holding);
+        this.layouts.allocated(data, holding, args, template === undefined ? undefined : fields);
         shadow.attached = machine.logic.or(shadow.attached, machine.path);
         return just(data);
       },
@@ -223,37 +227,6 @@ export class Shadows {
       if (this.ledger.give(holding, call.at, path) !== NEVER)
         holding.readers = this.context.readSections;
     shadow.attached = machine.logic.without(shadow.attached, path);
-  }
-
-  private reportDuplicate({ object, id, holdings }: Shadow, { at }: KernelCall): Value {
-    const { machine } = this;
-    const origin = originOf(object);
-    // Code that the kernel calls with an object may well get a new one each time.
-    const isSameObject =
-      !isGuess(id) &&
-      (!origin ||
-        (origin === 'kernel' && isPlace(object)) ||
-        (/kernel|call$/.test(origin) && !machine.inKernelCode));
-    const second = machine.step(at);
-    const holders = holdings.map((holding) => ({ ...holding }));
-    if (isSameObject && machine.run.actor.role !== 'handler')
-      machine.journal.fault({
-        group: `duplicate ${locationKey(at)}`,
-        rank: 'taken twice',
-        guard: second.guard,
-        doubt: machine.logic.any(holders.map(({ escaped }) => escaped)),
-        explain: (onPath) => {
-          const holder = holders.findLast(({ held }) => onPath(held))!;
-          const first = earlierDeed(holder, second.run);
-          return {
-            type: 'duplicate-shadow',
-            ...deedOf(second),
-            thing: holder.thing,
-            first,
-          };
-        },
-      });
-    return just(null);
   }
 
   private isDeadlock({ name, at }: KernelCall): boolean {

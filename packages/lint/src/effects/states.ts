@@ -1,18 +1,35 @@
+import type { StateDeclaration } from '@klpkit/sdk';
 import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
 import { deedOf } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
 import type { Write } from '../analysis/memory.ts';
-import { type Atom, type Place, type Value, isUnknown, just, nameOf } from '../analysis/values.ts';
+import {
+  type Atom,
+  type Place,
+  type Value,
+  isPlace,
+  isUnknown,
+  just,
+  nameOf,
+} from '../analysis/values.ts';
 import { type Thing, isUndoing } from '../findings/finding.ts';
 import { locationKey } from '../location.ts';
+import type { Layouts } from './layouts.ts';
+import type { PatchModule, PatchModules } from './patch-modules.ts';
 import type { Holding, PathLedger } from './path-ledger.ts';
 
 const OLDER_DATA: Thing = { kind: "older patch's state data", nature: 'memory' };
 
+interface Table {
+  /** The versions that a patch declares, by id. Undefined when source does not tell. */
+  declared?: ReadonlyMap<Atom, number>;
+  byId: Map<Atom, Place>;
+}
+
 /** System states: this patch's own, and those of an older patch that may or may not be there. */
 export class States {
-  /** The versions that the patch declares, by id. Undefined when source does not tell. */
-  declared: ReadonlyMap<Atom, number> | undefined;
+  /** Set when the older patches are known: those before the one in transition, oldest first. */
+  olderPatches: (() => { module: PatchModule; installed: Guard }[]) | undefined;
   /** The paths on which an older patch was loaded first. */
   hadPredecessor: Guard = NEVER;
   /** The paths on which this patch has replaced it. */
@@ -20,7 +37,7 @@ export class States {
   /** Whether the code now running does so in a transition. */
   inTransition = false;
 
-  private readonly ownById = new Map<Atom, Place>();
+  private readonly tables = new Map<PatchModule, Table>();
   private readonly olderById = new Map<Atom, { state: Place; data: Holding }>();
   /** What the patch has taken and put in each of its states. */
   private readonly stored = new Map<Place, Holding[]>();
@@ -28,29 +45,40 @@ export class States {
   constructor(
     private readonly interpreter: Interpreter,
     private readonly ledger: PathLedger,
+    private readonly modules: PatchModules,
+    private readonly layouts: Layouts,
   ) {}
 
-  own(id: Atom): Value {
+  /** `struct` is the author's own `struct klp_state`. */
+  declare(
+    module: PatchModule,
+    states: (StateDeclaration & { struct?: Place })[] | undefined,
+  ): void {
+    if (states?.every(({ id }) => !Number.isNaN(id)))
+      this.tableOf(module).declared = new Map(states.map(({ id, version }) => [id, version]));
+    for (const { id, struct } of states ?? []) if (struct) this.adopt(module, id, struct);
+  }
+
+  own(id: Atom, module: PatchModule = this.modules.running): Value {
     const { machine, memory } = this.interpreter;
-    if (this.declared && !isUnknown(id) && !this.declared.has(id)) return just(null);
-    if (!this.ownById.has(id)) {
-      const state = { ...memory.foreign('state', 'data'), origin: undefined };
+    const { declared, byId } = this.tableOf(module);
+    if (declared && !isUnknown(id) && !declared.has(id)) return just(null);
+    if (!byId.has(id)) {
+      const state = {
+        ...memory.foreign('state', 'data'),
+        origin: undefined,
+        age: module.setUp.from,
+      };
       memory.initialize(state, 'id', just(id));
       memory.initialize(
         state,
         'version',
-        just(this.declared?.get(id) ?? machine.unknowns.fresh('version', 'data')),
+        just(declared?.get(id) ?? machine.unknowns.fresh('version', 'data')),
       );
       memory.initialize(state, 'data', just(null));
-      this.adopt(id, state);
+      this.adopt(module, id, state);
     }
-    return just(this.ownById.get(id));
-  }
-
-  /** Makes the author's own `struct klp_state` the state of its id. */
-  adopt(id: Atom, state: Place): void {
-    this.ownById.set(id, state);
-    this.stored.set(state, []);
+    return just(byId.get(id));
   }
 
   previous(id: Atom, { name, at }: KernelCall): Value {
@@ -63,6 +91,7 @@ export class States {
         guard: machine.path,
         explain: () => ({ type: 'outside-transition', actor, at, name }),
       });
+    if (this.olderPatches) return this.inTransition ? this.knownPrevious(id) : just(null);
     if (this.hadPredecessor === NEVER) this.hadPredecessor = machine.logic.choose('input');
     if (!this.olderById.has(id)) {
       const state = memory.foreign('the previous state', 'inherited');
@@ -85,9 +114,11 @@ export class States {
     return machine.narrow(machine.select(lives, just(this.olderById.get(id)!.state), just(null)));
   }
 
-  watch({ place, value }: Write): void {
+  watch({ place, value, at }: Write): void {
     const stored = place.key === 'data' && this.stored.get(place.parent!);
-    if (stored) stored.push(...value.flatMap(({ atom }) => this.ledger.ownerOf(atom) ?? []));
+    if (!stored) return;
+    stored.push(...value.flatMap(({ atom }) => this.ledger.ownerOf(atom) ?? []));
+    for (const { atom } of value) if (isPlace(atom)) this.layouts.published(atom, at);
   }
 
   /** The older patch's data must outlast a reversed enable, and not outlast this patch. */
@@ -104,7 +135,7 @@ export class States {
           explain: () => ({ type: 'older-data-freed', ...deedOf(release), thing: OLDER_DATA }),
         });
       // That the patch frees what it stores itself shows that the data is a resource.
-      const stored = this.stored.get(this.ownById.get(id)!) ?? [];
+      const stored = this.stored.get(this.tableOf(this.modules.running).byId.get(id)!) ?? [];
       const release = stored
         .flatMap((each) => (each === data ? [] : each.releases))
         .find(({ run }) => isUndoing(run.actor));
@@ -122,6 +153,27 @@ export class States {
           }),
         });
     }
+  }
+
+  private knownPrevious(id: Atom): Value {
+    const { machine } = this.interpreter;
+    let state = just(null);
+    for (const { module, installed } of this.olderPatches!()) {
+      const { declared, byId } = this.tableOf(module);
+      if ((declared ?? byId).has(id))
+        state = machine.select(installed, this.own(id, module), state);
+    }
+    return machine.narrow(state);
+  }
+
+  private tableOf(module: PatchModule): Table {
+    if (!this.tables.has(module)) this.tables.set(module, { byId: new Map() });
+    return this.tables.get(module)!;
+  }
+
+  private adopt(module: PatchModule, id: Atom, state: Place): void {
+    this.tableOf(module).byId.set(id, state);
+    this.stored.set(state, []);
   }
 
   private predecessorLives(): Guard {

@@ -49,7 +49,8 @@ export class UnknownCode {
       ledger.lockedUnseen = machine.logic.or(ledger.lockedUnseen, machine.path);
     if (conventions.unlocks.test(name))
       ledger.lose(ledger.locks.filter(({ handle }) => !isOwn(handle) || atoms.includes(handle)));
-    if (atoms.some(isClosure) && !machine.inKernelCode)
+    const onlyNames = machine.run.actor.role === 'setup' && conventions.initialises.test(name);
+    if (atoms.some(isClosure) && !machine.inKernelCode && !onlyNames)
       return interpreter.skip(
         at,
         `\`${name}\` is given a function, and it is not known whether it calls it`,

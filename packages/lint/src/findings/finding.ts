@@ -11,14 +11,22 @@ export interface PatchedObject {
   at: SourceLocation;
 }
 
+/** One of several versions of a patch that are checked together, and where it is declared. */
+export interface Version {
+  name: string;
+  at: SourceLocation;
+}
+
 /** A piece of the patch that the kernel calls. Each run of it has the same object. */
-export type Actor =
+export type Actor = { version?: Version } &
   /** `isOneOfSeveral` is set in a patch with other objects. */
-  | { role: CallbackName; object: PatchedObject; isOneOfSeveral: boolean }
-  | { role: 'setup' | 'init' | 'exit' }
-  | { role: 'replacement'; object: PatchedObject; replaces: string }
-  | { role: 'deferred'; thing: Thing }
-  | { role: 'handler'; registeredAs: string };
+  (
+    | { role: CallbackName; object: PatchedObject; isOneOfSeveral: boolean }
+    | { role: 'setup' | 'init' | 'exit' }
+    | { role: 'replacement'; object: PatchedObject; replaces: string }
+    | { role: 'deferred'; thing: Thing }
+    | { role: 'handler'; registeredAs: string }
+  );
 
 export type Role = Actor['role'];
 
@@ -45,7 +53,12 @@ export interface Deed {
 export type EarlierDeed = Deed & { repeats: boolean };
 
 export type Event =
-  | { type: 'older-patch' | 'enable' | 'reverse-enable' | 'disable' | 'reverse-disable' | 'remove' }
+  | { type: 'older-patch' }
+  | {
+      type: 'enable' | 'reverse-enable' | 'disable' | 'reverse-disable' | 'remove';
+      version?: Version;
+    }
+  | { type: 'replace'; version: Version; older: Version }
   | { type: 'load' | 'unload'; modules: readonly PatchedObject[]; inTransition: boolean }
   | { type: 'runs' | 'starts' | 'fails'; actor: Actor }
   | { type: 'call-fails'; name: string; line?: number }
@@ -58,12 +71,16 @@ export type LeakCause =
   | { type: 'never-released'; counterpart?: Deed }
   | { type: 'other-object' | 'not-reached' | 'skipped' | 'taken-again'; release: Deed }
   | { type: 'unbalanced'; release: Deed; repeats: boolean }
-  | { type: 'left-running'; release: Deed };
+  | { type: 'left-running'; release: Deed }
+  /** `release` is the clean-up that the replace skips. */
+  | { type: 'replaced'; by: Version; release?: Deed };
 
 export type RestoreCause =
   | { type: 'saved-from-another'; source: string; change: Deed }
   | { type: 'failure' | 'skipped' | 'zero-skipped'; restore: Deed }
   | { type: 'saved-over'; change: Deed; repeats: boolean }
+  | { type: 'saved-from-older'; change: Deed; save?: Deed }
+  | { type: 'replaced'; by: Version; restore: Deed }
   | { type: 'not-saved'; change?: Deed }
   | { type: 'never-written-back'; variable: string; save: Deed };
 
@@ -81,11 +98,18 @@ export interface UnheldRelease extends Deed {
   source?: Deed & { isOnlyInOtherObject: boolean };
 }
 
+/** Something that goes when the patch's module is removed. */
+export interface ModulePart {
+  kind: 'function' | 'string' | 'variable';
+  name: string;
+}
+
 type FaultOfThing = { thing: Thing } & (
   | { type: 'leak'; cause: LeakCause; via?: SourceLocation }
   | { type: 'never-adopted'; release: Deed }
   | { type: 'wrong-release'; used: string; right: string | undefined; taken: SourceLocation }
-  | { type: 'taken-twice'; first: EarlierDeed }
+  /** With `isKernels`, the kernel took it first, and `first` is what gives it back in other orders. */
+  | { type: 'taken-twice'; first: EarlierDeed; isKernels: boolean }
   | { type: 'waits-under-lock'; lock: SourceLocation; wait: Deed & { name: string } }
   | { type: 'lock-taken-inside'; name: string; holder: SourceLocation; heldBy?: string }
   | { type: 'lock-missing'; name: string }
@@ -101,6 +125,10 @@ type FaultOfThing = { thing: Thing } & (
   | { type: 'across-transition'; state: 'held' | 'off' | 'switched'; until: Deed; waiter?: Actor }
   | { type: 'older-data-freed' | 'unsynchronized' }
   | { type: 'duplicate-shadow'; first: EarlierDeed }
+  /** `release` is what freed it. Without `isCertain`, the object may have one all the same. */
+  | { type: 'shadow-missing'; lookup: SourceLocation; release?: Deed; isCertain: boolean }
+  | { type: 'dangling'; part: ModulePart }
+  | { type: 'layout'; member: string; how: 'absent' | 'moved'; made: Deed }
   | { type: 'without-state'; declared: SourceLocation }
   /** `value` is left out when it is no constant. */
   | { type: 'changed-for-good'; value?: Constant }
@@ -114,12 +142,20 @@ export type Fault =
       (
         | FaultOfThing
         | { type: 'invalid-release'; name: string; value: 'null' | 'error-pointer' }
+        | {
+            type: 'failure-missed';
+            name: string;
+            value: 'null' | 'error-pointer';
+            call: SourceLocation;
+          }
         | { type: 'sleep'; name: string; context: Thing | string; since: SourceLocation }
         | {
             type: 'status';
             value: 'nothing' | 'boolean' | 'pointer' | 'string' | 'positive' | number;
           }
         | { type: 'outside-transition' | 'result-ignored'; name: string }
+        | { type: 'module-not-ready'; name: string; does: 'follows' | 'releases' }
+        | { type: 'used-after-removal'; part: ModulePart; owner: Version; defined?: SourceLocation }
         | { type: 'null-used' | 'throws' | 'never-returns' }
       ));
 
@@ -127,13 +163,22 @@ export type Fault =
 export type Suspicion =
   | { type: 'guessed-pair'; acquire: string }
   | { type: 'global-changes'; variable: string }
-  | { type: 'not-seen-taken' };
+  | { type: 'not-seen-taken' | 'object-may-go' | 'same-object' | 'set-up-by-init' };
 
 export type Finding =
   | Fault
   | ({ at: SourceLocation } & (
       | { type: 'invalid'; invalidity: Invalidity }
       | { type: 'unknown-callback'; name: string }
+      /** `has` is the newer patch's version of the state, if it declares it. */
+      | {
+          type: 'upgrade-refused';
+          newer: Version;
+          older: Version;
+          id: number;
+          needs: number;
+          has?: number;
+        }
       /** `undecided` are the faults that the skipped code may or may not prevent. */
       | { type: 'not-followed'; reason: string; undecided?: Fault[] }
       /** It depends on something that the analysis lost track of. */
@@ -161,9 +206,9 @@ export const callbackOf = ({ role }: Actor): CallbackName | undefined =>
 export const objectOf = (actor: Actor): PatchedObject | undefined =>
   'object' in actor ? actor.object : undefined;
 
-/** Whether they are callbacks of two objects. */
+/** Whether they are callbacks of two objects of one patch. */
 export const areOfOtherObjects = (a: Actor, b: Actor): boolean =>
-  Boolean(callbackOf(a) && callbackOf(b)) && objectOf(a) !== objectOf(b);
+  Boolean(callbackOf(a) && callbackOf(b)) && a.version === b.version && objectOf(a) !== objectOf(b);
 
 /** Whether it runs on the way out. */
 export const isUndoing = ({ role }: Actor): boolean =>

@@ -24,6 +24,9 @@ export function rulesFor(finding: Finding): readonly string[] {
       return areOfOtherObjects(finding.first.actor, finding.actor)
         ? ['shared-variable', 'double-acquire']
         : ['double-acquire'];
+    case 'shadow-missing':
+      if (!finding.isCertain) return ['unchecked-failure'];
+      return [finding.release ? 'use-after-free' : 'api-misuse', 'unchecked-failure'];
     case 'not-put-back':
       return [finding.retake ? 'unmatched-release' : 'global-changed-for-good'];
     default:
@@ -46,6 +49,12 @@ const RULES = {
   'lock-missing': 'api-misuse',
   'duplicate-shadow': 'api-misuse',
   'outside-transition': 'api-misuse',
+  'module-not-ready': 'api-misuse',
+  'failure-missed': 'api-misuse',
+  dangling: 'dangling-pointer',
+  'used-after-removal': 'dangling-pointer',
+  layout: 'layout-changed',
+  'upgrade-refused': 'invalid-patch',
   'not-restored': 'global-not-restored',
   'changed-for-good': 'global-changed-for-good',
   unsynchronized: 'unsynchronized-write',

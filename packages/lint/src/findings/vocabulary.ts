@@ -3,6 +3,7 @@ import {
   type Actor,
   type CallbackName,
   type Event,
+  type ModulePart,
   type PatchedObject,
   type Thing,
   objectOf,
@@ -20,12 +21,22 @@ export const code = (text: string): string => `\`${text}\``;
 export const objectName = ({ name }: PatchedObject): string => name ?? 'an object';
 
 export function thingName({ kind, nature, name, home }: Thing): string {
-  if (nature === 'shadow') return `shadow variable ${name}`;
+  // Nobody writes a large id in decimal.
+  if (nature === 'shadow')
+    return `shadow variable ${Number(name) > 0xffff ? `0x${Number(name).toString(16)}` : name}`;
   if (home) return `the ${kind} in ${code(home)}`;
   return name ? `the ${kind} ${code(name)}` : `the ${kind}`;
 }
 
-export function actorName(actor: Actor): string {
+export const actorName = (actor: Actor): string =>
+  actor.version
+    ? `${code(actor.version.name)}'s ${roleName(actor).replace(/^the /, '')}`
+    : roleName(actor);
+
+export const partName = ({ kind, name }: ModulePart): string =>
+  `the ${kind} ${kind === 'string' ? JSON.stringify(name) : code(name)}`;
+
+function roleName(actor: Actor): string {
   switch (actor.role) {
     case 'setup':
       return 'top-level code';
@@ -72,14 +83,14 @@ export function verbsOf({ nature, deferred }: Thing): {
     : { taken: 'taken', released: 'released', releases: 'releases' };
 }
 
-const PLAIN_EVENTS = {
-  'older-patch': 'load an older patch',
-  enable: 'enable',
-  'reverse-enable': 'reverse the enable',
-  disable: 'disable',
-  'reverse-disable': 'reverse the disable',
-  remove: 'remove the patch',
-};
+/** For a patch on its own, and before the name of a version. */
+const PATCH_EVENTS = {
+  enable: ['enable', 'enable'],
+  'reverse-enable': ['reverse the enable', 'reverse the enable of'],
+  disable: ['disable', 'disable'],
+  'reverse-disable': ['reverse the disable', 'reverse the disable of'],
+  remove: ['remove the patch', 'remove'],
+} as const;
 
 export function eventName(event: Event): string {
   switch (event.type) {
@@ -97,7 +108,13 @@ export function eventName(event: Event): string {
       return `${event.name} fails${event.line ? ` at line ${event.line}` : ''}`;
     case 'written':
       return `${code(event.variable)} is written from outside`;
-    default:
-      return PLAIN_EVENTS[event.type];
+    case 'older-patch':
+      return 'load an older patch';
+    case 'replace':
+      return `${code(event.version.name)} replaces ${code(event.older.name)}`;
+    default: {
+      const [alone, verb] = PATCH_EVENTS[event.type];
+      return event.version ? `${verb} ${code(event.version.name)}` : alone;
+    }
   }
 }

@@ -22,6 +22,7 @@ import {
   code,
   eventName,
   objectName,
+  partName,
   runsTwice,
   thingName,
   verbsOf,
@@ -76,6 +77,16 @@ function leakCause({ cause, actor, thing }: Of<'leak'>): Pick<Words, 'why' | 'no
       notes: note(cause.write.at, `${writer} overwrites ${variable} here`),
     };
   }
+  if (cause.type === 'replaced')
+    return {
+      why: `${taker} leaves it ${taken}, a patch that is replaced runs no callbacks, and nothing else ${releases} it${thing.nature === 'registration' || thing.deferred ? ' before its module is removed' : ''}`,
+      notes:
+        cause.release &&
+        note(
+          cause.release.at,
+          `${actorName(cause.release.actor)} ${releases} it here, but not after a replace`,
+        ),
+    };
   if (cause.type === 'never-released')
     return {
       why: `${taker} leaves it ${taken}, and it is never ${released}`,
@@ -156,6 +167,24 @@ function notRestored({ thing, actor, value, always, cause }: Of<'not-restored'>)
       const why = `${cause.repeats ? `${runsTwice(cause.change.actor)}, so ` : ''}the patched value was saved over the original, and ${writer} writes that back`;
       return { subject, claim, why, notes: changed(cause.change) };
     }
+    case 'saved-from-older': {
+      const why = `${actorName(cause.change.actor)} had changed it, that value was saved as the original, and ${writer} writes it back`;
+      return {
+        subject,
+        claim,
+        why,
+        notes: [...note(cause.save?.at, 'saved here'), ...changed(cause.change)],
+      };
+    }
+    case 'replaced': {
+      const why = `${writer} sets it, a patch that is replaced runs no callbacks, and ${code(cause.by.name)} does not restore it`;
+      return {
+        subject,
+        claim,
+        why,
+        notes: note(cause.restore.at, 'restored here, but not after a replace'),
+      };
+    }
     case 'not-saved': {
       const why = `${writer} writes back a value that was not saved from it`;
       return { subject, claim, why, notes: changed(cause.change) };
@@ -222,6 +251,25 @@ function faultOfCall(fault: Exclude<Fault, { thing: unknown }>): Words {
         claim: `is called by ${who} outside a transition`,
         why: 'Linux warns and returns NULL',
       };
+    case 'failure-missed':
+      return {
+        subject: `the result of ${code(fault.name)}`,
+        claim: `is ${fault.value === 'null' ? 'NULL' : 'an error pointer'} when ${who} uses it`,
+        why: `that is how the call fails, and ${fault.value === 'null' ? '`IS_ERR` does not test for NULL' : 'only `IS_ERR` tests for it'}`,
+        notes: note(fault.call, 'fails here'),
+      };
+    case 'module-not-ready':
+      return {
+        subject: `the module's ${code(fault.name)}`,
+        claim: `is ${fault.does === 'follows' ? 'followed' : 'unregistered'} by ${who} while the module is still COMING`,
+        why: "these callbacks run before the module's init",
+      };
+    case 'used-after-removal':
+      return {
+        subject: partName(fault.part),
+        claim: `is used by ${who} after it has gone with the module of ${code(fault.owner.name)}`,
+        notes: note(fault.defined, 'it is part of that module'),
+      };
     case 'result-ignored':
       return { subject: code(fault.name), claim: `can fail, and ${who} ignores its result` };
     case 'null-used':
@@ -274,6 +322,12 @@ function faultOf(fault: Fault): Words {
         note(fault.taken, `${taken} here`),
       );
     case 'taken-twice':
+      if (fault.isKernels)
+        return say(
+          `is ${taken} twice`,
+          `the kernel or the module's init has ${taken} it, and nothing has ${released} it in this order when ${who} does so again`,
+          note(fault.first.at, `${released} here in other orders`),
+        );
       return say(
         `is ${taken} twice with no release between, which ${fault.thing.nature === 'registration' ? 'leaks the first registration' : 'is a deadlock'}`,
         whoRepeats(fault.first, fault.actor),
@@ -346,6 +400,31 @@ function faultOf(fault: Fault): Words {
         whoRepeats(fault.first, fault.actor),
         note(fault.first.at, 'first allocated here'),
       );
+    case 'shadow-missing':
+      return say(
+        `${fault.isCertain ? 'is' : 'may be'} missing when ${who} uses it, and the lookup's NULL is not tested`,
+        fault.release
+          ? `${actorName(fault.release.actor)} has freed it`
+          : 'nothing has attached it to the object',
+        [...note(fault.lookup, 'looked up here'), ...note(fault.release?.at, 'freed here')],
+      );
+    case 'dangling':
+      return {
+        subject: code(fault.thing.name!),
+        claim: `still points at ${partName(fault.part)} when the patch's module is removed`,
+        why: `${who} stores it there, and nothing takes it back`,
+      };
+    case 'layout': {
+      const member = fault.member ? `its member ${code(fault.member)}` : 'it';
+      const maker = actorName(fault.made.actor);
+      return say(
+        'has another size or layout in each version',
+        fault.how === 'absent' && fault.member
+          ? `${who} uses ${member}, which is not in what ${maker} made`
+          : `${who} uses ${member} with another type or offset than ${maker} gave it`,
+        note(fault.made.at, `${maker} makes it here`),
+      );
+    }
     case 'without-state':
       return say(
         "is kept in this cumulative patch's own variables, with no system state",
@@ -405,9 +484,14 @@ function invalid(invalidity: Invalidity): Words {
 function suspicionOf(suspicion: Suspicion): string {
   if (suspicion.type === 'guessed-pair')
     return `what ${code(suspicion.acquire)} does is guessed from its name`;
-  return suspicion.type === 'global-changes'
-    ? `it needs ${code(suspicion.variable)} to change between two reads`
-    : 'it may have been taken under another name';
+  if (suspicion.type === 'global-changes')
+    return `it needs ${code(suspicion.variable)} to change between two reads`;
+  return {
+    'not-seen-taken': 'it may have been taken under another name',
+    'object-may-go': 'the object may be gone, or the pointer replaced, by then',
+    'same-object': 'it needs two calls with one object',
+    'set-up-by-init': 'it matters if that init is what sets it up',
+  }[suspicion.type];
 }
 
 const gap = (reason: string): Words => ({ subject: '', claim: reason });
@@ -426,6 +510,17 @@ function wordsOf(finding: Finding): Words {
         subject: `the key ${code(finding.name)}`,
         claim: 'is not a callback, so it never runs',
       };
+    case 'upgrade-refused': {
+      const { newer, older, id, needs, has } = finding;
+      const lack =
+        has === undefined ? 'replaces it without declaring that state' : `has only version ${has}`;
+      return {
+        subject: code(newer.name),
+        claim: `is refused by Linux while ${code(older.name)} is loaded`,
+        why: `that has system state ${id} at version ${needs}, and ${code(newer.name)} ${lack}`,
+        notes: note(older.at, `${code(older.name)} is declared here`),
+      };
+    }
     case 'not-followed': {
       const { reason, undecided = [] } = finding;
       if (undecided.length === 0) return gap(reason);
@@ -483,6 +578,11 @@ export function word(
       ),
     ];
   }
+  for (const { name, at } of new Set(
+    events.flatMap((event) => ('version' in event && event.version) || []),
+  ))
+    if (![finding.at, ...notes].some(({ file }) => file === at.file))
+      notes.push(...note(at, `${code(name)} is declared here`));
   const sentences = [
     subject ? `${capitalised(subject)} ${detail}.` : describeGap(detail),
     finding.type === 'suspected' && `This is not certain: ${suspicionOf(finding.suspicion)}.`,

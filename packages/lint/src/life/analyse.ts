@@ -5,88 +5,32 @@ import { oneForEachCause } from '../findings/merge.ts';
 import { rulesFor } from '../findings/rule-ids.ts';
 import { type WordedFinding, word } from '../findings/wording.ts';
 import type { FunctionNode, Program } from '../ir.ts';
-import { type Exploration, type Setting, explore } from './explore.ts';
-import type { Ranked } from './judge.ts';
-import { type Schedule, activeModules } from './lifecycle.ts';
+import type { Setting } from './explore.ts';
+import { search } from './search.ts';
 import type { Hook, PatchShape } from './shape.ts';
-
-const FULL = { reversals: 2, reloads: 2, movesInTransitions: true };
-/** Still shows each callback running twice, for a patch on which the full schedule is too costly. */
-const REDUCED = { reversals: 1, reloads: 1, movesInTransitions: false };
-const MINIMAL: Schedule = {
-  reversals: 0,
-  reloads: 0,
-  movesInTransitions: false,
-  moves: () => false,
-};
-/** Modules that come and go in one exploration. Any more would multiply its cost. */
-const MODULES_AT_ONCE = 2;
-const MAX_EXPLORATIONS = 16;
 
 /** A patch as the built-in rules see it. */
 export interface AnalysedPatch extends LintPatch {
   findings: readonly WordedFinding[];
 }
 
-/** Analyses each patch that a program declares. */
-export function analyse(program: Program, setting: Setting): AnalysedPatch[] {
-  const patches: AnalysedPatch[] = [];
+/** Words each finding for the first of its rules that is on. */
+export const wordAll = (findings: readonly Shown[], { isOn }: Setting): WordedFinding[] =>
+  oneForEachCause(findings).map((shown) => {
+    const rules = rulesFor(shown.finding);
+    return word(shown, rules.find(isOn) ?? rules[0]!);
+  });
+
+/** Analyses each patch that a program declares, and gives it by its index there. */
+export function analyse(program: Program, setting: Setting): Map<number, AnalysedPatch> {
+  const patches = new Map<number, AnalysedPatch>();
   for (let index = 0, count = 1; index < count; index++) {
-    const run = (schedule: Schedule): Exploration => {
-      const quick = explore(program, setting, index, schedule);
-      if (!quick.needsExactCounters) return quick;
-      const exact = explore(program, setting, index, { ...schedule, exactCounters: true });
-      return exact.complete ? exact : quick;
-    };
-    const first = run({ ...FULL, moves: (module) => module < MODULES_AT_ONCE });
-    count = first.patchCount;
-    if (first.foundNothing) continue;
-    const findings = oneForEachCause(finish(program, first, run)).map((shown) => {
-      const rules = rulesFor(shown.finding);
-      return word(shown, rules.find(setting.isOn) ?? rules[0]!);
-    });
-    patches.push(describe(program, first.patch, findings));
+    const { patchCount, foundNothing, patch, findings } = search([{ program, index }], setting);
+    count = patchCount;
+    if (!foundNothing)
+      patches.set(index, describe(program, patch, wordAll([...findings.values()], setting)));
   }
   return patches;
-}
-
-function finish(
-  program: Program,
-  first: Exploration,
-  run: (schedule: Schedule) => Exploration,
-): Shown[] {
-  const merged = new Map<string, Ranked>();
-  const add = ({ findings, complete }: Exploration): boolean => {
-    for (const [key, next] of findings) {
-      const known = merged.get(key);
-      if (!known || (next.rank - known.rank || next.order.length - known.order.length) < 0)
-        merged.set(key, next);
-    }
-    return complete;
-  };
-  const modules = first.patch ? activeModules(first.patch).length : 0;
-  const turns = Math.ceil(modules / MODULES_AT_ONCE);
-  let complete = add(first);
-  let depth = FULL;
-  for (let turn = complete ? 1 : 0; turn < Math.min(Math.max(turns, 1), MAX_EXPLORATIONS); turn++) {
-    if (!complete) depth = REDUCED;
-    const moves = (module: number): boolean => Math.floor(module / MODULES_AT_ONCE) === turn;
-    if (add(run({ ...depth, moves }))) continue;
-    complete = false;
-    if (depth === FULL) continue;
-    if (!add(run({ ...MINIMAL, turns: 'one' }))) add(run({ ...MINIMAL, turns: 'none' }));
-    break;
-  }
-  const findings: Shown[] = [...merged.values()];
-  const at = first.patch?.at ?? { file: program.file, line: 1, column: 1 };
-  const warn = (reason: string): void =>
-    void findings.push({ finding: { type: 'not-followed', at, reason }, order: [] });
-  if (!complete) warn('this patch has too many paths, so only some orders of events were checked');
-  if (turns > MAX_EXPLORATIONS)
-    warn(
-      `only the first ${MAX_EXPLORATIONS * MODULES_AT_ONCE} modules with callbacks were made to come and go`,
-    );
-  return findings;
 }
 
 /** For built-in rules that look at how a function is written, which plugins are not shown. */

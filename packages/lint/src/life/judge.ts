@@ -20,6 +20,7 @@ interface Example extends Shown {
 
 /** How many occurrences of a fault are compared to find the shortest order. */
 const MAX_CANDIDATES = 6;
+export const WARNING = RANKS.indexOf('warning');
 const SUSPECTED = RANKS.length;
 const UNDECIDED = SUSPECTED + 1;
 const SWITCHED_OFF = UNDECIDED + 1;

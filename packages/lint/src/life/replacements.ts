@@ -7,13 +7,15 @@ import type { Hook, ObjectShape, PatchShape } from './shape.ts';
 interface Replacement {
   object: ObjectShape;
   hook: Hook;
-
+  replaces: string;
   parameters: string[];
   /** What its last run read, if that run changed nothing. */
   idle?: Place[];
 }
 
 const MAX_FREELY_RUNNING = 4;
+/** A copy that names more of the kernel costs too much to follow for a pointer in an object. */
+const MAX_NAMES_FOR_A_WARNING = 40;
 
 /** Calls a patch's replacement functions, as other tasks may at any time. */
 export class Replacements {
@@ -22,14 +24,14 @@ export class Replacements {
 
   constructor(kernel: AbstractKernel, patch: PatchShape) {
     this.kernel = kernel;
-    const matters = kernel.interpreter.machine.program.replacementsAreCopies
+    const matters = kernel.interpreter.machine.traits.replacementsAreCopies
       ? relevanceTest(kernel, patch)
       : () => true;
     for (const object of patch.objects) {
       const seen = new Map<unknown, Hook>();
       for (const { hook } of object.funcs) {
         const closure = hook?.code.map(({ atom }) => atom).find(isClosure);
-        if (!hook || !closure) continue;
+        if (hook?.actor.role !== 'replacement' || !closure) continue;
         const twin = seen.get(only(hook.code));
         if (twin) hook.calls = twin.calls;
         if (twin || !matters(hook.code)) continue;
@@ -37,7 +39,7 @@ export class Replacements {
         const parameters = closure.node.parameters.map(
           ({ name }, index) => name || `argument ${index + 1}`,
         );
-        this.replacements.push({ object, hook, parameters });
+        this.replacements.push({ object, hook, replaces: hook.actor.replaces, parameters });
       }
     }
   }
@@ -47,15 +49,16 @@ export class Replacements {
     return this.replacements.filter(({ idle }) => !idle).length > MAX_FREELY_RUNNING;
   }
 
-  /** Lets each replacement run now, or not, on the paths where its object is patched. */
-  offerTurn(patched: (object: ObjectShape) => Guard): void {
+  /** Lets each replacement run now, or not, on the paths where calls of its function reach it. */
+  offerTurn(isReached: (object: ObjectShape, name: string) => Guard): void {
     const { machine } = this.kernel.interpreter;
     for (const replacement of this.replacements) {
-      const { idle, object } = replacement;
+      const { idle, object, replaces } = replacement;
       // If all it read is the same on every path, another run would only repeat the last.
       const wouldRepeat = idle?.every((place) => (place.value?.length ?? 1) === 1);
-      if (wouldRepeat || machine.within(patched(object)) === NEVER) continue;
-      machine.branch(machine.logic.and(patched(object), machine.logic.choose('event')), () =>
+      const reached = wouldRepeat ? NEVER : isReached(object, replaces);
+      if (machine.within(reached) === NEVER) continue;
+      machine.branch(machine.logic.and(reached, machine.logic.choose('event')), () =>
         this.run(replacement),
       );
     }
@@ -83,17 +86,28 @@ export class Replacements {
  * A copy of a kernel function keeps the kernel's own books. It
  * matters only if it shares data with the callbacks, or leaves something behind for later.
  */
-function relevanceTest({ knowledge }: AbstractKernel, patch: PatchShape): (code: Value) => boolean {
+function relevanceTest(
+  { knowledge, modules }: AbstractKernel,
+  patch: PatchShape,
+): (code: Value) => boolean {
+  const isDiff = Boolean(modules.running.program.changedFunctions);
   const callbacks = patch.objects.flatMap((object) => Object.values(object.callbacks));
   const shared = new Reach(true).addValues(callbacks.map(({ code }) => code)).variables;
   return (code) => {
-    const { variables, externals, givenFunctions } = new Reach(true).addValues([code]);
+    const { variables, externals, givenFunctions, givenAddresses, storesAddressIn } = new Reach(
+      true,
+    ).addValues([code]);
     const records = [...externals].flatMap((name) => knowledge.record(name) ?? []);
     // Work that runs the kernel's own code can outlive the patch.
     const defersOwnCode =
       variables.size > 0 || [...givenFunctions].some((name) => knowledge.record(name)?.effect);
+    const storesOwnAddress =
+      storesAddressIn.has('global') ||
+      (storesAddressIn.has('object') && externals.size <= MAX_NAMES_FOR_A_WARNING) ||
+      [...givenAddresses].some((name) => knowledge.record(name)?.effect?.does === 'write');
     return (
-      records.some(({ effect }) => /^(shadow-|get-previous)/.test(effect?.does ?? '')) ||
+      (storesOwnAddress && !isDiff) ||
+      records.some(({ effect }) => /^(shadow-|get-)/.test(effect?.does ?? '')) ||
       (defersOwnCode && records.some(({ effect }) => effect?.does === 'queue')) ||
       (variables.size > 0 && records.some(({ acquires }) => acquires)) ||
       [...variables].some((variable) => shared.has(variable))

@@ -168,7 +168,7 @@ export class ShapeReader {
         );
       if (code.some(({ atom }) => atom))
         callbacks[name] = {
-          actor: actorFor(name),
+          actor: this.versioned(actorFor(name)),
           code,
           at: field.at ?? at,
           receiver: tables,
@@ -195,6 +195,10 @@ export class ShapeReader {
     return callbacks;
   }
 
+  private versioned(actor: Actor): Actor {
+    return { ...actor, version: this.interpreter.machine.run.actor.version };
+  }
+
   private key(name: string): string {
     return this.isStruct ? snakeCase(name) : name;
   }
@@ -217,7 +221,13 @@ export class ShapeReader {
   private hook(object: Place, name: string, at: SourceLocation, actor: Actor): Hook | undefined {
     const code = this.get(object, name);
     return code.some(({ atom }) => atom)
-      ? { actor, code, at: object.at ?? at, receiver: just(object), calls: new Map() }
+      ? {
+          actor: this.versioned(actor),
+          code,
+          at: object.at ?? at,
+          receiver: just(object),
+          calls: new Map(),
+        }
       : undefined;
   }
 

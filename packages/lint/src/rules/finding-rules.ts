@@ -1,6 +1,6 @@
 // The rules that report what the analysis finds. findings/rule-ids.ts says which finding is whose.
 import type { LintRule } from '@klpkit/sdk';
-import { type Finding, type Invalidity, callbackOf } from '../findings/finding.ts';
+import { type Finding, type Invalidity, type Suspicion, callbackOf } from '../findings/finding.ts';
 import type { WordedFinding } from '../findings/wording.ts';
 
 interface FindingRule extends Omit<LintRule, 'check'> {
@@ -10,13 +10,44 @@ interface FindingRule extends Omit<LintRule, 'check'> {
 export const NOT_FOLLOWED_HELP =
   'What depends on this was not checked. Simplify the code, or check it another way and say so in a suppression comment.';
 
+const AFTER_A_REPLACE =
+  "The module's exit is the only code of a patch that runs after a replace. Release it there, or hand it to the next version through a system state.";
+
+const isReplaced = (finding: Finding): boolean =>
+  'cause' in finding &&
+  (finding.cause.type === 'replaced' || finding.cause.type === 'saved-from-older');
+
+const SHARED_BY_VERSIONS =
+  'Release what versions share in post-unpatch, and only if `klp_get_prev_state` finds no older patch that still uses it.';
+
+/** Whether one version has released what another then needs. */
+function isAcrossVersions(finding: Finding): boolean {
+  const earlier =
+    'again' in finding ? finding.again : 'release' in finding ? finding.release : undefined;
+  return (
+    earlier !== undefined && 'actor' in finding && earlier.actor.version !== finding.actor.version
+  );
+}
+
+const TAKE_POINTER_BACK =
+  "Save the old pointer in pre-patch, and put it back in post-unpatch, or in the module's exit, which also runs after a replace. Or point at memory that is the kernel's.";
+
+const SUSPICIONS: Partial<Record<Suspicion['type'], string>> = {
+  'global-changes': 'Record in a variable of the patch what was taken, and test that.',
+  'object-may-go':
+    "Keep it in a shadow variable, point at memory that is the kernel's, or visit each such object on the way out and take it back.",
+  'same-object': 'Use `klp_shadow_get_or_alloc`.',
+  'set-up-by-init':
+    "Do it only while the module's state is LIVE, and record in a variable of the patch that it was done.",
+};
+
 function counterpartAdvice(finding: Finding, verb: string): string {
   const actor = 'actor' in finding ? finding.actor : undefined;
   const callback = actor && callbackOf(actor);
   if (callback === 'prePatch')
     return `${verb} it in post-unpatch, the only callback that always follows a good pre-patch.`;
   if (callback === 'postPatch')
-    return `${verb} it in pre-unpatch, which runs once for each post-patch.`;
+    return `${verb} it in pre-unpatch, which runs once for each post-patch. What replacements use belongs in pre-patch and post-unpatch.`;
   if (actor?.role === 'init') return `${verb} it in the module's exit.`;
   return `${verb} it in post-unpatch, when no patched code runs any more, or in the module's exit.`;
 }
@@ -34,17 +65,31 @@ const MENDS: Record<Invalidity['type'], string> = {
   'not-a-function': 'Replace the function that it belongs to.',
 };
 
+const MISUSES: Partial<Record<Finding['type'], string>> = {
+  'duplicate-shadow':
+    'Use `klp_shadow_get_or_alloc`, or free it in the counterpart of the callback that allocates it.',
+  'outside-transition':
+    "Call it only in vmlinux's callbacks. A module's also run when it comes and goes.",
+  'failure-missed':
+    'Test an error pointer with `IS_ERR` and a NULL with `!`, and go no further if the call has failed.',
+  'shadow-missing':
+    'Test the result, or attach it in pre-patch: replacements run before post-patch does.',
+};
+
 const RULES: FindingRule[] = [
   {
     name: 'resource-leak',
     description: 'Everything a patch takes is released in every order of its callbacks.',
     severity: 'error',
-    help: (finding) =>
-      finding.type === 'never-adopted'
-        ? "In post-patch, move the older state's `data` into this patch's state, or free it."
-        : 'thing' in finding && finding.thing.nature === 'shadow'
-          ? 'Call `klp_shadow_free_all` in post-unpatch, when no replacement can run any more.'
-          : counterpartAdvice(finding, 'Release'),
+    help: (finding) => {
+      if (finding.type === 'never-adopted')
+        return "In post-patch, move the older state's `data` into this patch's state, or free it.";
+      if ('thing' in finding && finding.thing.nature === 'shadow')
+        return isReplaced(finding)
+          ? 'Free it in the version that replaces this one, or declare a system state, so that Linux refuses a version which does not know of it.'
+          : 'Call `klp_shadow_free_all` in post-unpatch, when no replacement can run any more.';
+      return isReplaced(finding) ? AFTER_A_REPLACE : counterpartAdvice(finding, 'Release');
+    },
   },
   {
     name: 'failure-path-leak',
@@ -60,6 +105,8 @@ const RULES: FindingRule[] = [
       if (finding.type !== 'leak') return counterpartAdvice(finding, 'Cancel');
       if (finding.thing.deferred === 'RCU callback')
         return "Call `rcu_barrier` in the module's exit, which also runs after a replace. `synchronize_rcu` does not wait for callbacks.";
+      if (isReplaced(finding))
+        return "Cancel it in the module's exit too, with a function that waits. Only exit runs after a replace.";
       const isRearmed = finding.cause.type === 'left-running' || finding.actor.role === 'deferred';
       return isRearmed
         ? 'Stop whatever queues it first, then cancel it with a function that waits, such as `cancel_delayed_work_sync` or `timer_shutdown_sync`.'
@@ -70,7 +117,10 @@ const RULES: FindingRule[] = [
     name: 'double-release',
     description: 'Nothing is released twice.',
     severity: 'error',
-    help: 'Release it in the counterpart of the callback that takes it, or clear the variable or a flag after the first release.',
+    help: (finding) =>
+      isAcrossVersions(finding)
+        ? SHARED_BY_VERSIONS
+        : 'Release it in the counterpart of the callback that takes it, or clear the variable or a flag after the first release.',
   },
   {
     name: 'unmatched-release',
@@ -100,10 +150,13 @@ const RULES: FindingRule[] = [
     name: 'use-after-free',
     description: 'Nothing is used after it has been released.',
     severity: 'error',
-    help: ({ type }) =>
-      type === 'thread-ended'
-        ? 'Have the thread loop until `kthread_should_stop`, or hold a reference to it with `get_task_struct`.'
-        : 'Release it in post-unpatch, after everything that uses it has stopped.',
+    help: (finding) => {
+      if (finding.type === 'thread-ended')
+        return 'Have the thread loop until `kthread_should_stop`, or hold a reference to it with `get_task_struct`.';
+      return isAcrossVersions(finding)
+        ? SHARED_BY_VERSIONS
+        : 'Release it in post-unpatch, after everything that uses it has stopped.';
+    },
   },
   {
     name: 'cross-object-release',
@@ -121,7 +174,25 @@ const RULES: FindingRule[] = [
     name: 'global-not-restored',
     description: 'A global that the patch restores is restored in every order.',
     severity: 'error',
-    help: 'Save it once, in pre-patch, before setting it. Restore it in the counterpart of the callback that sets it, and before a pre-patch returns an error.',
+    help: (finding) =>
+      isReplaced(finding)
+        ? "Keep the original value in a system state's `data`. Each version takes it from `klp_get_prev_state` if there is one, and restores it on the way out."
+        : 'Save it once, in pre-patch, before setting it. Restore it in the counterpart of the callback that sets it, and before a pre-patch returns an error.',
+  },
+  {
+    name: 'dangling-pointer',
+    description: "Nothing points into a patch's module once that is removed.",
+    severity: 'error',
+    help: ({ type }) =>
+      type === 'dangling'
+        ? TAKE_POINTER_BACK
+        : 'Hand over only allocated memory that holds no pointer into the module, or copy what is needed in pre-patch.',
+  },
+  {
+    name: 'layout-changed',
+    description: 'Shadow and state data look the same to each version that uses them.',
+    severity: 'error',
+    help: "Use a new shadow id, or convert the older state's data by its `version`. Raise the state's version, so that Linux refuses a downgrade.",
   },
   {
     name: 'lock-held-on-return',
@@ -142,12 +213,7 @@ const RULES: FindingRule[] = [
     name: 'api-misuse',
     description: 'No kernel function is called where Linux warns against it.',
     severity: 'error',
-    help: ({ type }) =>
-      type === 'duplicate-shadow'
-        ? 'Use `klp_shadow_get_or_alloc`, or free it in the counterpart of the callback that allocates it.'
-        : type === 'outside-transition'
-          ? "Call it only in vmlinux's callbacks. A module's also run when it comes and goes."
-          : 'Take the lock around the call.',
+    help: ({ type }) => MISUSES[type] ?? 'Take the lock around the call.',
   },
   {
     name: 'pre-patch-return',
@@ -159,7 +225,10 @@ const RULES: FindingRule[] = [
     name: 'invalid-patch',
     description: 'Linux accepts the patch, and ignores no part of it.',
     severity: 'error',
-    help: (finding) => (finding.type === 'invalid' ? MENDS[finding.invalidity.type] : ''),
+    help: (finding) =>
+      finding.type === 'invalid'
+        ? MENDS[finding.invalidity.type]
+        : 'Declare each state of the older patch, at its version or above.',
   },
   {
     name: 'unknown-callback',
@@ -172,9 +241,8 @@ const RULES: FindingRule[] = [
     description: 'There is no fault that is likely but cannot be proved from source.',
     severity: 'warning',
     help: (finding) =>
-      finding.type === 'suspected' && finding.suspicion.type === 'global-changes'
-        ? 'Record in a variable of the patch what was taken, and test that.'
-        : 'Check it against the kernel. Declaring the functions in the config settles it either way.',
+      (finding.type === 'suspected' && SUSPICIONS[finding.suspicion.type]) ||
+      'Check it against the kernel. Declaring the functions in the config settles it either way.',
   },
   {
     name: 'global-changed-for-good',
@@ -198,13 +266,16 @@ const RULES: FindingRule[] = [
     name: 'cumulative-without-state',
     description: 'A cumulative patch keeps its resources where its successor can find them.',
     severity: 'warning',
-    help: 'An atomic replace runs none of its clean-up, so its successor cannot free this. Declare a state and hand it over through `klp_get_state(id).data`.',
+    help: "An atomic replace runs none of its callbacks, so its successor cannot free this. Release it in the module's exit, or declare a state and hand it over through `klp_get_state(id).data`.",
   },
   {
     name: 'unchecked-failure',
     description: 'The failure of a call is not ignored.',
     severity: 'warning',
-    help: 'Test the result. Only pre-patch can refuse the patch, so make calls that can fail there.',
+    help: ({ type }) =>
+      type === 'shadow-missing'
+        ? 'Test the result. An object that is older than the patch has no shadow variable.'
+        : 'Test the result. Only pre-patch can refuse the patch, so make calls that can fail there.',
   },
   {
     name: 'not-followed',

@@ -228,7 +228,7 @@ export class Livepatch {
       direction === 'unpatching'
         ? [patch]
         : replacing
-          ? this.patches.filter((other) => other !== patch)
+          ? this.patches.slice(0, this.patches.indexOf(patch))
           : [];
     transition.beginCompletion();
     for (const each of leaving)

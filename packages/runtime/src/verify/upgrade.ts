@@ -7,17 +7,28 @@ function functionsOf({ objects }: Manifest): string[] {
   );
 }
 
-export function summariseUpgrades([first, ...later]: readonly Manifest[]): UpgradeSummary[] {
+/** A version of a patch, with each function that it replaces as `object:name`. */
+interface PatchOutline {
+  name: string;
+  replace: boolean;
+  functions: readonly string[];
+}
+
+export function summariseOutlines([first, ...later]: readonly PatchOutline[]): UpgradeSummary[] {
   let from = first!.name;
-  let patched = functionsOf(first!);
-  return later.map((manifest) => {
-    const own = functionsOf(manifest);
-    const reverts = manifest.replace ? patched.filter((name) => !own.includes(name)) : [];
+  let patched = first!.functions;
+  return later.map(({ name: to, replace, functions }) => {
+    const reverts = replace ? patched.filter((name) => !functions.includes(name)) : [];
     const keeps = patched.filter((name) => !reverts.includes(name));
-    const adds = own.filter((name) => !patched.includes(name));
-    const summary = { from, to: manifest.name, adds, keeps, reverts };
-    from = manifest.name;
+    const adds = functions.filter((name) => !patched.includes(name));
+    const summary = { from, to, adds, keeps, reverts };
+    from = to;
     patched = [...keeps, ...adds];
     return summary;
   });
 }
+
+export const summariseUpgrades = (manifests: readonly Manifest[]): UpgradeSummary[] =>
+  summariseOutlines(
+    manifests.map((manifest) => ({ ...manifest, functions: functionsOf(manifest) })),
+  );

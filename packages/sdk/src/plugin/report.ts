@@ -10,6 +10,8 @@ export interface Report {
   readonly complete?: boolean | undefined;
   /** From `verify`: what each search covered, as its `VerifyReport` less the diagnostics. */
   readonly searches?: readonly object[] | undefined;
+  /** From `lint --upgrade`: the functions that each step adds, keeps and reverts. */
+  readonly upgrades?: readonly object[] | undefined;
 }
 
 /** What a reporter may need besides the report. */

@@ -19,6 +19,7 @@ import {
   ownerOf,
   shapeOf,
 } from './integers.ts';
+import { layoutOf } from './layout.ts';
 import type { Scope, Shape } from './scope.ts';
 import { shapeOfDescriptor, storedAs } from './shapes.ts';
 
@@ -88,7 +89,7 @@ export class ExpressionLowerer {
       case 'null':
         return constant(null);
       case 'sizeof_expression':
-        return unknown(node.text);
+        return { kind: 'unknown', name: node.text, sizeOf: layoutOf(this.operandOfSizeof(node)) };
       case 'parenthesized_expression':
         return this.value(node.children[0]!);
       case 'cast_expression':
@@ -102,8 +103,17 @@ export class ExpressionLowerer {
         return lowerInitialiserList(child(node, 'value')!, shape, this.valueAs);
       }
       case 'field_expression': {
-        const key = constant(storedAs(ownerOf(node, this.scope), child(node, 'field')!.text));
-        return { kind: 'field', object: part('argument'), key, inline: operator === '.', at };
+        const owner = ownerOf(node, this.scope);
+        const key = constant(storedAs(owner, child(node, 'field')!.text));
+        const inline = operator === '.';
+        return {
+          kind: 'field',
+          object: part('argument'),
+          key,
+          inline,
+          layout: inline ? undefined : layoutOf(owner),
+          at,
+        };
       }
       case 'subscript_expression':
         return { kind: 'field', object: part('argument'), key: part('index'), at };
@@ -152,6 +162,13 @@ export class ExpressionLowerer {
     return integerOf(shapeOf(node, this.scope));
   }
 
+  private operandOfSizeof(node: Syntax): Shape | undefined {
+    const type = child(node, 'type');
+    return type
+      ? shapeOfDescriptor(type, this.scope.file)
+      : shapeOf(child(node, 'value')!, this.scope);
+  }
+
   private unary(node: Syntax, operator: UnaryOperator): Expression {
     const operand = this.value(child(node, 'argument')!);
     // `~` is of 32 bits in the form, and this holds for any width.
@@ -187,7 +204,8 @@ export class ExpressionLowerer {
   private dereference(node: Syntax): Expression {
     const pointer = this.value(child(node, 'argument')!);
     if (pointer.kind === 'address') return pointer.target;
-    return { kind: 'dereference', pointer, at: node.token.at };
+    const layout = layoutOf(shapeOf(node, this.scope));
+    return { kind: 'dereference', pointer, layout, at: node.token.at };
   }
 
   /** A call that is assigned to is a macro for some storage, such as `per_cpu(x, cpu)`. */

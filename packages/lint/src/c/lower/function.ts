@@ -10,7 +10,7 @@ import { shapeOfTokens } from './shapes.ts';
 import { lowerBlock } from './statement.ts';
 
 export function lowerFunction(
-  { text, at }: Token,
+  { text, at, added }: Token,
   declared: Parameter[],
   body: Syntax[],
   scope: Scope,
@@ -38,5 +38,6 @@ export function lowerFunction(
     );
     return original;
   });
-  return { name: text, at, parameters, body: [...copies, ...lowerBlock(body, scope.nested())] };
+  const statements = [...copies, ...lowerBlock(body, scope.nested())];
+  return { name: text, at, parameters, body: statements, existsInKernel: !added };
 }

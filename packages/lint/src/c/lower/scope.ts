@@ -7,6 +7,8 @@ export interface Field {
   name: string;
   /** The member of its union whose storage it shares. */
   overlaps?: string;
+  /** Its type as source spells it, and its width if it is a bit-field. */
+  spelling?: string;
   shape: Shape;
 }
 

@@ -62,10 +62,11 @@ export function shapeOfType(type: Syntax | undefined, file: FileScope): Shape {
     const base = shapeOfType(child(member, 'type'), file);
     if (!child(member, 'declarator')) return base.kind === 'struct' ? base.fields : [];
     // A bit-field's width is not its type's.
-    const hasBits = member.children.some((part) => part.type === 'bitfield_clause');
+    const bits = member.children.find((part) => part.type === 'bitfield_clause');
     return declaredBy(member, file).map(({ name, shape }) => ({
       name: name?.text ?? '',
-      shape: hasBits ? SCALAR : shape,
+      shape: bits ? SCALAR : shape,
+      spelling: `${child(member, 'type')?.text}${bits?.text ?? ''}`,
     }));
   });
   return { kind: 'struct', fields: type.type === 'union_specifier' ? overlapped(fields) : fields };

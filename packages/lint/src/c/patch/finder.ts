@@ -127,6 +127,7 @@ export class PatchFinder {
         name: parse(this.fileOf(path)).name,
         callbackArgument: 'struct',
         replacementsAreCopies: true,
+        stringsArePointers: true,
         guesses: guessRecords({
           imports: linker.imports,
           tokens: linker.files.flatMap(({ file }) => file.tokens),
@@ -141,6 +142,11 @@ export class PatchFinder {
           .filter(({ at, outcome }) => outcomes.has(keyOf(at, !outcome)))
           .slice(0, MAX_CONDITIONS_SHOWN)
           .map(({ at, outcome }) => ({ ...at, message: `found with this condition ${outcome}` })),
+        options: new Map(
+          configuration.decisions.flatMap(({ names }) =>
+            names.map((name) => [name, configuration.valueOf(name)] as const),
+          ),
+        ),
         comments: sources.flatMap((source) => source.comments),
         files: [...new Set(sources.map((source) => this.fileOf(source.path)))],
       });

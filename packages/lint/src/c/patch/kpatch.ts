@@ -13,7 +13,7 @@ import {
 import type { Token } from '../source/tokens.ts';
 import type { Linker } from './linker.ts';
 import { shadowsFreedOneByOne } from './lone-shadows.ts';
-import { objectOf } from './objects.ts';
+import { objectOf, objectOfFile } from './objects.ts';
 import {
   type Registration,
   registrationsIn,
@@ -70,7 +70,9 @@ function objectsOf(linker: Linker, paths: string[]): PatchObject[] {
       const { slot, callback, object: given, inStruct, isHook, mayHaveUnseenKin } = registration;
       const { group, name, isCertain } = given
         ? { group: given, name: given, isCertain: true }
-        : objectOf(inStruct ? '' : path);
+        : inStruct
+          ? objectOf('')
+          : objectOfFile(file);
       const claim = `${slot} ${isCertain ? group : path}`;
       if (taken.has(claim) && !inStruct && !isHook && !registration.isInferred)
         refuseSecond(linker, registration, name ?? `the object of ${basename(path)}`);
@@ -125,7 +127,7 @@ function addUnseenCallbacks(linker: Linker, objects: PatchObject[], paths: strin
     const sign =
       olderShadowIn(linker, lowerer.file) ?? unregisteredCallbacks(lowerer.file)[0]?.name;
     if (!sign) continue;
-    const { group, name } = objectOf(path);
+    const { group, name } = objectOfFile(lowerer.file);
     if (!objects.some((object) => object.group === group))
       objects.push(objectAt(group, name, path, sign));
     const object = objects.find((other) => other.group === group)!;
@@ -171,7 +173,7 @@ export function declareBuiltPatch(
   if (doubt) linker.problems.push(doubt);
 
   for (const { path, name, value } of doubt ? [] : replacementsIn(linker, paths)) {
-    const built = objectOf(path);
+    const built = objectOfFile(linker.link(path).file);
     // Code whose object is not known may be in the one that has the callbacks.
     const owner =
       objects.find(({ group }) => group === built.group) ?? (built.name ? undefined : objects[0]);

@@ -9,7 +9,7 @@ import { macroCalls, type Translation, valueDefinition } from './translation.ts'
 
 const ENABLE = 'klp_enable_patch';
 
-type EntryPoints = Pick<Program, 'init' | 'exit'>;
+type EntryPoints = Pick<Program, 'init' | 'exit' | 'isPermanent'>;
 
 /** The function given to a macro such as `module_init`, or the one with the name that it stands for. */
 function entryPoint(file: Translation, macro: RegExp, plainName: string): Token | undefined {
@@ -41,7 +41,12 @@ export function linkModule(linker: Linker, { file }: FileLowerer): EntryPoints |
   const mayEnable = linker.imports.has(ENABLE) || (mentionsEnabling && linker.problems.length > 0);
   if (!mayEnable) return undefined;
   linker.problems.push(...moduleInfoProblems(linker, file.path));
-  return { init, exit: exitOf(linker) };
+  const exit = exitOf(linker);
+  const isAllSeen = ({ file: { hiddenDefinitions, sources, tokens } }: FileLowerer): boolean =>
+    !hiddenDefinitions &&
+    sources.every(({ whole }) => whole) &&
+    !tokens.some(({ text }) => text === '__exit');
+  return { init, exit, isPermanent: !exit && linker.files.every(isAllSeen) };
 }
 
 /** The first variable of a struct type, not counting pointers to it. */

@@ -1,6 +1,7 @@
 // Which object a kernel source file is built into. From the Makefiles and Kconfig files of Linux
 // 6.12, and Debian's configuration for amd64.
 import { posix } from 'node:path';
+import type { Translation } from './translation.ts';
 
 export interface BuiltObject {
   /** The same for files that are taken to be built together. */
@@ -83,4 +84,14 @@ export function objectOf(path: string): BuiltObject {
     if (match && name) return { group: name, name, isCertain: true };
   }
   return guess;
+}
+
+const SIGN_OF_A_MODULE =
+  /^(module_init|module_exit|MODULE_LICENSE|MODULE_STATE_(LIVE|COMING|GOING))$/;
+
+/** Where its path does not tell, a file that speaks as a module is taken to be one of its own name. */
+export function objectOfFile({ path, tokens }: Translation): BuiltObject {
+  const built = objectOf(path);
+  if (built.name || !tokens.some(({ text }) => SIGN_OF_A_MODULE.test(text))) return built;
+  return { ...built, name: posix.parse(path).name.replaceAll('-', '_') };
 }

@@ -1,0 +1,50 @@
+import { type Declarations, KernelModel, type Language } from '@klpkit/kernel-api';
+import type { Builtins } from './effects/abstract-kernel.ts';
+import type { FrontEnd, Unit } from './ir.ts';
+
+import { type SourceHost, diskHost } from './source-host.ts';
+
+export interface ReadOptions {
+  /** What plugins and config say of the kernel. */
+  declarations?: readonly Declarations[];
+  /** Where source is read from. The default is the disk. */
+  host?: SourceHost;
+}
+
+interface Reader {
+  lower: FrontEnd;
+  builtins?: Builtins;
+}
+
+/** Each is loaded only when there is a file for it. */
+const READERS: [pattern: RegExp, language: Language, load: () => Promise<Reader>][] = [
+  [
+    /(?<!\.d)\.([cm]?[jt]s|tsx)$/i,
+    'typescript',
+    async () => ({
+      lower: (await import('./ts/index.ts')).lowerTypeScript,
+      builtins: (await import('./ts/builtins.ts')).callBuiltin,
+    }),
+  ],
+  [/\.(c|patch|diff)$/i, 'c', async () => ({ lower: (await import('./c/index.ts')).lowerC })],
+];
+
+/** A unit, with what its language needs for the analysis. */
+export interface ReadUnit {
+  unit: Unit;
+  model: KernelModel;
+  builtins?: Builtins;
+}
+
+export async function* readUnits(
+  paths: readonly string[],
+  { host = diskHost, declarations }: ReadOptions,
+): AsyncGenerator<ReadUnit> {
+  for (const [pattern, language, load] of READERS) {
+    const matching = paths.filter((path) => pattern.test(path));
+    if (matching.length === 0) continue;
+    const { lower, builtins } = await load();
+    const model = new KernelModel(language, declarations);
+    for await (const unit of lower(matching, host, model)) yield { unit, model, builtins };
+  }
+}
