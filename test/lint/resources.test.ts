@@ -81,6 +81,8 @@ describe('shadow variables', () => cases([
   ['the wrong id', `${SHADOW} function postUnpatch() { klp_shadow_free_all(8); }`, 'resource-leak', /Shadow variable 7/],
   ['ids in an enum', 'enum Id { A = 3, B } function show(m) { klp_shadow_get_or_alloc(m, Id.B, {}); } function postUnpatch() { klp_shadow_free_all(4); }'],
   ['ids in a list', 'const ids = [1, 2]; function show(m) { for (const id of ids) klp_shadow_get_or_alloc(m, id, {}); } function postUnpatch() { ids.forEach((id) => klp_shadow_free_all(id)); }'],
+  ['on the file that is opened', "function open(inode, file) { klp_shadow_alloc(file, 7, {}); } export default definePatch({ name: 'p', objects: [{ name: 'vmlinux', funcs: [{ oldName: 'generic_file_open', newFunc: open }], callbacks: { postUnpatch: () => klp_shadow_free_all(7) } }] });"],
+  ['on the inode that is opened', "function open(inode, file) { klp_shadow_alloc(inode, 7, {}); } export default definePatch({ name: 'p', objects: [{ name: 'vmlinux', funcs: [{ oldName: 'generic_file_open', newFunc: open }], callbacks: { postUnpatch: () => klp_shadow_free_all(7) } }] });", 'suspected-fault'],
   ['freed in the same call', 'function show(m) { if (klp_shadow_alloc(m, 7, {})) klp_shadow_free(m, 7); }'],
   ['freed in exit', `${SHADOW} function exit() { klp_shadow_free_all(7); }`],
   ['on a fixed object', 'function prePatch() { return klp_shadow_alloc(null, 7, {}) ? 0 : -ENOMEM; } function postUnpatch() { klp_shadow_free(null, 7); }'],

@@ -341,6 +341,11 @@ describe('settings', () => {
       'global-not-restored',
     ],
     [
+      'a saved value that passes through a map',
+      `const v = kernel_var('console_loglevel'); const old = new Map(); function postPatch() { old.set('level', v.value); v.value = 15; } function preUnpatch() { v.value = old.get('level') «||¦??» 7; }`,
+      'global-not-restored',
+    ],
+    [
       "a restore that spares an administrator's value",
       `const v = kernel_var('console_loglevel'); let old; function postPatch() { old = v.value; v.value = 15; } function «postUnpatch¦preUnpatch»() { if (v.value === 15 && old !== undefined) v.value = old; }`,
       'global-not-restored',

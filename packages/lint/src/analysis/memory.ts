@@ -258,7 +258,12 @@ export class Memory {
     }
     const hasFields = from.fields ?? to.fields;
     if (from.value || !(hasFields || from.aggregate))
-      this.write(to, this.contents(from), from.at ?? at, 'copied');
+      this.write(
+        to,
+        this.contents(from),
+        to.origin || from.origin ? at : (from.at ?? at),
+        'copied',
+      );
     for (const { key } of new Map([...(from.fields ?? []), ...(to.fields ?? [])]).values())
       this.copy(this.field(to, key), this.field(from, key), at);
   }

@@ -22,7 +22,7 @@ import { Accounts } from './accounts.ts';
 import { Acquiring } from './acquiring.ts';
 import { eachVariant } from './arguments.ts';
 import { checkBorrowed, checkLeaks } from './balance.ts';
-import { checkEarlyUse } from './coming.ts';
+import { checkEarlyArguments, checkEarlyUse } from './coming.ts';
 import { TaskContext } from './context.ts';
 import { DeferredCode } from './deferred.ts';
 import { type Subsystems, applyEffect } from './effects.ts';
@@ -229,6 +229,7 @@ export class AbstractKernel implements Outside, Subsystems {
     const { machine, operators } = interpreter;
     const { acquires, releases = [], failure, effect, sleeps } = behaviour;
     this.context.checkCall(behaviour, call);
+    checkEarlyArguments(interpreter, this.globals, behaviour, call);
     const onlySleeps =
       sleeps === true && !acquires && !behaviour.releases && (!effect || effect.does === 'poll');
     if (onlySleeps) this.deferred.interleave();

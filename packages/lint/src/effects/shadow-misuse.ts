@@ -11,6 +11,12 @@ import type { Shadow } from './shadow-slot.ts';
 const RUNS_ONCE =
   /(^|_)(alloc|init|create|new|open|probe|setup|add|register|attach|fork|copy|clone|dup|make|prepare|start|connect|accept|bind|mount|fill|ctor)(_|$)/;
 
+/** What such a function is given many times, unless it is named after it. */
+const LONG_LIVED = /^(inode|dir|dentry|sb|net|dev|parent|mm)$/;
+
+const isNewTo = (replaced: string, parameter: string): boolean =>
+  RUNS_ONCE.test(replaced) && (!LONG_LIVED.test(parameter) || replaced.includes(parameter));
+
 /** Lookups whose result is not tested, and allocations for an object that has its variable already. */
 export class ShadowMisuse {
   /** The lookups that can find nothing, each on the paths where it does. */
@@ -82,7 +88,7 @@ export class ShadowMisuse {
     if (actor.role === 'handler') return;
     if (this.isSameObject(shadow)) return machine.journal.fault(occurrence);
     if (actor.role !== 'replacement' || originOf(shadow.object) !== 'caller') return;
-    if (RUNS_ONCE.test(actor.replaces) || isGuess(shadow.id)) return;
+    if (isNewTo(actor.replaces, nameOf(shadow.object)) || isGuess(shadow.id)) return;
     const earlierRuns = holders.filter(({ run }) => run.actor === actor && run !== second.run);
     const guard = machine.within(machine.logic.any(earlierRuns.map(({ held }) => held)));
     this.repeats.push({

@@ -28,10 +28,14 @@ export function thingName({ kind, nature, name, home }: Thing): string {
   return name ? `the ${kind} ${code(name)}` : `the ${kind}`;
 }
 
-export const actorName = (actor: Actor): string =>
-  actor.version
-    ? `${code(actor.version.name)}'s ${roleName(actor).replace(/^the /, '')}`
-    : roleName(actor);
+export function actorName(actor: Actor): string {
+  if (!actor.version) return roleName(actor);
+  const role =
+    'isOneOfSeveral' in actor && actor.isOneOfSeveral
+      ? `${CALLBACK_LABELS[actor.role]} for ${objectName(actor.object)}`
+      : roleName(actor).replace(/^the /, '');
+  return `${code(actor.version.name)}'s ${role}`;
+}
 
 export const partName = ({ kind, name }: ModulePart): string =>
   `the ${kind} ${kind === 'string' ? JSON.stringify(name) : code(name)}`;

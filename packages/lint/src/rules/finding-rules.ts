@@ -11,7 +11,7 @@ export const NOT_FOLLOWED_HELP =
   'What depends on this was not checked. Simplify the code, or check it another way and say so in a suppression comment.';
 
 const AFTER_A_REPLACE =
-  "The module's exit is the only code of a patch that runs after a replace. Release it there, or hand it to the next version through a system state.";
+  "The module's exit is the only code of a patch that runs after a replace. Release it there, or hand it to the next version through a system state. A diff has no exit, so disable it before the next one is loaded.";
 
 const isReplaced = (finding: Finding): boolean =>
   'cause' in finding &&

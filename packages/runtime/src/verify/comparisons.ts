@@ -1,5 +1,5 @@
 // Finds what a patch compares each parameter, global and sysctl with, so that the search can try
-// both sides. It follows a value through variables, fields and calls, in no order. A wrong guess
+// both sides. It follows a value through variables, fields, collections and calls, in no order. A wrong guess
 // costs only time, and a line that a missed one guards is listed as not reached.
 
 import { moduleName } from '@klpkit/input';
@@ -37,6 +37,7 @@ const ARITHMETIC: Record<string, (a: number, b: number) => number> = {
 const MAX_DEPTH = 6;
 const PASSES_ITS_ARGUMENT = new Set(['READ_ONCE', 'msecs_to_jiffies']);
 const SEARCHES = /^(includes|has|get|indexOf|startsWith|endsWith)$/;
+const STORES = /^(set|add|push|unshift)$/;
 const TRUTH: Comparison[] = [
   { operator: '==', value: 0 },
   { operator: '==', value: '' },
@@ -122,6 +123,11 @@ export class Comparisons {
           const parameters = this.bindings.functionOf(node.callee)?.params ?? [];
           for (const [index, argument] of node.arguments.entries())
             flow(argument, parameters[index]);
+          if (
+            node.callee.type === 'MemberExpression' &&
+            STORES.test(propertyName(node.callee) ?? '')
+          )
+            flow(node.arguments.at(-1), node.callee.object);
         }
       }
     }
@@ -141,9 +147,9 @@ export class Comparisons {
           return carriers.has(node) || (PASSES_ITS_ARGUMENT.has(imported) && some(node.arguments));
         const fn = this.bindings.functionOf(node.callee);
         if (fn) return carriers.has(fn);
-        return (
-          !SEARCHES.test(propertyName(node.callee) ?? '') && some([node.callee, ...node.arguments])
-        );
+        const method = propertyName(node.callee) ?? '';
+        if (method === 'get') return some([node.callee]);
+        return !SEARCHES.test(method) && some([node.callee, ...node.arguments]);
       }
       case 'BinaryExpression':
         return (
@@ -151,6 +157,7 @@ export class Comparisons {
         );
       case 'ConditionalExpression':
         return some([node.consequent, node.alternate]);
+      case 'ArrayExpression':
       case 'ParenthesizedExpression':
       case 'ChainExpression':
       case 'LogicalExpression':
