@@ -55,6 +55,15 @@ const shadows = [
   shadow(['reads'], `if (!${OLDER})`),
   shadow(['reads'], `if (!${OLDER})`),
   shadow(['reads', 'writes'], `if (!${OLDER})`),
+  {
+    ...shadow(['reads'], `if (!${OLDER})`),
+    top: 'interface Stats { reads: number; writes?: number }',
+  },
+  ...['reads', 'writes'].map((name) => ({
+    prePatch: `if (!klp_shadow_get_or_alloc(null, 5, { inner: { ${name}: 0 } })) return -ENOMEM;`,
+    show: `klp_shadow_get(null, 5).inner.${name} = 1;`,
+    postUnpatch: `if (!${OLDER}) klp_shadow_free(null, 5);`,
+  })),
   { show: 'klp_shadow_get_or_alloc(m, 6, {});', postUnpatch: 'klp_shadow_free_all(6);' },
 ];
 

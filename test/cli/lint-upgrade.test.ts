@@ -38,13 +38,13 @@ test('each step of a series of diffs lists its functions', () => {
   const folder = workspace({
     '1.patch': changing('a', 'b'),
     '2.patch': changing('b', 'c'),
-    '3.patch': changing('c'),
+    '10.patch': changing('c'),
   });
   const { status, stdout } = folder.klpkit('lint', '--upgrade', '.', '--format', 'json');
   expect(status).toBe(0);
   expect(JSON.parse(stdout).upgrades).toEqual([
     { from: '1', to: '2', adds: ['vmlinux:c'], keeps: ['vmlinux:b'], reverts: ['vmlinux:a'] },
-    { from: '2', to: '3', adds: [], keeps: ['vmlinux:c'], reverts: ['vmlinux:b'] },
+    { from: '2', to: '10', adds: [], keeps: ['vmlinux:c'], reverts: ['vmlinux:b'] },
   ]);
 });
 
@@ -71,6 +71,19 @@ test('a suppression comment hides what only the upgrade shows', () => {
   });
 });
 
+test('a comment for one rule does not hide what the upgrade shows under another', () => {
+  const older = source('notifier-in-callbacks-v1.c').replace(
+    /return (register_reboot_notifier\(.*\));/,
+    'return $1 ?: -(jiffies & 1);',
+  );
+  const folder = workspace({
+    'a.c': `// klpkit-disable-file failure-path-leak -- known\n${older}`,
+    'b.c': source('banner-cumulative.c'),
+  });
+  expect(folder.klpkit('lint', 'a.c').status).toBe(0);
+  expect(folder.klpkit('lint', '--upgrade', 'a.c', 'b.c').stdout).toContain('[resource-leak]');
+});
+
 test('a version that does not parse is no pass', () => {
   const { status, stdout } = workspace({
     'a.ts': CLEAN,
@@ -86,12 +99,14 @@ test.each([
   [['a.c'], 'needs two or more patches'],
   [['a.c', 'a.c'], 'one patch twice'],
   [['a.c', 'patch.ts'], 'cannot mix TypeScript with C'],
+  [['patch.ts', 'same.ts'], 'cannot be loaded together'],
   [['a.c', 'both'], 'both holds 2 patches'],
   [['a.c', 'plain.c'], 'plain.c holds no patches'],
 ])('%j is refused', (paths, reason) => {
   const files = {
     'a.c': OLDER,
     'patch.ts': CLEAN,
+    'same.ts': CLEAN,
     'both/a.c': OLDER,
     'both/b.c': NEWER,
     'plain.c': 'int x;\n',

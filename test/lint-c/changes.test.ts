@@ -416,3 +416,28 @@ module_init(start);`;
     expect(rules).toEqual(Array(count).fill('never-leaves'));
   });
 });
+
+test.each([
+  ['a wider type', hunk(10, '-static int gauge_count;\n+static long gauge_count;')],
+  [
+    'a longer array that a callback writes',
+    hunk(10, '-static int gauge_count[4];\n+static int gauge_count[8];') +
+      callback('POST_PATCH', 'gauge_count[7] = 1;'),
+  ],
+])('a variable changes its size by %s', async (_, hunks) => {
+  expect(await messages(gauge(hunks))).toEqual(one('the size of `gauge_count`'));
+});
+
+test.each([
+  ['a macro', hunk(10, '-#define GAUGE_MAX 64\n+#define GAUGE_MAX 16'), false],
+  [
+    'an enumerator in the middle',
+    hunk(10, ' enum mode {\n \tIDLE,\n+\tBURST,\n \tOFF,\n };'),
+    false,
+  ],
+  ['an enumerator at the end', hunk(10, ' enum mode {\n \tIDLE,\n+\tBURST,\n };'), true],
+])('a header that changes only %s', async (_, hunks, complete) => {
+  expect(await lintTree({ 'fix.patch': fileDiff('include/linux/gauge.h', hunks) })).toMatchObject({
+    complete,
+  });
+});

@@ -32,6 +32,8 @@ export interface Member {
   type: string;
   offset: number | string;
   size?: number;
+  /** Set for a struct of the source's own. */
+  inner?: Layout;
 }
 
 /** How code lays out what it points at. A scalar is one member with no name. */
@@ -242,6 +244,8 @@ export interface Program {
   stringsArePointers?: boolean;
   /** Where a tool works out what is replaced: each such function as `object:name`, or `path:name` if its object is not known. */
   changedFunctions?: string[];
+  /** Where data has no layout: whether a type or literal in the source has a member of this name. */
+  declaresMember?: (name: string) => 'optional' | 'required' | undefined;
 }
 
 /** A comment that contains `klpkit-`, without its delimiters. */

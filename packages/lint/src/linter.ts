@@ -94,7 +94,7 @@ export class Linter {
       const own = [...this.diagnostics].filter(
         ([, diagnostic]) => locationKey(diagnostic) === locationKey(finding.location),
       );
-      if (own.some(([, { severity }]) => severity === 'error' || !isError(finding))) return false;
+      if (own.some(([, { rule }]) => rule === finding.kind || !isError(finding))) return false;
       for (const [key, { rule }] of own)
         if (rule === 'cumulative-without-state') this.diagnostics.delete(key);
       return true;

@@ -47,7 +47,9 @@ async function versionsIn(
       const key = `${program.file} ${index}`;
       versions.set(key, [...(versions.get(key) ?? []), { ...read, program, index, patch }]);
     }
-  return [...versions.values()];
+  return [...versions]
+    .sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true }))
+    .map(([, builds]) => builds);
 }
 
 /** Their own names if those differ, or else those of their files or folders. */
@@ -111,11 +113,10 @@ function checkUpgrades(
   const combinations = combinationsOf(versions);
   const merged = new Map<string, Ranked>();
   for (const builds of combinations.slice(0, MAX_COMBINATIONS)) {
-    const editions = builds.map(({ program, index, patch: { replace, states } }, position) => ({
+    const editions = builds.map(({ program, index, patch: { replace } }, position) => ({
       program,
       index,
       replace,
-      states,
       version: identities[position]!,
     }));
     mergeInto(merged, analyseUpgrade(editions, setting));
@@ -155,6 +156,11 @@ export async function lintUpgrade(
     throw new InputError('--upgrade was given one patch twice');
   if (new Set(builds.map(({ program }) => program.language)).size > 1)
     throw new InputError('--upgrade cannot mix TypeScript with C');
+
+  const declared = builds.flatMap(({ program, patch }) => (program.name ? [] : (patch.name ?? [])));
+  const repeated = declared.find((name, index) => declared.indexOf(name) < index);
+  if (repeated)
+    throw new InputError(`two versions are named ${repeated}, so they cannot be loaded together`);
 
   const names = namesOf(builds);
   checkUpgrades(versions, names, linter);

@@ -82,7 +82,7 @@ export class AbstractKernel implements Outside, Subsystems {
     const modules = (this.modules = new PatchModules(machine));
     this.layouts = new Layouts(machine, modules);
     this.globals = new Globals(interpreter, ledger, modules);
-    const pointers = new StoredPointers(interpreter, modules, this.globals);
+    const pointers = new StoredPointers(interpreter, modules, this.globals, ledger);
     this.removal = new Removal(interpreter, ledger, modules, pointers);
     this.shadowMisuse = new ShadowMisuse(machine);
     this.runner = new Runner(interpreter, ledger, context, this.globals);
@@ -100,7 +100,7 @@ export class AbstractKernel implements Outside, Subsystems {
     this.handlers = new Handlers(interpreter, ledger, this.runner);
     this.shadows = new Shadows(interpreter, ledger, context, this.shadowMisuse, this.layouts);
     this.states = new States(interpreter, ledger, modules, this.layouts);
-    this.lists = new Lists(interpreter, ledger);
+    this.lists = new Lists(interpreter, ledger, pointers);
     this.tunables = new Tunables(interpreter, ledger);
     this.unknownCode = new UnknownCode(
       interpreter,

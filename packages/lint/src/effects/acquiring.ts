@@ -1,5 +1,6 @@
 import type { Acquisition, ArgumentPath, FunctionBehaviour } from '@klpkit/sdk';
 import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
+import { deedOf } from '../analysis/journal.ts';
 import { type Guard, NEVER } from '../analysis/logic.ts';
 import {
   type Atom,
@@ -178,12 +179,33 @@ export class Acquiring {
     if (alias)
       eachKey(this.interpreter, call, alias, (key) => {
         if (typeof key[0] === 'string') holding.thing.name = key[0];
+        this.checkNameIsFree(holding, this.aliases.get(aliasKey(kind, key)) ?? []);
         this.aliases.set(aliasKey(kind, key), [
           ...(this.aliases.get(aliasKey(kind, key)) ?? []),
           holding,
         ]);
       });
     return holding;
+  }
+
+  /** Versions of a patch are loaded together during an upgrade. */
+  private checkNameIsFree(second: Holding, namesakes: readonly Holding[]): void {
+    const { machine } = this.interpreter;
+    for (const first of namesakes.filter(
+      ({ run }) => run.actor.version !== second.run.actor.version,
+    ))
+      machine.journal.fault({
+        group: `name ${second.thing.kind} ${second.thing.name}`,
+        rank: 'taken twice',
+        guard: machine.within(first.held),
+        doubt: first.escaped,
+        explain: () => ({
+          type: 'name-taken',
+          ...deedOf(second),
+          thing: second.thing,
+          first: deedOf(first),
+        }),
+      });
   }
 
   private storeOutput(acquisition: Acquisition, { name, args, at }: KernelCall): Atom {

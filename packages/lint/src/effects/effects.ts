@@ -16,6 +16,7 @@ import type { Accounts } from './accounts.ts';
 import type { DeferredCode } from './deferred.ts';
 import type { FailedResults } from './failed-results.ts';
 import type { Globals } from './globals.ts';
+import type { Layouts } from './layouts.ts';
 import { type Lists, containerOf } from './lists.ts';
 import { applyToMemory } from './memory-effects.ts';
 import type { Holding, PathLedger } from './path-ledger.ts';
@@ -37,6 +38,7 @@ export interface Subsystems {
   readonly tunables: Tunables;
   readonly unknownCode: UnknownCode;
   readonly failures: FailedResults;
+  readonly layouts: Layouts;
 }
 
 type Of<Does> = Extract<FunctionEffect, { does: Does }>;
@@ -89,10 +91,16 @@ export function applyEffect(
     case 'read':
     case 'write':
     case 'add':
-    case 'fill':
-    case 'copy':
     case 'format':
     case 'compare':
+      return applyToMemory(interpreter, kernel.globals, effect, call);
+    case 'fill':
+    case 'copy':
+      for (const { atom, guard } of args.slice(0, 2).flat())
+        if (isPlace(atom))
+          machine.branch(guard, () =>
+            kernel.layouts.useWhole(atom, name.startsWith('mem') ? args[2] : undefined, at),
+          );
       return applyToMemory(interpreter, kernel.globals, effect, call);
     case 'call':
       if (effect.repeats) kernel.unknownCode.lendToFunction(arg(effect.data));

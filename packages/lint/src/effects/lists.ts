@@ -12,6 +12,7 @@ import {
   only,
 } from '../analysis/values.ts';
 import type { PathLedger } from './path-ledger.ts';
+import type { StoredPointers } from './stored-pointers.ts';
 
 const LINKS = ['next', 'prev', 'first'];
 
@@ -30,13 +31,12 @@ export function containerOf({ machine }: Interpreter, { args }: KernelCall): Val
 export class Lists {
   /** For each head, a field for each insertion: the node while it is in the list, else null. */
   private readonly slots = new Map<Atom, Place[]>();
-  private readonly interpreter: Interpreter;
-  private readonly ledger: PathLedger;
 
-  constructor(interpreter: Interpreter, ledger: PathLedger) {
-    this.interpreter = interpreter;
-    this.ledger = ledger;
-  }
+  constructor(
+    private readonly interpreter: Interpreter,
+    private readonly ledger: PathLedger,
+    private readonly pointers: StoredPointers,
+  ) {}
 
   /** `otherwise` is the result for a list that is the kernel's, or that other code has changed. */
   apply(
@@ -50,7 +50,7 @@ export class Lists {
       if (operation === 'remove') return this.remove(atom, call);
       const head = isPlace(atom) && isOwn(atom) && atom.unset !== 'unknown' ? atom : undefined;
       if (operation === 'add')
-        return head ? this.add(head, node, call) : this.ledger.loseReachable(node, 'escaped');
+        return head ? this.add(head, node, call) : this.addToKernels(atom, node, call);
       if (!head) return otherwise();
       const nodes = (this.slots.get(head) ?? []).map((slot) => this.interpreter.memory.read(slot));
       if (operation === 'nodes') return this.toArray(nodes, call);
@@ -75,8 +75,17 @@ export class Lists {
       memory.write(memory.field(head, link), machine.guess('a list link'), at);
   }
 
+  private addToKernels(list: Atom, node: Value, { at }: KernelCall): void {
+    const { machine, memory } = this.interpreter;
+    const head = memory.objectOf(list);
+    this.ledger.loseReachable(node, 'escaped');
+    if (head?.origin && head.origin !== 'guess')
+      machine.each(node, (atom) => this.pointers.link(atom, head, at));
+  }
+
   private remove(node: Atom, { at }: KernelCall): void {
     const { machine, memory } = this.interpreter;
+    this.pointers.unlink(node);
     for (const slot of [...this.slots.values()].flat())
       machine.branch(
         machine.where(memory.read(slot), (atom) => atom === node),

@@ -112,7 +112,14 @@ export class Releasing {
     if (owner && (isRightOwner || (release.handle && keyed.length === 0)))
       return this.giveResult(owner, release, call, owed);
     const aliased = kinds.flatMap((kind) => this.aliases.get(aliasKey(kind, key)) ?? []);
-    if (aliased.length > 0) return this.giveOneOf(aliased, call.at, owed);
+    const isOfThisVersion = ({ run }: Holding): number =>
+      Number(run.actor.version === machine.run.actor.version);
+    if (aliased.length > 0)
+      return this.giveOneOf(
+        aliased.sort((a, b) => isOfThisVersion(a) - isOfThisVersion(b)),
+        call.at,
+        owed,
+      );
     if (keyed.length > 0 && release.handle) return this.giveByKey(release, keyed, key, call, owed);
     const mayBeAlias = ({ acquisition }: Holding): boolean =>
       Boolean(acquisition?.alias) && key.some(isReference);

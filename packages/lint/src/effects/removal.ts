@@ -1,5 +1,5 @@
 import type { Interpreter } from '../analysis/interpreter.ts';
-import { type Guard, NEVER } from '../analysis/logic.ts';
+import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
 import { nameOf } from '../analysis/values.ts';
 import { checkLeak, isDeferred } from './balance.ts';
 import type { PatchModule, PatchModules } from './patch-modules.ts';
@@ -42,10 +42,16 @@ export class Removal {
       : isDeferred(holding) ||
         holding.run.actor.role === 'init' ||
         (isMeantToStay && needing.includes(holding));
-    return isExcused ? this.stays(module) : NEVER;
+    const { logic } = this.interpreter.machine;
+    // A replace skips its release, but what it needs is still there.
+    const replaced = needing.includes(holding)
+      ? logic.any(module.replacements.map(({ guard }) => guard))
+      : NEVER;
+    return logic.and(this.stays(module), isExcused ? ALWAYS : replaced);
   }
 
-  private stays(module: PatchModule): Guard {
+  /** The paths on which Linux refuses to remove it. */
+  stays(module: PatchModule): Guard {
     return this.interpreter.machine.logic.or(
       module.permanent,
       this.ledger.heldBy(this.pinsOf(module)),

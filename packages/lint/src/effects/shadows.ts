@@ -28,6 +28,8 @@ import type { PathLedger } from './path-ledger.ts';
 import type { Shadow } from './shadow-slot.ts';
 import type { ShadowMisuse } from './shadow-misuse.ts';
 
+/** The argument that is the size of the data, or in the SDK, its first contents. */
+const SIZE = 2;
 const SHADOW_LOCK: Thing = { kind: 'spinlock', nature: 'lock', name: 'klp_shadow_lock' };
 
 /** Replacement functions are taken to be called for one object, so that they see each other's data. */
@@ -73,7 +75,10 @@ export class Shadows {
       machine.branch(
         shadow.attached,
         () => {
-          if (reuses) return just(shadow.data);
+          if (reuses) {
+            this.layouts.useWhole(shadow.data, call.args[SIZE], call.at);
+            return just(shadow.data);
+          }
           this.misuse.allocateAgain(shadow, call.at);
           return just(null);
         },
@@ -202,7 +207,7 @@ export class Shadows {
         const holding = this.ledger.take({ thing, group: groupOf(id) }, at);
         if (isGuess(id)) this.ledger.lose([holding]);
         shadow.holdings.push(holding);
-        this.layouts.allocated(data, holding, args, template === undefined ? undefined : fields);
+        this.layouts.allocated(data, holding, args.slice(SIZE, SIZE + 1));
         shadow.attached = machine.logic.or(shadow.attached, machine.path);
         return just(data);
       },

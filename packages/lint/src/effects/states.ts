@@ -1,4 +1,3 @@
-import type { StateDeclaration } from '@klpkit/sdk';
 import type { Interpreter, KernelCall } from '../analysis/interpreter.ts';
 import { deedOf } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
@@ -20,9 +19,17 @@ import type { Holding, PathLedger } from './path-ledger.ts';
 
 const OLDER_DATA: Thing = { kind: "older patch's state data", nature: 'memory' };
 
+/** A state as a patch declares it. A constant from a header is known only by its name. */
+export interface StateShape {
+  id: Atom;
+  version: Atom;
+  /** The author's own `struct klp_state`. */
+  struct?: Place;
+}
+
 interface Table {
   /** The versions that a patch declares, by id. Undefined when source does not tell. */
-  declared?: ReadonlyMap<Atom, number>;
+  declared?: ReadonlyMap<Atom, Atom>;
   byId: Map<Atom, Place>;
 }
 
@@ -49,12 +56,8 @@ export class States {
     private readonly layouts: Layouts,
   ) {}
 
-  /** `struct` is the author's own `struct klp_state`. */
-  declare(
-    module: PatchModule,
-    states: (StateDeclaration & { struct?: Place })[] | undefined,
-  ): void {
-    if (states?.every(({ id }) => !Number.isNaN(id)))
+  declare(module: PatchModule, states: StateShape[] | undefined): void {
+    if (states?.every(({ id }) => Number.isInteger(id)))
       this.tableOf(module).declared = new Map(states.map(({ id, version }) => [id, version]));
     for (const { id, struct } of states ?? []) if (struct) this.adopt(module, id, struct);
   }

@@ -128,7 +128,8 @@ type FaultOfThing = { thing: Thing } & (
   /** `release` is what freed it. Without `isCertain`, the object may have one all the same. */
   | { type: 'shadow-missing'; lookup: SourceLocation; release?: Deed; isCertain: boolean }
   | { type: 'dangling'; part: ModulePart }
-  | { type: 'layout'; member: string; how: 'absent' | 'moved'; made: Deed }
+  | { type: 'name-taken'; first: Deed }
+  | { type: 'layout'; member: string; isAbsent: boolean; made: Deed }
   | { type: 'without-state'; declared: SourceLocation }
   /** `value` is left out when it is no constant. */
   | { type: 'changed-for-good'; value?: Constant }
@@ -163,7 +164,14 @@ export type Fault =
 export type Suspicion =
   | { type: 'guessed-pair'; acquire: string }
   | { type: 'global-changes'; variable: string }
-  | { type: 'not-seen-taken' | 'object-may-go' | 'same-object' | 'set-up-by-init' };
+  | {
+      type:
+        | 'not-seen-taken'
+        | 'object-may-go'
+        | 'same-object'
+        | 'set-up-by-init'
+        | 'size-not-known';
+    };
 
 export type Finding =
   | Fault
@@ -175,9 +183,9 @@ export type Finding =
           type: 'upgrade-refused';
           newer: Version;
           older: Version;
-          id: number;
-          needs: number;
-          has?: number;
+          id: string;
+          needs: string;
+          has?: string;
         }
       /** `undecided` are the faults that the skipped code may or may not prevent. */
       | { type: 'not-followed'; reason: string; undecided?: Fault[] }

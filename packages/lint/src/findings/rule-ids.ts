@@ -51,6 +51,7 @@ const RULES = {
   'outside-transition': 'api-misuse',
   'module-not-ready': 'api-misuse',
   'failure-missed': 'api-misuse',
+  'name-taken': 'double-acquire',
   dangling: 'dangling-pointer',
   'used-after-removal': 'dangling-pointer',
   layout: 'layout-changed',

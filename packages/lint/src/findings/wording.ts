@@ -260,7 +260,7 @@ function faultOfCall(fault: Exclude<Fault, { thing: unknown }>): Words {
       };
     case 'module-not-ready':
       return {
-        subject: `the module's ${code(fault.name)}`,
+        subject: code(fault.name),
         claim: `is ${fault.does === 'follows' ? 'followed' : 'unregistered'} by ${who} while the module is still COMING`,
         why: "these callbacks run before the module's init",
       };
@@ -408,6 +408,12 @@ function faultOf(fault: Fault): Words {
           : 'nothing has attached it to the object',
         [...note(fault.lookup, 'looked up here'), ...note(fault.release?.at, 'freed here')],
       );
+    case 'name-taken':
+      return say(
+        `is made by ${who} while ${actorName(fault.first.actor)} has one of that name`,
+        'Linux refuses a second',
+        note(fault.first.at, 'first made here'),
+      );
     case 'dangling':
       return {
         subject: code(fault.thing.name!),
@@ -419,8 +425,8 @@ function faultOf(fault: Fault): Words {
       const maker = actorName(fault.made.actor);
       return say(
         'has another size or layout in each version',
-        fault.how === 'absent' && fault.member
-          ? `${who} uses ${member}, which is not in what ${maker} made`
+        fault.isAbsent
+          ? `${who} uses ${fault.member ? `${member}, which is not in` : 'more of it than'} what ${maker} made`
           : `${who} uses ${member} with another type or offset than ${maker} gave it`,
         note(fault.made.at, `${maker} makes it here`),
       );
@@ -490,7 +496,8 @@ function suspicionOf(suspicion: Suspicion): string {
     'not-seen-taken': 'it may have been taken under another name',
     'object-may-go': 'the object may be gone, or the pointer replaced, by then',
     'same-object': 'it needs two calls with one object',
-    'set-up-by-init': 'it matters if that init is what sets it up',
+    'set-up-by-init': "it matters only if that is the module's, and its init sets it up",
+    'size-not-known': 'a type from a header may have the same size',
   }[suspicion.type];
 }
 

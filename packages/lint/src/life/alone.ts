@@ -1,4 +1,5 @@
 // The lives of a patch that is checked on its own.
+import { conventions } from '@klpkit/kernel-api';
 import { deedOf } from '../analysis/journal.ts';
 import { type Guard, NEVER } from '../analysis/logic.ts';
 import { Reach } from '../analysis/reach.ts';
@@ -13,16 +14,21 @@ import type { PatchShape } from './shape.ts';
 
 /** Exit runs after a replace too, so what it can get at needs no successor. */
 function isLeftToExit(
-  { ledger }: AbstractKernel,
+  { ledger, knowledge }: AbstractKernel,
   { exit, module }: Loader,
   holding: Holding,
 ): boolean {
   if (module.program.isPermanent) return isDeferred(holding);
-  const { variables, atoms } = new Reach().addValues(exit ? [exit.code] : []);
+  const { variables, atoms, externals } = new Reach().addValues(exit ? [exit.code] : []);
   const { home, handle, group } = holding;
+  const mayRelease = [...externals].some((name) => {
+    const record = knowledge.record(name);
+    return record
+      ? (record.releases ?? record.effect?.does === 'cancel')
+      : conventions.tearsDown.test(name);
+  });
   return (
-    Boolean(home && variables.has(rootOf(home))) ||
-    atoms.has(handle) ||
+    (mayRelease && (Boolean(home && variables.has(rootOf(home))) || atoms.has(handle))) ||
     ledger.attemptsOn(group).some(({ run }) => run.actor.role === 'exit')
   );
 }

@@ -53,7 +53,11 @@ function describe(
     location: patch?.at ?? { file, line: 1, column: 1 },
     language,
     replace: patch?.replace ?? false,
-    states: patch?.states?.map(({ id, version }) => ({ id, version })) ?? [],
+    states:
+      patch?.states?.map(({ id, version }) => ({
+        id: typeof id === 'number' ? id : NaN,
+        version: typeof version === 'number' ? version : 0,
+      })) ?? [],
     objects: (patch?.objects ?? []).map(({ name, at, funcs, callbacks }) => ({
       name,
       location: at,

@@ -2,6 +2,7 @@ import { type Guard, NEVER } from '../analysis/logic.ts';
 import type { SymbolicMachine } from '../analysis/machine.ts';
 import type { AbstractKernel } from '../effects/abstract-kernel.ts';
 import type { CallbackName } from '../findings/finding.ts';
+import { isRefusedOver } from './compatibility.ts';
 import type { LivePatch } from './live-patch.ts';
 import { TargetModules } from './target-modules.ts';
 
@@ -52,7 +53,13 @@ export class Lifecycle {
     machine.event({ type: 'enable', version: patch.module.version });
     this.transition = patch;
     patch.installed = machine.path;
-    let refused = NEVER;
+    let refused = logic.any(
+      this.older.map((older) =>
+        machine.within(older.installed) !== NEVER && isRefusedOver(machine.journal, patch, older)
+          ? machine.within(older.installed)
+          : NEVER,
+      ),
+    );
     for (const object of patch.shape.objects)
       machine.branch(logic.without(targets.isLoaded(object), refused), () => {
         refused = logic.or(refused, machine.within(patch.prePatch(object, 'LIVE')));

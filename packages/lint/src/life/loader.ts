@@ -111,7 +111,7 @@ export class Loader {
       this.kernel.deferred.offerTurn();
       machine.event(
         { type: 'remove', version: module.version },
-        logic.without(this.enabled, module.permanent),
+        logic.without(this.enabled, this.kernel.removal.stays(module)),
       );
       // After a refusal, exit runs only to undo an init.
       if (exit)

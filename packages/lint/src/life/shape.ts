@@ -1,4 +1,4 @@
-import type { LintCall, SourceLocation, StateDeclaration } from '@klpkit/sdk';
+import type { LintCall, SourceLocation } from '@klpkit/sdk';
 import type { Interpreter } from '../analysis/interpreter.ts';
 
 import { NEVER } from '../analysis/logic.ts';
@@ -20,6 +20,7 @@ import {
   type CallbackName,
   type PatchedObject,
 } from '../findings/finding.ts';
+import type { StateShape } from '../effects/states.ts';
 import { checkEntries, checkNames } from './validity.ts';
 
 /** A function that the kernel calls. */
@@ -52,7 +53,7 @@ export interface PatchShape {
   /** It replaces because its build tool does so unless told otherwise. */
   replacesByDefault: boolean;
   /** Undefined when source does not tell. */
-  states: (StateDeclaration & { struct?: Place })[] | undefined;
+  states: StateShape[] | undefined;
   objects: ObjectShape[];
   init?: Hook;
   exit?: Hook;
@@ -94,8 +95,8 @@ export class ShapeReader {
       replace: this.interpreter.operators.truth(this.get(patch, 'replace')) !== NEVER,
       replacesByDefault: Boolean(only(this.get(patch, 'replacesByDefault'))),
       states: states?.map((struct) => ({
-        id: this.number(struct, 'id') ?? NaN,
-        version: this.number(struct, 'version') ?? 0,
+        id: only(this.get(struct, 'id')) ?? NaN,
+        version: only(this.get(struct, 'version')) ?? 0,
         struct: struct.aggregate ? struct : undefined,
       })),
       objects: objects.map((object) => this.readObject(object, at, objects.length > 1)),
@@ -252,7 +253,11 @@ export class ShapeReader {
       for (let index = 0; ; index++) {
         const entry = operators.element(list, index);
         if (
-          !marks.some((mark) => this.get(entry, mark).some(({ atom }) => atom && !isUnknown(atom)))
+          !marks.some((mark) =>
+            this.get(entry, mark).some(
+              ({ atom }) => atom && (!isUnknown(atom) || atom.isNamedConstant),
+            ),
+          )
         )
           return entries;
         entries.push(entry);

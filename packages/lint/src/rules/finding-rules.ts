@@ -30,13 +30,15 @@ function isAcrossVersions(finding: Finding): boolean {
 }
 
 const TAKE_POINTER_BACK =
-  "Save the old pointer in pre-patch, and put it back in post-unpatch, or in the module's exit, which also runs after a replace. Or point at memory that is the kernel's.";
+  "Put the old pointer back in the module's exit, which also runs after a replace. Post-unpatch will do for a patch that is never replaced. Or point at memory that is the kernel's.";
 
 const SUSPICIONS: Partial<Record<Suspicion['type'], string>> = {
   'global-changes': 'Record in a variable of the patch what was taken, and test that.',
   'object-may-go':
     "Keep it in a shadow variable, point at memory that is the kernel's, or visit each such object on the way out and take it back.",
   'same-object': 'Use `klp_shadow_get_or_alloc`.',
+  'size-not-known':
+    'Compare the two types. If their sizes differ, use a new shadow id or convert the data.',
   'set-up-by-init':
     "Do it only while the module's state is LIVE, and record in a variable of the patch that it was done.",
 };
@@ -140,11 +142,13 @@ const RULES: FindingRule[] = [
     description: 'No lock or registration is taken while the patch already holds it.',
     severity: 'error',
     help: (finding) =>
-      finding.type !== 'taken-twice'
-        ? 'Make the call where the lock is not held.'
-        : finding.thing.nature === 'lock'
-          ? 'Unlock it first, or take it only once.'
-          : counterpartAdvice(finding, 'Release'),
+      finding.type === 'name-taken'
+        ? 'Both versions are loaded during an upgrade, so give each a name of its own.'
+        : finding.type !== 'taken-twice'
+          ? 'Make the call where the lock is not held.'
+          : finding.thing.nature === 'lock'
+            ? 'Unlock it first, or take it only once.'
+            : counterpartAdvice(finding, 'Release'),
   },
   {
     name: 'use-after-free',

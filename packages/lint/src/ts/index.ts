@@ -36,6 +36,16 @@ function createLibrary(
   };
 }
 
+/** Types are not lowered, so their members are looked for in the text. */
+const membersIn =
+  (texts: string[]): Program['declaresMember'] =>
+  (name) => {
+    const marks = texts.flatMap((text) =>
+      [...text.matchAll(/([\w$]+)(\??):/g)].filter(([, found]) => found === name),
+    );
+    return marks.some(([, , mark]) => mark) ? 'optional' : marks[0] && 'required';
+  };
+
 /** An entry file, last, and all that it imports. */
 type Closure = Module[];
 
@@ -66,7 +76,14 @@ function* lowerClosures(
     const setup = parts.flatMap(({ code }) => code);
     const exported = names.defaultExportOf(entry.source!);
     yield {
-      program: { file: entry.file, language: 'typescript', setup, exported, library },
+      program: {
+        file: entry.file,
+        language: 'typescript',
+        setup,
+        exported,
+        library,
+        declaresMember: membersIn(modules.map(({ text }) => text)),
+      },
       problems: [
         ...modules.flatMap(({ gaps }) => gaps),
         ...parts.flatMap(({ problems }) => problems),

@@ -1,6 +1,7 @@
 // Compares the two sides of a C file token by token, so that comments and layout count for nothing.
 import type { SourceLocation } from '@klpkit/sdk';
 
+import { integerNamed } from '../lower/type-names.ts';
 import { numberValue, type Token } from '../source/tokens.ts';
 import type { ChangedMacros } from './macros.ts';
 import { type Outline, outlineOf, type Part, startsUnseen } from './parts.ts';
@@ -36,13 +37,17 @@ export const textOf = (tokens: Token[]): string =>
     })
     .join(' ');
 
+/** The bits of a variable that is an integer, or of each of its elements. */
+export const widthOf = ({ head, declared }: Part): number | undefined =>
+  !declared || head.includes('*') ? undefined : integerNamed(head.split(' '))?.bits;
+
 /** A last comma changes nothing, and a variable without a value starts as zero. */
-const meaningOf = ({ kind, body }: Part): string =>
-  kind === 'variable'
-    ? textOf(body)
+const meaningOf = (part: Part): string =>
+  part.kind === 'variable'
+    ? `${widthOf(part)}${textOf(part.body)}`
         .replaceAll(', }', '}')
         .replace(/ ?= (0|NULL|false|\{ (0 )?\})$/, '')
-    : textOf(body);
+    : textOf(part.body);
 
 function byKey(parts: Part[]): Map<string, Part[]> {
   const groups = new Map<string, Part[]>();
@@ -80,7 +85,9 @@ function editsOf(olds: Part[], news: Part[]): Edit[] {
   return (lost.length > gained.length ? lost : gained).flatMap((_, index) => {
     const before = lost[index] ?? emptied(gained[index]);
     const after = gained[index] ?? emptied(lost[index]);
-    return before && after ? { before, after, at: placeOfChange(before.body, after.body) } : [];
+    if (!before || !after) return [];
+    const retyped = widthOf(before) !== widthOf(after) && after.declared;
+    return { before, after, at: retyped || placeOfChange(before.body, after.body) };
   });
 }
 

@@ -10,6 +10,7 @@ import { labelOf } from './parts.ts';
 import { danglingPointers } from './pointers.ts';
 import { isAssembly, sidesOf } from './sides.ts';
 import { threadsHeldUp } from './threads.ts';
+import { unjudgedConstant } from './unjudged.ts';
 import { unpatchableChanges } from './unpatchable.ts';
 
 export interface Review extends Pick<Unit, 'problems' | 'comments'> {
@@ -33,14 +34,18 @@ export function reviewChanges(file: string, changes: FileChange[]): Review {
   const files = sources.map((source) => editedFile(source, macrosFor(source)));
   const kernel = files.filter(({ isLivepatch }) => !isLivepatch);
   const callbacks = callbacksIn(files);
+  const changedFunctions = [...new Set(kernel.flatMap(changedIn))];
+  const problems = [
+    ...unpatchableChanges(kernel, assembly, callbacks),
+    ...danglingPointers(kernel, callbacks),
+    ...threadsHeldUp(kernel, callbacks),
+  ];
+  const showsEffect =
+    problems.length + callbacks.enabling.length > 0 || kernel.some(({ edits }) => edits.length > 0);
   return {
     changesSource: sides.length > 0,
-    changedFunctions: [...new Set(kernel.flatMap(changedIn))],
-    problems: [
-      ...unpatchableChanges(kernel, assembly, callbacks),
-      ...danglingPointers(kernel, callbacks),
-      ...threadsHeldUp(kernel, callbacks),
-    ],
+    changedFunctions,
+    problems: showsEffect ? problems : unjudgedConstant(kernel, sources.map(macrosFor)),
     comments: sides.flatMap(({ after }) => after.comments),
   };
 }

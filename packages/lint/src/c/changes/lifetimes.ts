@@ -111,7 +111,9 @@ export function isLasting(store: Store, scope: Scope): boolean {
 /** Whether the function goes on to overwrite the target: with what it saved, or in the same block. */
 export function isPutBack({ target, index }: Store, { part: { body }, stores }: Scope): boolean {
   const place = textOf(target);
+  const before = textOf(body.slice(0, index));
   const isSaved = (value: Token[]): boolean =>
+    (before.includes(`( * ${textOf(value)} ) (`) && before.includes(`) = ${place}`)) ||
     (stores.get(textOf(value)) ?? []).some(
       (store) => store.index <= index && textOf(store.value).includes(place),
     );

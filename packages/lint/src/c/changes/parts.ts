@@ -1,4 +1,5 @@
 // Divides what a diff shows of a file into its functions, structs and variables.
+import type { SourceLocation } from '@klpkit/sdk';
 import type { Source } from '../source/lexer.ts';
 import { callAt, skip, spell, type Token } from '../source/tokens.ts';
 import { withoutAnnotations } from '../syntax/annotations.ts';
@@ -15,6 +16,8 @@ export interface Part {
   isCut?: boolean;
   /** For a `static` variable in a function, that function. */
   owner?: string;
+  /** As `Variable.declared`. */
+  declared?: SourceLocation;
   /** What stands before the body, or as much of that as a hunk's header has. */
   head: string;
   /** From its opening brace, or see `Variable.body`. A `gap` stands for each unseen stretch. */

@@ -3,7 +3,7 @@ import type { SourceLocation } from '@klpkit/sdk';
 import type { SourceProblem } from '../../ir.ts';
 import { assemblyChange } from './assembly.ts';
 import { type Callbacks, touchedBy } from './callbacks.ts';
-import { type Edit, type EditedFile, textOf } from './edits.ts';
+import { type Edit, type EditedFile, textOf, widthOf } from './edits.ts';
 import { layoutChange } from './layout.ts';
 import { isNamed, labelOf, type Part } from './parts.ts';
 import { registeredIn, type RunsOnce, runsOnce, subjectsOf } from './run-once.ts';
@@ -64,10 +64,13 @@ class Judge {
     const { name, owner, body } = after;
     const changed = namesIn(body.filter(({ added }) => added));
     if (changed.some((member) => this.explained.has(member))) return [];
-    if (owner === undefined && (this.names(after) || this.touches(name))) return [];
-    this.explained.add(name);
+
     const [was, is] = [before, after].map((part) => /^\[[^=]*\]/.exec(textOf(part.body))?.[0]);
-    const isResized = was !== is && ![was, is].includes('[ ]');
+    const isResized =
+      (was !== is && ![was, is].includes('[ ]')) || widthOf(before) !== widthOf(after);
+    // No write makes room.
+    if (!isResized && owner === undefined && (this.names(after) || this.touches(name))) return [];
+    this.explained.add(name);
     const message = `This changes the ${isResized ? 'size' : 'initial value'} of ${quoted(labelOf(after), 'a variable')}, but the running kernel keeps the one it has.`;
     const help = isResized ? HELP.size : owner === undefined ? HELP.value : HELP.local;
     return [warning(message, help, at)];

@@ -1,9 +1,12 @@
+import type { SourceLocation } from '@klpkit/sdk';
 import { callAt, skip, splitAtCommas, type Token } from '../source/tokens.ts';
 import { withoutAnnotations } from '../syntax/annotations.ts';
 import { definitionsOf } from '../syntax/outline.ts';
 
 export interface Variable {
   name: string;
+  /** Where its name is, unless a macro defines it. */
+  declared?: SourceLocation;
   /** Its dimensions and initialiser, or the whole call of the macro that defines it. */
   body: Token[];
 }
@@ -35,7 +38,7 @@ export function variablesIn(tokens: Token[]): Variable[] {
       while (rest[end]?.text === '[') end = skip(rest, end);
       const equals = rest.findIndex(({ text }) => text === '=');
       const body = [...rest.slice(0, end), ...(equals < 0 ? [] : rest.slice(equals))];
-      return [{ name: name.text, body }];
+      return [{ name: name.text, declared: name.at, body }];
     },
   );
 }

@@ -22,6 +22,7 @@ import {
 import { layoutOf } from './layout.ts';
 import type { Scope, Shape } from './scope.ts';
 import { shapeOfDescriptor, storedAs } from './shapes.ts';
+import { operandOfSizeof } from './sizeof.ts';
 
 /** Lowers the statements of a `({ ... })`. */
 export type LowerBlock = (statements: Syntax[], scope: Scope) => Statement[];
@@ -89,7 +90,7 @@ export class ExpressionLowerer {
       case 'null':
         return constant(null);
       case 'sizeof_expression':
-        return { kind: 'unknown', name: node.text, sizeOf: layoutOf(this.operandOfSizeof(node)) };
+        return this.untold(node.text, node);
       case 'parenthesized_expression':
         return this.value(node.children[0]!);
       case 'cast_expression':
@@ -162,11 +163,9 @@ export class ExpressionLowerer {
     return integerOf(shapeOf(node, this.scope));
   }
 
-  private operandOfSizeof(node: Syntax): Shape | undefined {
-    const type = child(node, 'type');
-    return type
-      ? shapeOfDescriptor(type, this.scope.file)
-      : shapeOf(child(node, 'value')!, this.scope);
+  /** A value that source does not tell. */
+  private untold(name: string, { token }: Syntax): Expression {
+    return { kind: 'unknown', name, sizeOf: layoutOf(operandOfSizeof(name, token, this.scope)) };
   }
 
   private unary(node: Syntax, operator: UnaryOperator): Expression {
@@ -270,7 +269,7 @@ export class ExpressionLowerer {
   private call(node: Syntax): Expression {
     const name = calleeName(node);
     const args = argumentsOf(node);
-    if (name === UNKNOWN) return unknown(unquote(args[0]!.token.text));
+    if (name === UNKNOWN) return this.untold(unquote(args[0]!.token.text), node);
     if (name === SKIPPED) {
       const reaches = args.slice(1).map(this.value);
       return {

@@ -69,7 +69,7 @@ export function literalOf(text: string): { value: number; type?: IntegerType } {
 const scalar = (integer: IntegerType | undefined): Shape | undefined =>
   integer && { kind: 'scalar', integer };
 
-const pointeeOf = (shape: Shape | undefined): Shape | undefined =>
+export const pointeeOf = (shape: Shape | undefined): Shape | undefined =>
   shape?.kind === 'array'
     ? shape.element
     : shape?.kind === 'scalar'

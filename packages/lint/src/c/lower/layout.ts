@@ -1,6 +1,7 @@
 // Where a 64-bit kernel puts the members of a type, as far as source gives their sizes.
 import type { Layout, Member } from '../../ir.ts';
 import { numberValue } from '../source/tokens.ts';
+import { integerOf } from './integers.ts';
 import type { Field, Shape } from './scope.ts';
 
 /** `size` and `alignment` are NaN for a type from a header. */
@@ -11,6 +12,7 @@ interface Extent {
 }
 
 const POINTER_BYTES = 8;
+const ENUM_BITS = 32;
 
 const roundUp = (offset: number, alignment: number): number =>
   Math.ceil(offset / alignment) * alignment;
@@ -31,9 +33,9 @@ function extentOf(shape: Shape, spelling: string): Extent {
   }
   if (shape.kind === 'scalar' && shape.pointee)
     return { type: 'pointer', size: POINTER_BYTES, alignment: POINTER_BYTES };
-  if (shape.kind !== 'scalar' || !shape.integer)
-    return { type: spelling, size: NaN, alignment: NaN };
-  const size = Math.ceil(shape.integer.bits / 8);
+  const bits = /^enum\b[^:]*$/.test(spelling) ? ENUM_BITS : integerOf(shape)?.bits;
+  if (!bits) return { type: spelling, size: NaN, alignment: NaN };
+  const size = Math.ceil(bits / 8);
   return { type: `integer of ${size}`, size, alignment: size };
 }
 
@@ -48,6 +50,7 @@ function arrange(fields: readonly Field[]): { members: Member[]; size: number; a
       type,
       offset: Number.isNaN(offset) ? before : offset,
       size: size || undefined,
+      inner: shape.kind === 'struct' ? layoutOf(shape) : undefined,
     });
     end = offset + size;
     widest = Math.max(widest, alignment);

@@ -30,7 +30,7 @@ export interface Declared {
   value?: Syntax;
 }
 
-function shapeOfWords(words: readonly string[], file: FileScope): Shape {
+export function shapeOfWords(words: readonly string[], file: FileScope): Shape {
   const tag = words[words.findIndex((word) => word === 'struct' || word === 'union') + 1];
   if (tag !== words[0])
     return LIVEPATCH_STRUCTS.get(tag!) ?? file.shapeOf('struct', tag ?? '') ?? struct({});
