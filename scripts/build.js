@@ -87,7 +87,7 @@ try {
         'string-width': './scripts/ascii-width.js',
       },
     }),
-    bundle('scripts/ts-morph.js', 'ts-morph.js', {
+    bundle('scripts/ts-morph.cjs', 'ts-morph.js', {
       ...cached,
       external: ['source-map-support'],
       minifyIdentifiers: true,

@@ -18,6 +18,8 @@ import { isAbsolute, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 
 const MAX_ENTRIES = 32;
+/** A checksum of the rest, then `workTime`. V8 copies a cache that is not aligned to eight bytes. */
+const HEADER_BYTES = 8;
 const CHECKSUM_BYTES = 4;
 const OTHERS_MAY_WRITE = 0o022;
 
@@ -63,9 +65,15 @@ function dropOldest(folder: string): void {
   for (const { file } of byAge.slice(MAX_ENTRIES)) rmSync(file);
 }
 
+export interface CachedCode {
+  code: Buffer;
+  /** The milliseconds for which the run that made it went on. */
+  workTime: number;
+}
+
 export interface CacheEntry {
-  read(): Buffer | undefined;
-  write(create: () => Buffer): void;
+  read(): CachedCode | undefined;
+  write(create: () => CachedCode): void;
 }
 
 /** V8 accepts a cache for any source of the same length, and does not check the cache's own bytes. */
@@ -78,16 +86,17 @@ export function cacheEntry(label: string, source: Buffer): CacheEntry | undefine
     read: () =>
       attempt(() => {
         const stored = readFileSync(file);
-        const code = stored.subarray(CHECKSUM_BYTES);
-        return stored.readUInt32LE() === crc32(code) ? code : undefined;
+        if (stored.readUInt32LE() !== crc32(stored.subarray(CHECKSUM_BYTES))) return undefined;
+return { code: stored.subarray(HEADER_BYTES), workTime: stored.readFloatLE(CHECKSUM_BYTES) };
       }),
     write(create) {
       const temporary = `${file}.${process.pid}`;
       attempt(() => {
-        const code = create();
-        const checksum = Buffer.alloc(CHECKSUM_BYTES);
-        checksum.writeUInt32LE(crc32(code));
-        writeFileSync(temporary, Buffer.concat([checksum, code]), { mode: 0o600 });
+        const { code, workTime } = create();
+const stored = Buffer.concat([Buffer.alloc(HEADER_BYTES), code]);
+stored.writeFloatLE(workTime, CHECKSUM_BYTES);
+stored.writeUInt32LE(crc32(stored.subarray(CHECKSUM_BYTES)));
+writeFileSync(temporary, stored, { mode: 0o600 });
         renameSync(temporary, file);
         dropOldest(folder);
       });

@@ -14,11 +14,12 @@ let tuning = '';
 
 /**
  * The linter runs much code a few hundred times, and optimising all of it costs more than it saves.
- * The flag is that of Node 20's V8: others would print a complaint.
+ * So does a young generation that grows: each new page is a fault. The flags are those of Node 20's
+ * V8, and others would print a complaint.
  */
-export function optimiseLater(): void {
+export function tuneForLinting(): void {
   if (!process.versions.v8.startsWith('11.3.')) return;
-  process.getBuiltinModule('node:v8').setFlagsFromString('--interrupt-budget=400000');
+  process.getBuiltinModule('node:v8').setFlagsFromString('--interrupt-budget=400000 --semi-space-growth-factor=1');
   tuning = '-tuned';
 }
 
@@ -31,12 +32,16 @@ function load(name: string, label: string): unknown {
   const filename = join(__dirname, `${name}.js`);
   const source = readFileSync(filename);
   const cache = cacheEntry(label + tuning, source);
-  const cachedData = cache?.read();
+  const cached = cache?.read();
   const text = source.toString(isAscii(source) ? 'latin1' : 'utf8');
-  const script = new Script(text, { filename, cachedData });
-  // Made at exit, the cache holds every function that this run compiled on the way.
-  if (cache && (!cachedData || script.cachedDataRejected))
-    process.once('exit', () => cache.write(() => script.createCachedData()));
+  const script = new Script(text, { filename, cachedData: cached?.code });
+  const start = process.uptime();
+  // Made at exit, the cache holds every function that this run compiled. A far longer run has compiled more.
+  process.once('exit', () => {
+    const workTime = (process.uptime() - start) * 1000;
+    if (!cached || script.cachedDataRejected || workTime > cached.workTime * 1.5)
+      cache?.write(() => ({ code: script.createCachedData(), workTime }));
+  });
   const loaded = { exports: {} };
   const { href } = pathToFileURL(filename);
   script.runInThisContext()(loaded, loaded.exports, provide, filename, __dirname, href);
