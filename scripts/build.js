@@ -90,6 +90,7 @@ try {
     bundle('scripts/ts-morph.cjs', 'ts-morph.js', {
       ...cached,
       external: ['source-map-support'],
+      alias: { crypto: './scripts/nothing.cjs', 'node:fs/promises': './scripts/nothing.cjs' },
       minifyIdentifiers: true,
       minifySyntax: true,
       plugins: [withoutLibFiles],

@@ -47,6 +47,8 @@ const compareText = (a: string, b: string): number => Number(a > b) - Number(a <
 /** Runs the rules on each unit, and gathers what they report. */
 export class Linter {
   private readonly options: LintOptions;
+  /** Those that can report a patch in which the analysis has found nothing. */
+  private readonly otherRules: readonly LintRule[];
   private readonly suppressions: Suppressions;
   complete = true;
   /** By content, as patches that share a helper share its faults. */
@@ -56,6 +58,7 @@ export class Linter {
 
   constructor(options: LintOptions, files: string[]) {
     this.options = options;
+    this.otherRules = options.rules.filter((rule) => !findingRules.includes(rule));
     this.suppressions = new Suppressions(new Set(options.rules.map(({ name }) => name)));
     this.dependencies = new Set(files);
   }
@@ -79,7 +82,7 @@ export class Linter {
     for (const problem of problems) this.reportProblem(problem);
     for (const patch of patches.values()) {
       this.count(patch, program!.file, isRead, variant !== undefined);
-      this.check(patch, this.options.rules, variant);
+      this.check(patch, patch.findings.length > 0 ? this.options.rules : this.otherRules, variant);
     }
     return patches;
   }

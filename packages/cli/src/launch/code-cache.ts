@@ -7,7 +7,6 @@ import {
   lstatSync,
   mkdirSync,
   readdirSync,
-  readFileSync,
   renameSync,
   rmSync,
   statSync,
@@ -16,6 +15,7 @@ import {
 import { homedir, tmpdir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { crc32 } from 'node:zlib';
+import { borrowBytes } from './scratch.ts';
 
 const MAX_ENTRIES = 32;
 /** A checksum of the rest, then `workTime`. V8 copies a cache that is not aligned to eight bytes. */
@@ -77,26 +77,30 @@ export interface CacheEntry {
 }
 
 /** V8 accepts a cache for any source of the same length, and does not check the cache's own bytes. */
-export function cacheEntry(label: string, source: Buffer): CacheEntry | undefined {
+export function cacheEntry(label: string, script: string): CacheEntry | undefined {
   const folder = cacheFolder();
   if (folder === undefined) return undefined;
-  const key = [label, source.length, crc32(source), process.version, process.arch].join('-');
+  const { size, ino, ctimeMs } = statSync(script);
+  const key = [label, size, ino, ctimeMs, process.version, process.arch].join('-');
   const file = join(folder, `${key}.v8`);
   return {
     read: () =>
       attempt(() => {
-        const stored = readFileSync(file);
+        const stored = borrowBytes(file);
         if (stored.readUInt32LE() !== crc32(stored.subarray(CHECKSUM_BYTES))) return undefined;
-return { code: stored.subarray(HEADER_BYTES), workTime: stored.readFloatLE(CHECKSUM_BYTES) };
+        return {
+          code: stored.subarray(HEADER_BYTES),
+          workTime: stored.readFloatLE(CHECKSUM_BYTES),
+        };
       }),
     write(create) {
       const temporary = `${file}.${process.pid}`;
       attempt(() => {
         const { code, workTime } = create();
-const stored = Buffer.concat([Buffer.alloc(HEADER_BYTES), code]);
-stored.writeFloatLE(workTime, CHECKSUM_BYTES);
-stored.writeUInt32LE(crc32(stored.subarray(CHECKSUM_BYTES)));
-writeFileSync(temporary, stored, { mode: 0o600 });
+        const stored = Buffer.concat([Buffer.alloc(HEADER_BYTES), code]);
+        stored.writeFloatLE(workTime, CHECKSUM_BYTES);
+        stored.writeUInt32LE(crc32(stored.subarray(CHECKSUM_BYTES)));
+        writeFileSync(temporary, stored, { mode: 0o600 });
         renameSync(temporary, file);
         dropOldest(folder);
       });

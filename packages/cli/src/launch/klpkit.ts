@@ -5,4 +5,6 @@ const args = process.argv.slice(2);
 const command = /^[a-z]{1,12}$/.exec(args[0] ?? '')?.[0] ?? 'help';
 if (command === 'lint' || command === 'build') tuneForLinting();
 // With nothing left to do, this spares Node the taking apart of its heap.
-void loadCli(command).main(args).then(() => process.once('beforeExit', () => process.exit()));
+void loadCli(command)
+  .main(args)
+  .then(() => process.once('beforeExit', () => process.exit()));

@@ -1,12 +1,15 @@
 // Runs the bundled scripts from V8's code cache. Compiling them would be most of a short run.
 
 import { isAscii } from 'node:buffer';
-import { readFileSync } from 'node:fs';
+
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Script } from 'node:vm';
 import type * as cli from '../main.ts';
 import { cacheEntry } from './code-cache.ts';
+import { borrowBytes } from './scratch.ts';
+
+const NOISE_MILLISECONDS = 100;
 
 let tsMorph: unknown;
 /** V8 refuses a cache that was made under other flags. */
@@ -19,7 +22,11 @@ let tuning = '';
  */
 export function tuneForLinting(): void {
   if (!process.versions.v8.startsWith('11.3.')) return;
-  process.getBuiltinModule('node:v8').setFlagsFromString('--interrupt-budget=400000 --semi-space-growth-factor=1');
+  process
+    .getBuiltinModule('node:v8')
+    .setFlagsFromString(
+      '--interrupt-budget=400000 --semi-space-growth-factor=1 --no-parallel-scavenge',
+    );
   tuning = '-tuned';
 }
 
@@ -30,16 +37,21 @@ function provide(id: string): unknown {
 /** Each script is one function expression, as scripts/build.js wraps it. */
 function load(name: string, label: string): unknown {
   const filename = join(__dirname, `${name}.js`);
-  const source = readFileSync(filename);
-  const cache = cacheEntry(label + tuning, source);
-  const cached = cache?.read();
+  const source = borrowBytes(filename);
   const text = source.toString(isAscii(source) ? 'latin1' : 'utf8');
+  const cache = cacheEntry(label + tuning, filename);
+  const cached = cache?.read();
+
   const script = new Script(text, { filename, cachedData: cached?.code });
   const start = process.uptime();
   // Made at exit, the cache holds every function that this run compiled. A far longer run has compiled more.
   process.once('exit', () => {
     const workTime = (process.uptime() - start) * 1000;
-    if (!cached || script.cachedDataRejected || workTime > cached.workTime * 1.5)
+    if (
+      !cached ||
+      script.cachedDataRejected ||
+      workTime > cached.workTime * 1.5 + NOISE_MILLISECONDS
+    )
       cache?.write(() => ({ code: script.createCachedData(), workTime }));
   });
   const loaded = { exports: {} };

@@ -89,6 +89,7 @@ export class CallStack {
 
   /** Whether unknown values have driven a function to call itself as often as is followed. */
   private isOpenRecursion(node: FunctionNode): boolean {
+    if (this.callers.length < MAX_OPEN_ROUNDS) return false;
     const frames = [...this.callers, this.frame].filter((frame) => frame.node === node);
     const open = frames.filter(
       (frame, index) => frame.inputs < (frames[index + 1] ?? this.interpreter.machine.logic).inputs,

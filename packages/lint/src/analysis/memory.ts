@@ -38,7 +38,8 @@ function isBusyCounter(place: Place, written: Value): boolean {
 function nameAfter(atom: Atom, place: Place): void {
   const isMade = isPlace(atom) && !atom.parent && !atom.name;
   const isFound = isUnknown(atom) && atom.origin === 'call' && !place.origin && !isOriginal(atom);
-  const name = isMade || isFound ? nameOf(place) : '';
+  if (!isMade && !isFound) return;
+  const name = nameOf(place);
   // Names like `__p` are those of macros' own variables.
   if (!/^(?!__|the )./.test(name)) return;
   if (isPlace(atom)) atom.name = name;
@@ -80,7 +81,23 @@ export class Memory {
 
   place(name: string, value?: Value): Place {
     const id = this.machine.tick();
-    return { kind: 'place', id, age: id, name, value, born: this.machine.path, present: ALWAYS };
+    // With what most places come to have, so that they share one shape.
+    return {
+      kind: 'place',
+      id,
+      age: id,
+      name,
+      value,
+      born: this.machine.path,
+      present: ALWAYS,
+      fields: undefined,
+      parent: undefined,
+      key: undefined,
+      origin: undefined,
+      unset: undefined,
+      wasRead: undefined,
+      at: undefined,
+    };
   }
 
   object(fields: Record<string, Value>, name: string = ''): Place {
@@ -116,20 +133,14 @@ export class Memory {
     const fields = (object.fields ??= new Map());
     let field = fields.get(keyOf(key));
     if (!field) {
-      const { age, born, origin, unset } = object;
-      const id = this.machine.tick();
-      field = {
-        kind: 'place',
-        id,
-        age,
-        name: '',
-        parent: object,
-        key,
-        born,
-        present: NEVER,
-        origin,
-        unset,
-      };
+      field = this.place('');
+      field.age = object.age;
+      field.born = object.born;
+      field.origin = object.origin;
+      field.unset = object.unset;
+      field.parent = object;
+      field.key = key;
+      field.present = NEVER;
       if (object.copyOf) field.copyOf = this.field(object.copyOf, key);
       fields.set(keyOf(key), field);
     }
@@ -193,13 +204,14 @@ export class Memory {
     const machine = this.machine;
     if (machine.path === NEVER) return;
     this.onWrite({ place, value, at, manner });
-    for (const { atom } of value) nameAfter(atom, place);
+    for (const { atom } of value) if (isReference(atom)) nameAfter(atom, place);
     const before = place.value ?? this.original(place);
-    if (
+    const isChange =
       value.length > 1 ||
-      machine.within(machine.where(before, (atom) => atom !== only(value))) !== NEVER
-    )
-      this.changed.push(place);
+      (before.length === 1
+        ? only(before) !== only(value)
+        : machine.within(machine.where(before, (atom) => atom !== only(value))) !== NEVER);
+    if (isChange) this.changed.push(place);
     const everywhere = machine.path === place.born;
     place.value = everywhere ? value : machine.select(machine.path, value, before);
     if (!machine.exactCounters && isBusyCounter(place, value)) {

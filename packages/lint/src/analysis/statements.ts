@@ -66,8 +66,11 @@ function seekLabel(interpreter: Evaluator, statement: Statement, scope: Scope): 
     runStatement(interpreter, statement, scope);
 }
 
-function jump({ machine, frame }: Evaluator, what: Omit<Jump, 'guard'>): void {
-  if (machine.path !== NEVER) frame.jumps.push({ ...what, guard: machine.path });
+function jump(
+  { machine, frame }: Evaluator,
+  { kind, label, value, at }: Omit<Jump, 'guard'>,
+): void {
+  if (machine.path !== NEVER) frame.jumps.push({ kind, guard: machine.path, label, value, at });
   machine.path = NEVER;
 }
 

@@ -124,6 +124,7 @@ export class TaskContext {
   /** Reports the locks that a run still holds as it ends, and forgets them. */
   checkLocksReleased(run: Run): void {
     const { machine, ledger } = this;
+    if (ledger.locks.length === 0) return;
     const left = ledger.locks.filter((lock) => lock.run === run);
     for (const lock of left.filter((each) => this.answersFor(each)))
       machine.journal.fault({

@@ -58,7 +58,9 @@ export class Runner {
     };
     const firstHolding = this.ledger.holdings.length;
     machine.journal.runs.push(run);
-    Object.assign(machine, { run, callSites: [], atomic });
+    machine.run = run;
+    machine.callSites = [];
+    machine.atomic = atomic;
 
     let result = NOTHING;
     const thrown = interpreter.stack.isolate(() => {
@@ -83,7 +85,9 @@ export class Runner {
     this.context.checkLocksReleased(run);
     if (actor.role === 'replacement' || actor.role === 'handler')
       this.finishKernelWork(result, firstHolding);
-    Object.assign(machine, outer);
+    machine.run = outer.run;
+    machine.callSites = outer.callSites;
+    machine.atomic = outer.atomic;
     if (isInOrder(actor) && outer.run.actor.role === 'setup') this.onReturn();
     return { run, result };
   }

@@ -69,7 +69,7 @@ export class LivePatch {
   run(name: CallbackName, object: ObjectShape, state: ModuleState): Outcome | undefined {
     const hook = object.callbacks[name];
     if (!hook) return undefined;
-    const request = { ...hook, isModuleComing: state === 'COMING' };
+    const request = state === 'COMING' ? { ...hook, isModuleComing: true } : hook;
     return this.kernel.runner.run(request, this.machine.narrow(hook.code), [
       this.describe(object, state),
     ]);

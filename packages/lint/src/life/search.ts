@@ -81,5 +81,5 @@ export function search(subjects: readonly Subject[], setting: Setting): Explorat
     warn(
       `only the first ${MAX_EXPLORATIONS * MODULES_AT_ONCE} modules with callbacks were made to come and go`,
     );
-  return { ...first, findings };
+  return Object.assign(first, { findings });
 }

@@ -197,7 +197,8 @@ export class ShapeReader {
   }
 
   private versioned(actor: Actor): Actor {
-    return { ...actor, version: this.interpreter.machine.run.actor.version };
+    actor.version = this.interpreter.machine.run.actor.version;
+    return actor;
   }
 
   private key(name: string): string {

@@ -7,7 +7,7 @@ import type { Comment, SourceProblem } from '../ir.ts';
 export { ts };
 
 function rangeOf(source: ts.SourceFile, file: string, start: number, end: number): SourceLocation {
-  const { line, character } = source.getLineAndCharacterOfPosition(start);
+  const { line, character } = ts.getLineAndCharacterOfPosition(source, start);
   // A range stays on its first line: of an object or a loop, that is the head.
   let last = Math.min(end, source.getLineStarts()[line + 1] ?? end);
   while (last > start && ts.isWhiteSpaceLike(source.text.charCodeAt(last - 1))) last--;
