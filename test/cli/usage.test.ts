@@ -79,8 +79,9 @@ test('a closed pipe ends quietly, with the status of the work', async () => {
 test('help, inspect and run of a bundle load neither ts-morph nor esbuild', () => {
   const { dir, path } = workspace({
     'patch.ts': CLEAN,
-    'spy.cjs': `const fs = require('fs'), { readFileSync } = fs;
-      fs.readFileSync = (file, ...rest) => (console.error('read', String(file)), readFileSync(file, ...rest));`,
+    'spy.cjs': `const fs = require('fs');
+      for (const [name, read] of Object.entries({ readFileSync: fs.readFileSync, openSync: fs.openSync }))
+        fs[name] = (file, ...rest) => (console.error('read', String(file)), read(file, ...rest));`,
   });
   const heavy = (...args) => {
     const { stderr } = klpkit(args, {

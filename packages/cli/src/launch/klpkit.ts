@@ -1,9 +1,9 @@
 #!/usr/bin/env node
-import { loadCli, tuneForLinting } from './load.ts';
+import { loadCli, tuneFor } from './load.ts';
 
 const args = process.argv.slice(2);
 const command = /^[a-z]{1,12}$/.exec(args[0] ?? '')?.[0] ?? 'help';
-if (command === 'lint' || command === 'build') tuneForLinting();
+tuneFor(command);
 // With nothing left to do, this spares Node the taking apart of its heap.
 void loadCli(command)
   .main(args)

@@ -15,19 +15,20 @@ let tsMorph: unknown;
 /** V8 refuses a cache that was made under other flags. */
 let tuning = '';
 
-/**
- * The linter runs much code a few hundred times, and optimising all of it costs more than it saves.
- * So does a young generation that grows: each new page is a fault. The flags are those of Node 20's
- * V8, and others would print a complaint.
- */
-export function tuneForLinting(): void {
-  if (!process.versions.v8.startsWith('11.3.')) return;
-  process
-    .getBuiltinModule('node:v8')
-    .setFlagsFromString(
-      '--interrupt-budget=400000 --semi-space-growth-factor=1 --no-parallel-scavenge',
-    );
-  tuning = '-tuned';
+/** The linter runs much code a few hundred times, and optimising all of it costs more than it saves. */
+const OPTIMISE_LATER = '--interrupt-budget=400000';
+/** Each page that the young generation grows by is a fault. A build's second thread does need them. */
+const STAY_SMALL = '--semi-space-growth-factor=1 --no-parallel-scavenge';
+const V8_FLAGS = new Map([
+  ['lint', `${OPTIMISE_LATER} ${STAY_SMALL}`],
+  ['build', OPTIMISE_LATER],
+]);
+
+/** The flags are those of Node 20's V8: others would print a complaint. */
+export function tuneFor(command: string): void {
+  if (!V8_FLAGS.has(command) || !process.versions.v8.startsWith('11.3.')) return;
+  process.getBuiltinModule('node:v8').setFlagsFromString(V8_FLAGS.get(command)!);
+  tuning = `-for-${command}`;
 }
 
 function provide(id: string): unknown {

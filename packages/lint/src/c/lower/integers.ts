@@ -2,7 +2,7 @@
 import type { Expression, IntegerType } from '../../ir.ts';
 import { numberValue } from '../source/tokens.ts';
 import { child, type Syntax } from '../syntax/parser.ts';
-import type { Scope, Shape } from './scope.ts';
+import type { FileScope, Scope, Shape } from './scope.ts';
 import { shapeOfDescriptor } from './shapes.ts';
 
 const INT: IntegerType = { bits: 32, signed: true };
@@ -82,10 +82,13 @@ export function ownerOf(access: Syntax, scope: Scope): Shape | undefined {
   return child(access, 'operator')?.text === '.' ? shape : pointeeOf(shape);
 }
 
-const known = new WeakMap<Syntax, Shape | undefined>();
+/** Syntax is shared between configurations, in which a type may differ. */
+const knownIn = new WeakMap<FileScope, Map<Syntax, Shape | undefined>>();
 
 /** Undefined where it depends on a header that is not there. */
 export function shapeOf(node: Syntax, scope: Scope): Shape | undefined {
+  if (!knownIn.has(scope.file)) knownIn.set(scope.file, new Map());
+  const known = knownIn.get(scope.file)!;
   if (!known.has(node)) known.set(node, workOut(node, scope));
   return known.get(node);
 }
