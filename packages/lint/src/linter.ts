@@ -2,7 +2,7 @@ import { basename, extname } from 'node:path';
 
 import type { Diagnostic, LintReport, LintRule, Severity } from '@klpkit/sdk';
 import { isGap } from './findings/rule-ids.ts';
-import { type WordedFinding, describeGap } from './findings/wording.ts';
+import { type WordedFinding, describeGap } from './findings/wording/index.ts';
 import type { SourceProblem, Unit } from './ir.ts';
 import { Knowledge } from './knowledge.ts';
 import { type AnalysedPatch, analyse } from './life/analyse.ts';

@@ -2,37 +2,27 @@ import type { Acquisition, SourceLocation } from '@klpkit/sdk';
 import { type Run, type Step, deedOf, earlierDeed } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
 import type { SymbolicMachine } from '../analysis/machine.ts';
-import { areElementsOfOneList } from '../analysis/operators.ts';
+
 import {
   type Atom,
   isGuess,
   isOwn,
   isPlace,
   isReference,
-  isUnknown,
   keyOf,
   nameOf,
 } from '../analysis/values.ts';
-import {
-  type Suspicion,
-  type Thing,
-  callbackOf,
-  isInOrder,
-  objectOf,
-} from '../findings/finding.ts';
+import { type Suspicion, callbackOf, isInOrder, objectOf } from '../findings/finding.ts';
 import { locationKey } from '../location.ts';
 import { unheldRelease } from './causes.ts';
 import { checkEarlyRelease } from './coming.ts';
 import type { TaskContext } from './context.ts';
+import { type Keyed, areWrapperAndInner, mayBeSame, normal, originOf } from './keys.ts';
 import { type Holding, type NewHolding, type PathLedger, thingOf } from './path-ledger.ts';
 
 /** One lock, registration or other resource that arguments identify. */
-export interface Account {
-  thing: Thing;
+export interface Account extends Keyed {
   group: string;
-  key: readonly Atom[];
-  /** The part of its key that says most about it; null if it has none. */
-  handle: Atom;
   holdings: Holding[];
   /** Set when the patch's first act is to release it, so that it must have been held before. */
   borrowed?: Step;
@@ -49,55 +39,10 @@ export interface Giving {
 
 const MAX_LOCK_HISTORY = 16;
 
-export const originOf = (atom: Atom): string | undefined =>
-  !isReference(atom) || atom.kind === 'closure' || (isUnknown(atom) && atom.isNamedConstant)
-    ? undefined
-    : atom.kind === 'external'
-      ? 'kernel'
-      : atom.origin;
-
-/** An array and its first element have one address, and 0 is null. */
-const normal = (atom: Atom): Atom =>
-  isPlace(atom) && atom.key === 0 && atom.parent!.aggregate ? atom.parent : (atom ?? 0);
-
 const spansTransition = ({ actor: from }: Run, { actor: to }: Run): boolean =>
   from.version === to.version &&
   ((from.role === 'prePatch' && to.role === 'postPatch') ||
     (from.role === 'preUnpatch' && to.role === 'postUnpatch'));
-
-/** Whether two values that the analysis tells apart may be one. */
-function mayBeSame(a: Atom, b: Atom): boolean {
-  if (a === b || isGuess(a) || isGuess(b)) return true;
-  if (isUnknown(a) && isUnknown(b) && areElementsOfOneList(a, b)) return false;
-  const isFound = (atom: Atom): boolean =>
-    ['call', 'caller', 'inherited'].includes(originOf(atom)!);
-  const isNamed = (atom: Atom): boolean => isUnknown(atom) && atom.origin === 'data';
-  const isForeign = (atom: Atom): boolean => originOf(atom) !== undefined;
-  return (
-    (isFound(a) && isForeign(b)) ||
-    (isFound(b) && isForeign(a)) ||
-    (isNamed(a) && typeof b === 'number') ||
-    (isNamed(b) && typeof a === 'number')
-  );
-}
-
-/** Whether a key names the kernel's list that a kind is for: `reboot_notifier_list` for a reboot notifier. */
-function namesListOf({ key }: Account, { thing }: Account): boolean {
-  const [topic] = thing.kind.split(' ') as [string];
-  return key.some((atom) => {
-    const name =
-      originOf(atom) === 'kernel'
-        ? nameOf(atom).replace(/^__tracepoint_|_(notifier|chain|list).*/g, '')
-        : '';
-    return name !== '' && topic.startsWith(name) && !topic.includes('_', name.length);
-  });
-}
-
-/** Whether one is the other's registration, made by the function that the other's wraps. */
-const areWrapperAndInner = (a: Account, b: Account): boolean =>
-  a.handle === b.handle &&
-  a.thing.kind !== b.thing.kind &&
-  (namesListOf(a, b) || namesListOf(b, a));
 
 /** Resources that are named by arguments, or of which there is only one. */
 export class Accounts {

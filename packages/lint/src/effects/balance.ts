@@ -2,8 +2,9 @@
 import { type Occurrence, deedOf } from '../analysis/journal.ts';
 import { ALWAYS, type Guard, NEVER } from '../analysis/logic.ts';
 import type { SymbolicMachine } from '../analysis/machine.ts';
-import { type Account, originOf } from './accounts.ts';
+import type { Account } from './accounts.ts';
 import { causeOfLeak, unheldRelease } from './causes.ts';
+import { originOf } from './keys.ts';
 import type { PatchModules } from './patch-modules.ts';
 import { type Holding, type PathLedger, thingOf } from './path-ledger.ts';
 

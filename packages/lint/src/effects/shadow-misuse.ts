@@ -4,7 +4,7 @@ import { NEVER } from '../analysis/logic.ts';
 import type { SymbolicMachine } from '../analysis/machine.ts';
 import { type Atom, isGuess, isPlace, nameOf } from '../analysis/values.ts';
 import { locationKey } from '../location.ts';
-import { originOf } from './accounts.ts';
+import { originOf } from './keys.ts';
 import type { Shadow } from './shadow-slot.ts';
 
 /** The names of functions that the kernel calls once for each object. */

@@ -21,7 +21,7 @@ import {
 } from '../analysis/values.ts';
 import { type Thing, isUndoing } from '../findings/finding.ts';
 import { locationKey } from '../location.ts';
-import { originOf } from './accounts.ts';
+import { originOf } from './keys.ts';
 import type { TaskContext } from './context.ts';
 import type { Layouts } from './layouts.ts';
 import type { PathLedger } from './path-ledger.ts';

@@ -1,4 +1,4 @@
-// What the analysis finds, as data. wording.ts alone turns it into English.
+// What the analysis finds, as data. wording/ alone turns it into English.
 import type { Acquisition, Callbacks, DeferredKind, SourceLocation } from '@klpkit/sdk';
 import type { Constant } from '../ir.ts';
 

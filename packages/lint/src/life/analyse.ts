@@ -3,7 +3,7 @@ import { isClosure } from '../analysis/values.ts';
 import type { Shown } from '../findings/finding.ts';
 import { oneForEachCause } from '../findings/merge.ts';
 import { rulesFor } from '../findings/rule-ids.ts';
-import { type WordedFinding, word } from '../findings/wording.ts';
+import { type WordedFinding, word } from '../findings/wording/index.ts';
 import type { FunctionNode, Program } from '../ir.ts';
 import type { Setting } from './explore.ts';
 import { search } from './search.ts';

@@ -1,7 +1,7 @@
 // The rules that report what the analysis finds. findings/rule-ids.ts says which finding is whose.
 import type { LintRule } from '@klpkit/sdk';
 import { type Finding, type Invalidity, type Suspicion, callbackOf } from '../findings/finding.ts';
-import type { WordedFinding } from '../findings/wording.ts';
+import type { WordedFinding } from '../findings/wording/index.ts';
 
 interface FindingRule extends Omit<LintRule, 'check'> {
   help: string | ((finding: Finding) => string);

@@ -1,4 +1,4 @@
-// The nouns and verbs that wording.ts makes its sentences from.
+// The nouns and verbs that the other files here make their sentences from.
 import {
   type Actor,
   type CallbackName,
@@ -7,7 +7,7 @@ import {
   type PatchedObject,
   type Thing,
   objectOf,
-} from './finding.ts';
+} from '../finding.ts';
 
 export const CALLBACK_LABELS: Readonly<Record<CallbackName, string>> = {
   prePatch: 'pre-patch',
