@@ -111,9 +111,15 @@ importers:
       '@klpkit/lint':
         specifier: workspace:*
         version: link:../lint
+      '@klpkit/linux':
+        specifier: workspace:*
+        version: link:../linux
       '@klpkit/runtime':
         specifier: workspace:*
         version: link:../runtime
+      '@klpkit/script':
+        specifier: workspace:*
+        version: link:../script
       '@klpkit/sdk':
         specifier: workspace:*
         version: link:../sdk
@@ -138,6 +144,21 @@ importers:
         specifier: workspace:*
         version: link:../sdk
 
+  packages/linux:
+    dependencies:
+      '@klpkit/input':
+        specifier: workspace:*
+        version: link:../input
+      '@klpkit/kernel-api':
+        specifier: workspace:*
+        version: link:../kernel-api
+      '@klpkit/script':
+        specifier: workspace:*
+        version: link:../script
+      '@klpkit/sdk':
+        specifier: workspace:*
+        version: link:../sdk
+
   packages/runtime:
     dependencies:
       '@klpkit/input':
@@ -146,6 +167,18 @@ importers:
       '@klpkit/kernel-api':
         specifier: workspace:*
         version: link:../kernel-api
+      '@klpkit/script':
+        specifier: workspace:*
+        version: link:../script
+      '@klpkit/sdk':
+        specifier: workspace:*
+        version: link:../sdk
+
+  packages/script:
+    dependencies:
+      '@klpkit/input':
+        specifier: workspace:*
+        version: link:../input
       '@klpkit/sdk':
         specifier: workspace:*
         version: link:../sdk

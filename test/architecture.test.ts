@@ -12,8 +12,10 @@ const PACKAGES = {
   sdk: [],
   'kernel-api': ['sdk'],
   lint: ['input', 'sdk', 'kernel-api'],
-  runtime: ['input', 'sdk', 'kernel-api'],
-  cli: ['input', 'sdk', 'kernel-api', 'lint', 'runtime'],
+  script: ['input', 'sdk'],
+  runtime: ['input', 'sdk', 'kernel-api', 'script'],
+  linux: ['input', 'sdk', 'kernel-api', 'script'],
+  cli: ['input', 'sdk', 'kernel-api', 'script', 'lint', 'runtime', 'linux'],
 };
 
 /** The runtime's folders, each of which may import only those before it. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { lifeScript, parseScript } from '../../packages/runtime/src/index.ts';
-import { commandLine, parseLine } from '../../packages/runtime/src/script/parse.ts';
+import { commandLine, parseLine } from '../../packages/script/src/index.ts';
 import { patchOf, runScript } from './sources.ts';
 
 test('speaks what a kernel developer types', async () => {

@@ -9,15 +9,8 @@ export { parseSymbols } from './kernel/symbol-map.ts';
 export type { TaskControl, TaskStatus } from './kernel/task-control.ts';
 export { spellCallback } from './machine/callback-names.ts';
 export { PROFILES, type Profile } from './livepatch/livepatch.ts';
-export { commandLine, type Command } from './script/parse.ts';
-export {
-  COMMANDS,
-  fileOf,
-  parseCommand,
-  parseScript,
-  Session,
-  type Outcome,
-} from './script/session.ts';
+export { commandLine, type Command, type Outcome } from '@klpkit/script';
+export { COMMANDS, fileOf, parseCommand, parseScript, Session } from './script/session.ts';
 export { parseTraces } from './trace/format.ts';
 export { recordScenario, replayScenario, type Difference } from './trace/replay.ts';
 export { namesOf } from './script/names.ts';

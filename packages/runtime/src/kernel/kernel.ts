@@ -7,7 +7,7 @@ import {
   type PatchStatus,
 } from '@klpkit/sdk';
 import type { Bundle } from '../bundle/format.ts';
-import { errnoName } from '../errno.ts';
+import { errnoName } from '@klpkit/script';
 import type { Patch } from '../livepatch/patch.ts';
 import { KernelImage, type KernelOptions } from './boot.ts';
 import type { Core } from './core.ts';

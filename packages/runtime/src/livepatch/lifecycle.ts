@@ -3,7 +3,7 @@
 
 import { show } from '@klpkit/input';
 import { EFAULT, EINVAL } from '@klpkit/sdk';
-import { errnoName, isStatus } from '../errno.ts';
+import { errnoName } from '@klpkit/script';
 import type { Parts } from '../machine/machine.ts';
 import { OOPSED } from '../machine/cpu.ts';
 import { closureOf } from '../loader/hooks.ts';
@@ -84,4 +84,9 @@ export function preUnpatch(parts: CallbackParts, patch: Patch, object: PatchedOb
 export function postUnpatch(parts: CallbackParts, patch: Patch, object: PatchedObject): void {
   if (object.owesPostUnpatch) run(parts, patch, object, 'postUnpatch');
   object.owesPostUnpatch = false;
+}
+
+/** Whether a value is 0 or a negative errno. */
+function isStatus(value: unknown): value is number {
+  return Number.isInteger(value) && (value as number) <= 0 && (value as number) >= -4095;
 }

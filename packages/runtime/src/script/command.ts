@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { InputError } from '@klpkit/input';
-import { errnoName } from '../errno.ts';
+
+import type { CommandForm } from '@klpkit/script';
 import type { Bundle } from '../bundle/format.ts';
 import type { Kernel } from '../kernel/kernel.ts';
 
@@ -31,51 +32,11 @@ export type ArgumentKind =
   | 'event'
   | 'variable';
 
-export interface CommandSpec {
-  /** Its arguments, as help shows them. */
-  usage: string;
+export interface CommandSpec extends CommandForm {
   summary: string;
-  /** The fewest and the most arguments. */
-  arity: readonly [number, number];
   takes?: readonly ArgumentKind[];
   /** Returns the lines to print. */
   run(shell: Shell, args: string[]): string[] | void;
-}
-
-/** The kernel said no. Unlike an `InputError`, the script goes on. */
-export class Refusal {
-  // Not an Error: `verify` meets thousands, and capturing their stacks would be a tenth of its time.
-  readonly message: string;
-
-  constructor(message: string) {
-    this.message = message;
-  }
-}
-
-const REASONS = new Map([
-  [-2, 'No such file or directory'],
-  [-11, 'it is in use'],
-  [-12, 'Cannot allocate memory'],
-  [-13, 'Permission denied'],
-  [-14, 'Bad address'],
-  [-16, 'Device or resource busy'],
-  [-17, 'File exists'],
-  [-19, 'No such device'],
-  [-20, 'Not a directory'],
-  [-21, 'Is a directory'],
-  [-22, 'Invalid argument'],
-]);
-
-/** Passes on anything but an errno. */
-export function granted<T>(what: string, result: T | number): T {
-  if (typeof result !== 'number' || result === 0) return result as T;
-  const reason = REASONS.get(result);
-  throw new Refusal(`${what}: ${reason ? `${reason} (${errnoName(result)})` : errnoName(result)}`);
-}
-
-export function numberIn(word: string, what: string): number {
-  if (!/^\d+(\.\d+)?$|^\.\d+$/.test(word)) throw new InputError(`"${word}" is not ${what}`);
-  return Number(word);
 }
 
 /** JSON if it is JSON, else the word itself. */

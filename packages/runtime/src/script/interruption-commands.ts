@@ -3,8 +3,8 @@
 import { InputError, didYouMean } from '@klpkit/input';
 import { CORE } from '../kernel/kernel.ts';
 import type { Interruption, Intruder, Moment } from '../machine/interruptions.ts';
-import { numberIn, type CommandSpec } from './command.ts';
-import { commandLine } from './parse.ts';
+import type { CommandSpec } from './command.ts';
+import { commandLine, numberIn } from '@klpkit/script';
 
 const MAX_PAUSE = 24 * 3600 * 1000;
 

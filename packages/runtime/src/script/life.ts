@@ -3,7 +3,7 @@ import type { KernelOptions } from '../kernel/boot.ts';
 import { lackedArguments, replacedFunctions } from '../livepatch/calls.ts';
 import { targetsOf } from '../machine/available-modules.ts';
 import { CORE, createKernel } from '../kernel/kernel.ts';
-import { commandLine, enabledLine, parseLine } from './parse.ts';
+import { commandLine, enabledLine, parseLine } from '@klpkit/script';
 import { Session } from './session.ts';
 
 /**

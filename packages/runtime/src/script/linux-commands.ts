@@ -5,12 +5,8 @@ import { ENOENT, ENOTDIR } from '@klpkit/sdk';
 import { dmesgLine } from '../machine/events.ts';
 import { listFolder, readFile, sysctlFiles } from '../kernel/files.ts';
 import { CORE, type Kernel } from '../kernel/kernel.ts';
-import { granted, numberIn, Refusal, type CommandSpec } from './command.ts';
-
-function splitSetting(word: string): [string, string | undefined] {
-  const at = word.indexOf('=');
-  return at < 0 ? [word, undefined] : [word.slice(0, at), word.slice(at + 1)];
-}
+import { granted, numberIn, optionsIn, Refusal, splitSetting } from '@klpkit/script';
+import type { CommandSpec } from './command.ts';
 
 /** A bare name sets a boolean, as in Linux. */
 function parametersIn(words: string[]): Record<string, string> {
@@ -51,13 +47,6 @@ function sysctl(kernel: Kernel, word: string, bare: boolean): string {
   if (value !== undefined) granted(`setting key ${name}`, kernel.write(path, value));
   const text = granted(`reading key ${name}`, readFile(kernel[CORE], path));
   return bare ? text : `${name} = ${text}`;
-}
-
-function optionsIn(args: string[], known: string): { flags: string; operands: string[] } {
-  const options = args.filter((word) => word.startsWith('-'));
-  const unknown = options.find((word) => !new RegExp(`^-[${known}]+$`).test(word));
-  if (unknown) throw new InputError(`unknown option ${unknown}`);
-  return { flags: options.join(''), operands: args.filter((word) => !word.startsWith('-')) };
 }
 
 export const linuxCommands: Record<string, CommandSpec> = {

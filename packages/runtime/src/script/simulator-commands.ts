@@ -7,15 +7,8 @@ import { nestedObject } from '../machine/fresh.ts';
 import { CORE, type Kernel } from '../kernel/kernel.ts';
 import { findVariable } from '../kernel/view.ts';
 import { PROFILES } from '../livepatch/livepatch.ts';
-import {
-  granted,
-  numberIn,
-  Refusal,
-  render,
-  valueIn,
-  type CommandSpec,
-  type Shell,
-} from './command.ts';
+import { granted, numberIn, Refusal } from '@klpkit/script';
+import { render, valueIn, type CommandSpec, type Shell } from './command.ts';
 
 export const NESTED_ARGUMENT = '@*';
 

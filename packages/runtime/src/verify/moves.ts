@@ -6,7 +6,7 @@ import type { Core } from '../kernel/core.ts';
 import { MODULE_EVENT } from '../machine/listeners.ts';
 import type { Task } from '../machine/task.ts';
 import type { Transition } from '../livepatch/transition.ts';
-import { commandLine, enabledLine } from '../script/parse.ts';
+import { commandLine, enabledLine } from '@klpkit/script';
 import type { Move } from './move.ts';
 import { isLarge, type Settings } from './settings.ts';
 import type { VerifyOptions } from './types.ts';

@@ -6,7 +6,7 @@ import type { Core } from '../kernel/core.ts';
 import { pointersIn } from '../machine/dangling.ts';
 import type { Fault } from '../machine/events.ts';
 import type { Task } from '../machine/task.ts';
-import { commandLine } from '../script/parse.ts';
+import { commandLine } from '@klpkit/script';
 import { NESTED_ARGUMENT } from '../script/simulator-commands.ts';
 import { SHADOW_VARIABLE, type Shadow } from '../subsystems/shadow.ts';
 import type { Call, Move, Probe } from './move.ts';

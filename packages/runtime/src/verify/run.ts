@@ -4,8 +4,8 @@ import type { Core } from '../kernel/core.ts';
 import type { Fault } from '../machine/events.ts';
 import { CORE, Kernel } from '../kernel/kernel.ts';
 import { programOf } from '../loader/program.ts';
-import { parseLine, type Command } from '../script/parse.ts';
-import { fileOf as fileNamedBy, Session, type Outcome } from '../script/session.ts';
+import { parseLine, type Command, type Outcome } from '@klpkit/script';
+import { fileOf as fileNamedBy, Session } from '../script/session.ts';
 import { GlobalWatch, type GlobalHistory, type Original } from './globals.ts';
 import { fileOf } from './moves.ts';
 

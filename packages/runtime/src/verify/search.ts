@@ -6,7 +6,7 @@ import type { Fault } from '../machine/events.ts';
 import { REBOOT_EVENT } from '../machine/listeners.ts';
 import { HUNG_AFTER } from '../machine/scheduler.ts';
 import type { Task } from '../machine/task.ts';
-import { commandLine } from '../script/parse.ts';
+import { commandLine } from '@klpkit/script';
 import { fingerprintOf, globalsOf, isOverPiled, MAX_BUMPS } from './fingerprint.ts';
 import { GlobalHistory, keyOf, type Original } from './globals.ts';
 import { variantsOf } from './mishaps.ts';

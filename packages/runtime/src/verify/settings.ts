@@ -5,7 +5,7 @@ import type { ParameterValue } from '../bundle/manifest.ts';
 import { programOf } from '../loader/program.ts';
 import type { Parts } from '../machine/machine.ts';
 import { VMLINUX } from '../machine/module.ts';
-import { commandLine } from '../script/parse.ts';
+import { commandLine } from '@klpkit/script';
 import { Comparisons, type Comparison, type SettingKind } from './comparisons.ts';
 import type { Move } from './move.ts';
 

@@ -8,7 +8,7 @@ import { isCode } from '../machine/module-source.ts';
 import { VMLINUX } from '../machine/module.ts';
 import { DRIFT } from '../loader/counters.ts';
 import { programOf } from '../loader/program.ts';
-import { commandLine } from '../script/parse.ts';
+import { commandLine } from '@klpkit/script';
 import { diagnosticOf, locateWords } from './diagnostics.ts';
 import { MAX_BUMPS, PILE } from './fingerprint.ts';
 import { LOOP_ROUNDS } from './mishaps.ts';
