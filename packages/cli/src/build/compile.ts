@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError, decodeText, readBytes } from '@klpkit/input';
 import { createBundle, parseBundle, type Bundle, type BundleCode } from '@klpkit/runtime';
@@ -29,8 +30,17 @@ export async function compile(
   source: string | { href: string },
   { plugins = [] }: CompileOptions = {},
 ): Promise<Bundle> {
-  const file = typeof source === 'string' ? source : fileURLToPath(source.href);
+  return compileFile(typeof source === 'string' ? source : fileURLToPath(source.href), plugins);
+}
+
+/** Adds each file that it reads, or looks for, to `read`. */
+export async function compileFile(
+  file: string,
+  plugins: readonly Plugin[],
+  read?: Set<string>,
+): Promise<Bundle> {
   if (file === '-') throw new InputError('a patch cannot come from standard input; name its file');
+  read?.add(resolve(file));
   const bytes = readBytes(file);
   if (file.endsWith('.klp') || bytes.toString('latin1', 0, 13) === 'klpkit-bundle')
     return parseBundle(bytes, file);
@@ -41,7 +51,7 @@ export async function compile(
   decodeText(bytes, file);
 
   const { bundleSources } = await import('./bundler.ts');
-  const [code] = await bundleSources([file], plugins);
+  const [code] = await bundleSources([file], plugins, read);
   const result = describe(code!, plugins);
   if ('rule' in result) throw new CompileError([result]);
   return result;

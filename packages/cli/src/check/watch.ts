@@ -1,31 +1,5 @@
-import { setTimeout } from 'node:timers/promises';
-import { EXIT, type ExitStatus } from '../exit.ts';
-import { explainFailure } from '../failure.ts';
-import { discover } from '../io/discover.ts';
-import { statOf } from '../io/paths.ts';
-import { printError } from '../io/terminal.ts';
+import type { ExitStatus } from '../exit.ts';
 import { Check, pathsOf, type CheckFlags } from './check.ts';
-
-const POLL_MILLISECONDS = 150;
-/** On a large tree, polling rests this many times as long as it works. */
-const REST_FACTOR = 20;
-
-function versionOf(file: string): string {
-  const stats = statOf(file);
-  return stats ? `${stats.ino} ${stats.size} ${stats.ctimeMs}` : 'missing';
-}
-
-/** Polls, since that also sees editors that save by renaming, and mounts that send no events. */
-async function untilChanged(seen: Map<string, string>, find: () => string[]): Promise<void> {
-  let pause = POLL_MILLISECONDS;
-  for (;;) {
-    await setTimeout(pause);
-    const start = performance.now();
-    const files = [...find(), ...seen.keys()];
-    if (files.some((file) => seen.get(file) !== versionOf(file))) return;
-    pause = Math.max(POLL_MILLISECONDS, (performance.now() - start) * REST_FACTOR);
-  }
-}
 
 /** Runs a check once or, with `--watch`, again after each change to what it read. */
 export async function runCheck(
@@ -36,24 +10,5 @@ export async function runCheck(
   const pass = async (read: Set<string>): Promise<ExitStatus> =>
     act(await Check.start(flags, extensions, read));
   if (!flags.watch) return pass(new Set());
-
-  discover(pathsOf(flags), extensions);
-  const find = (): string[] => {
-    try {
-      return discover(pathsOf(flags), extensions);
-    } catch {
-      return []; // A file that went away shows as a change, and the next pass says why.
-    }
-  };
-  process.stdout.once('error', () => process.exit(EXIT.ok));
-  const read = new Set<string>();
-  for (;;) {
-    // Taken before the pass, so that a save in the middle of it counts.
-    const seen = new Map([...find(), ...read].map((file) => [file, versionOf(file)]));
-    await pass(read).catch(explainFailure);
-    for (const file of read) if (!seen.has(file)) seen.set(file, versionOf(file));
-    printError('Watching for changes. Press Ctrl-C to stop.');
-    await untilChanged(seen, find);
-    printError('');
-  }
+  return (await import('../watch.ts')).watch(pathsOf(flags), extensions, pass);
 }

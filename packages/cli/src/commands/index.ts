@@ -112,6 +112,7 @@ export function withCommands(cli: Argv): Argv {
             'max-states': positive('max-states', 'The most states to visit (default 200000)'),
             'time-limit': positive('time-limit', 'Seconds for each search (default 60)'),
             'max-warnings': checkFlags['max-warnings'],
+            watch: checkFlags.watch,
             ...formatFlag,
             ...htmlFlag,
             ...kernelFlags,

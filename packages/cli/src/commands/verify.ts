@@ -10,6 +10,7 @@ import type { Diagnostic } from '@klpkit/sdk';
 import { CompileError } from '../build/compile-error.ts';
 import { Projects } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
+import { SCRIPT_EXTENSIONS } from '../io/discover.ts';
 import { isFile } from '../io/paths.ts';
 import { hasErrors, reporterFor } from '../report/index.ts';
 import { describeBounds, describeSearch, progressMeter } from '../report/search.ts';
@@ -23,6 +24,7 @@ export interface VerifyFlags
   format: string;
   html?: string | undefined;
   maxWarnings?: number | undefined;
+  watch?: boolean | undefined;
 }
 
 /** A script replays only on the kernel that it was found on. */
@@ -44,7 +46,17 @@ function withKernelFlags(
 
 export async function verify(flags: VerifyFlags): Promise<ExitStatus> {
   const paths = flags.paths?.length ? flags.paths : ['.'];
-  const projects = new Projects(flags.config);
+  const pass = (read?: Set<string>): Promise<ExitStatus> =>
+    verifyOnce(flags, paths, new Projects(flags.config, read));
+  return flags.watch ? (await import('../watch.ts')).watch(paths, SCRIPT_EXTENSIONS, pass) : pass();
+}
+
+/** `--watch` looks at the files in `projects.dependencies`. */
+async function verifyOnce(
+  flags: VerifyFlags,
+  paths: string[],
+  projects: Projects,
+): Promise<ExitStatus> {
   const print = reporterFor(flags.format, (await projects.of(paths[0])).plugins);
   const files = new Set<string>();
   const diagnostics: Diagnostic[] = [];

@@ -31,7 +31,7 @@ function parseJsonConfig({ file, text }: Origin): unknown {
 
 /** Finds and loads configs, each once. */
 export class Projects {
-  /** The files that configs and plugins were read from, or might appear as. */
+  /** The files that configs, plugins and what they name were read from, or might appear as. */
   readonly dependencies: Set<string>;
   private readonly chosen: string | undefined;
   private readonly nearest = new Map<string, string | undefined>();

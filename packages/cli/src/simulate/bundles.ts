@@ -2,7 +2,7 @@ import { join, resolve } from 'node:path';
 import { InputError } from '@klpkit/input';
 import { fileOf, type Bundle, type Command } from '@klpkit/runtime';
 import type { Plugin } from '@klpkit/sdk';
-import { compile } from '../build/compile.ts';
+import { compileFile } from '../build/compile.ts';
 import { statOf } from '../io/paths.ts';
 import { displayPath } from '../io/terminal.ts';
 
@@ -11,16 +11,19 @@ export class Bundles {
   /** The source inside them, by the path that faults give, for code frames. */
   readonly sources = new Map<string, string>();
   private readonly plugins: readonly Plugin[];
+  private readonly read: Set<string> | undefined;
   private readonly opened = new Map<string, Bundle>();
 
-  constructor(plugins: readonly Plugin[] = []) {
+  /** Each file that a compilation reads is added to `read`. */
+  constructor(plugins: readonly Plugin[] = [], read?: Set<string>) {
     this.plugins = plugins;
+    this.read = read;
   }
 
   async open(file: string): Promise<Bundle> {
     const known = this.opened.get(resolve(file));
     if (known) return known;
-    let bundle = await compile(file, { plugins: this.plugins });
+    let bundle = await compileFile(file, this.plugins, this.read);
     // A .klp does not say where its source was, and two of them may each have a patch.ts.
     const clashes = sourcesOf(bundle).some(
       ([path, text]) => (this.sources.get(path) ?? text) !== text,

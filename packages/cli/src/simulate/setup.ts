@@ -28,7 +28,7 @@ export async function setUpSimulation(
   const project = await projects.of(path);
   const { config, plugins, root } = project;
   const fromConfig = (file: string): string => displayPath(resolve(root, file));
-  const bundles = new Bundles(plugins);
+  const bundles = new Bundles(plugins, projects.dependencies);
 
   const modules: Bundle[] = [];
   for (const file of [...(config.modules ?? []).map(fromConfig), ...(flags.module ?? [])]) {
@@ -38,6 +38,7 @@ export async function setUpSimulation(
     if (!modules.includes(bundle)) modules.push(bundle);
   }
   const map = flags.symbols ?? (config.symbols && fromConfig(config.symbols));
+  if (map !== undefined) projects.dependencies.add(resolve(map));
   const symbols = map === undefined ? undefined : parseSymbols(readText(map), map);
   const profile = flags.profile ?? config.profile;
   return { project, bundles, options: { profile, plugins, modules, symbols } };
