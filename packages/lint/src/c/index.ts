@@ -2,6 +2,7 @@ import { cRecords } from '@klpkit/kernel-api';
 import type { Unit } from '../ir.ts';
 import type { SourceHost } from '../source-host.ts';
 import { reviewChanges } from './changes/index.ts';
+import { innerPatches } from './changes/inner-patches.ts';
 import type { FileLowerer } from './patch/file-lowerer.ts';
 import { type Linker, outlivesCaller } from './patch/linker.ts';
 import { PatchFinder } from './patch/finder.ts';
@@ -40,6 +41,7 @@ function withUsers(linker: Linker, paths: string[]): string[] {
 
 function* lowerDiff(file: string, host: SourceHost, parse: Parse): Generator<Unit> {
   const { changes, problems } = readDiff(host.readText(file), file);
+  problems.push(...innerPatches(file, changes));
   if (problems.length > 0) yield { problems, comments: [], files: [file] };
   const { changedFunctions, changesSource, ...review } = reviewChanges(file, changes);
   yield { ...review, files: [file] };

@@ -2,6 +2,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { InputError } from '@klpkit/input';
 import type { SourceProblem } from '../../ir.ts';
 import type { SourceLine } from './lexer.ts';
+import { withoutProse } from './mailbox.ts';
 
 export interface HunkLine extends SourceLine {
   removed: boolean;
@@ -57,6 +58,7 @@ class DiffReader {
       const line = this.lines[this.index]!;
       const place = { file: this.file, line: this.index + 1 };
       if (this.atFileHeader()) this.readFileChange();
+      else if (line.startsWith('rename from ')) this.readRename();
       else if (/^@@@ -\d/.test(line))
         throw new InputError('is a combined diff of a merge; use a plain unified diff', place);
       else if (/^\*{15}/.test(line) && /^\*\*\* \d/.test(this.lines[this.index + 1] ?? ''))
@@ -70,6 +72,14 @@ class DiffReader {
   private atFileHeader(): boolean {
     const [first, second] = this.lines.slice(this.index, this.index + 2);
     return first?.startsWith('--- ') === true && second?.startsWith('+++ ') === true;
+  }
+
+  /** What earlier patches of a series did to a file goes with it to its new name. */
+  private readRename(): void {
+    const from = /^rename from "?(.*?)"?$/.exec(this.lines[this.index++]!)?.[1];
+    const to = /^rename to "?(.*?)"?$/.exec(this.lines[this.index] ?? '')?.[1];
+    if (to === undefined) return;
+    for (const change of this.changes) if (change.path === from) change.path = to;
   }
 
   private readFileChange(): void {
@@ -151,7 +161,7 @@ export function readDiff(
   file: string,
 ): { changes: FileChange[]; problems: SourceProblem[] } {
   const reader = new DiffReader(
-    stripVTControlCharacters(text).replace(/\n$/, '').split('\n'),
+    withoutProse(stripVTControlCharacters(text)).replace(/\n$/, '').split('\n'),
     file,
   );
   reader.read();
