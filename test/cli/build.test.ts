@@ -1,10 +1,11 @@
 import { once } from 'node:events';
 import { readdirSync, symlinkSync } from 'node:fs';
 import { compile } from 'klpkit/runtime';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { encodeBundle } from '../../packages/runtime/src/index.ts';
 import { workspace } from '../helpers/cli.ts';
 import { CLEAN, LEAKY, ONE_WAY, patchSource } from '../helpers/patches.ts';
+import { watching } from '../helpers/watch.ts';
 
 const MODULE =
   "import { defineModule } from 'klpkit/sdk';\nconst driver = defineModule({ name: 'my-driver' });\nexport default driver;\n";
@@ -142,17 +143,7 @@ test('--watch follows imports, new files and config, and outlives errors', async
     }),
     'shared.ts': 'export const n = 0;',
   });
-  const child = folder.start('build', 'src', '--watch');
-  let output = '';
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (data) => (output += data));
-  const after = async (files, expected) => {
-    output = '';
-    folder.write(files);
-    await vi.waitFor(() => {
-      expect(output).toContain(expected);
-      expect(output).toContain('Watching');
-    }, 60_000);
-  };
+  const after = watching(folder, 'build', 'src');
   await after({}, 'Wrote dist/fix.klp');
   await after({ 'shared.ts': 'export const n = ;' }, 'shared.ts:1:');
   await after({ 'shared.ts': 'export const n = -22;' }, 'Wrote dist/fix.klp');

@@ -35,13 +35,14 @@ export const isPath = (specifier: string): boolean =>
 export type Resolution = { file: string; fault?: never } | { file?: never; fault?: string };
 
 export class ImportResolver {
-  /** The package.json and tsconfig.json files that were read. */
+  /** The package.json and tsconfig.json files that were read, and where a missing file was looked for. */
   readonly consulted = new Set<string>();
   private readonly host: SourceHost;
   private readonly resolvers = new Map<string, Resolver>();
   private readonly answers = new Map<string, Resolution>();
   private readonly folders = new Map<string, boolean>();
   private lastRead = '';
+  private lastMissed: string[] = [];
 
   constructor(host: SourceHost = diskHost) {
     this.host = host;
@@ -82,11 +83,14 @@ export class ImportResolver {
   ): Resolution {
     if (!this.resolvers.has(name)) this.resolvers.set(name, this.createResolver(options));
     let answer: Resolution = {};
+    this.lastMissed = [];
     this.resolvers.get(name)!.resolve({}, folder, request, {}, (error, _, found) => {
       if (found?.path) answer = { file: this.host.realPath(found.path) };
       else if (error && /\bJSON\b/.test(error.message))
         answer = { fault: `${this.lastRead} is not valid JSON` };
     });
+    if (!answer.file && options === PATHS)
+      for (const path of this.lastMissed) this.consulted.add(path);
     return answer;
   }
 
@@ -94,8 +98,9 @@ export class ImportResolver {
     const { host, folders } = this;
     const missing = Object.assign(new Error('no such file'), { code: 'ENOENT' });
     const fileSystem = {
-      statSync(path: string) {
+      statSync: (path: string) => {
         const isFile = host.isFile(path);
+        if (!isFile) this.lastMissed.push(path);
         if (!isFile && !folders.has(path)) folders.set(path, host.list(path).length > 0);
         if (!isFile && !folders.get(path)) throw missing;
         return { isFile: () => isFile, isDirectory: () => !isFile };
