@@ -1,3 +1,4 @@
+export { blankJavaScriptComments, blankShellComments, decodeCode, readCode } from './code.ts';
 export { InputError, type InputPlace } from './input-error.ts';
 export { decodeText, normaliseText, readBytes, readText, systemReason } from './read.ts';
 export { didYouMean, messageOf, moduleName, printable, show } from './text.ts';

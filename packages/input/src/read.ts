@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
 import { InputError } from './input-error.ts';
@@ -40,7 +41,19 @@ function encodingOf(bytes: Buffer): string {
 export const normaliseText = (text: string): string =>
   text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
 
-/** Text however it was saved (UTF-8, UTF-16 or Latin-1), with no mark and `\n` line ends. */
+export const isUnicode = (bytes: Buffer): boolean => encodingOf(bytes) !== 'utf-8' || isUtf8(bytes);
+
+/** Each line as UTF-8 if it is that, else as Latin-1: a mailbox or a pasted comment can mix the two. */
+export function decodeLines(bytes: Buffer): { text: string; isUtf8: boolean }[] {
+  const lines = normaliseText(bytes.toString('latin1').replace(/^\xef\xbb\xbf/, '')).split('\n');
+  return lines.map((text) => {
+    if (!/[\x80-\xff]/.test(text)) return { text, isUtf8: true };
+    const line = Buffer.from(text, 'latin1');
+    return isUtf8(line) ? { text: line.toString(), isUtf8: true } : { text, isUtf8: false };
+  });
+}
+
+/** Text however it was saved (UTF-8, UTF-16 or else Latin-1), with no mark and `\n` line ends. */
 export function decodeText(bytes: Buffer, file: string): string {
   const encoding = encodingOf(bytes);
   let text: string;
@@ -48,13 +61,15 @@ export function decodeText(bytes: Buffer, file: string): string {
     text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     if (encoding !== 'utf-8') throw new InputError('is not text: its UTF-16 is damaged', { file });
-    text = bytes.toString('latin1').replace(/^\xef\xbb\xbf/, '');
+    text = decodeLines(bytes)
+      .map((line) => line.text)
+      .join('\n');
   }
   if (text.includes('\0')) throw new InputError('is a binary file, not text', { file });
   return normaliseText(text);
 }
 
-/** Every reader of text goes through here. */
+/** For text that will be run, see `readCode`. */
 export function readText(file: string, maxBytes?: number): string {
   return decodeText(readBytes(file, maxBytes), file);
 }

@@ -1,11 +1,13 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { normaliseText, readText } from '@klpkit/input';
+import { normaliseText, readCode, readText } from '@klpkit/input';
 
 /** All that a front end may ask about files. Paths are absolute. */
 export interface SourceHost {
   /** With `\n` line ends. Throws `InputError` if the file cannot be read, or is over `maxBytes`. */
   readText(path: string, maxBytes?: number): string;
+  /** Throws `InputError` if what a script says depends on a guess at its encoding. */
+  checkEncoding(path: string): void;
   isFile(path: string): boolean;
   /** The names in a folder, sorted; none if there is no such folder. */
   list(folder: string): string[];
@@ -23,6 +25,7 @@ function orElse<T>(ask: () => T, fallback: () => T): T {
 
 export const diskHost: SourceHost = {
   readText,
+  checkEncoding: (path) => void readCode(path),
   isFile: (path) =>
     orElse(
       () => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false,
@@ -51,6 +54,9 @@ export function withUnsavedText(
   );
   return {
     readText: (path, maxBytes) => unsaved.get(base.realPath(path)) ?? base.readText(path, maxBytes),
+    checkEncoding(path) {
+      if (!unsaved.has(base.realPath(path))) base.checkEncoding(path);
+    },
     isFile: (path) => base.isFile(path) || unsaved.has(base.realPath(path)),
     list(folder) {
       const prefix = join(base.realPath(folder), sep);

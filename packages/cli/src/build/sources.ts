@@ -1,7 +1,7 @@
 // How esbuild finds and reads a patch's files.
 
 import { isBuiltin } from 'node:module';
-import { InputError, readText } from '@klpkit/input';
+import { InputError, readCode } from '@klpkit/input';
 import { KernelModel } from '@klpkit/kernel-api';
 import { ImportResolver, isPath, sdkNames } from '@klpkit/lint/imports';
 import type { Plugin } from '@klpkit/sdk';
@@ -46,7 +46,7 @@ function hosted(owner: string, plugin: EsbuildPlugin): EsbuildPlugin {
 }
 
 async function load(file: string, plugins: readonly Plugin[]): Promise<string> {
-  let code = readText(displayPath(file));
+  let code = readCode(displayPath(file));
   for (const plugin of plugins) {
     const result = await blaming(plugin.name, 'transform', () => plugin.transform?.(code, file));
     if (typeof result === 'string') code = result;

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { readText } from '@klpkit/input';
+import { readCode } from '@klpkit/input';
 import {
   parseTraces,
   recordScenario,
@@ -37,7 +37,7 @@ function explain({ field, expected, actual }: Difference): string[] {
 }
 
 function* tracesIn(files: readonly string[]): ReturnType<typeof parseTraces> {
-  for (const file of files) yield* parseTraces(readText(file), file);
+  for (const file of files) yield* parseTraces(readCode(file), file);
 }
 
 export function replay({ files, record, profile }: ReplayFlags): ExitStatus {

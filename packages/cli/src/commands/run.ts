@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { InputError, readText } from '@klpkit/input';
+import { InputError, blankShellComments, decodeCode, readBytes } from '@klpkit/input';
 import { createKernel, dmesgLine, lifeScript, parseScript, type Command } from '@klpkit/runtime';
 import type { Diagnostic } from '@klpkit/sdk';
 import { EXIT, type ExitStatus } from '../exit.ts';
@@ -37,7 +37,7 @@ async function planLife(file: string, flags: RunFlags): Promise<Plan> {
 
 async function planScript(script: string, flags: RunFlags): Promise<Plan> {
   const file = script === '-' ? '<stdin>' : script;
-  const commands = parseScript(readText(script), file);
+  const commands = parseScript(decodeCode(readBytes(script), file, blankShellComments), file);
   if (commands.length === 0) throw new InputError('the script has no command', { file });
   const simulation = await setUpSimulation(flags, script);
   return { simulation, commands, file, folder: dirname(script), echo: false };

@@ -5,7 +5,7 @@ import { createRequire, isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { compileFunction } from 'node:vm';
-import { InputError, messageOf, readText } from '@klpkit/input';
+import { InputError, messageOf, readCode, readText } from '@klpkit/input';
 import * as sdk from '@klpkit/sdk';
 import type { Plugin as EsbuildPlugin } from 'esbuild';
 import { diagnosticsOf, loaderOf, SDK } from '../build/esbuild.ts';
@@ -50,7 +50,7 @@ function hostPlugin(onRead: (file: string) => void): EsbuildPlugin {
       build.onLoad({ filter: /\.([cm]?[jt]s|json)$/ }, ({ path }) => {
         onRead(path);
         const loader = loaderOf(path);
-        const text = readText(path);
+        const text = readCode(path);
         return { contents: loader === 'json' ? text : withFileFacts(text, path), loader };
       });
     },

@@ -144,6 +144,8 @@ export class SourceProject {
       if (module.text.length > MAX_SOURCE_LENGTH)
         module.problem = refusal(file, 'The file is over the limit of 8 MiB.');
       else this.add(module, dirname(path));
+      // Last, as its text and imports tell whether the file is part of a patch at all.
+      if (/[\x80-\u07ff]/.test(module.text)) this.host.checkEncoding(file);
     } catch (error) {
       if (error instanceof InputError) module.unreadable = error;
       else if (error instanceof RangeError) module.problem = refusal(file, TOO_DEEP);

@@ -85,7 +85,10 @@ export class PatchFinder {
         message: error.reason,
         at: { file, line, column },
       };
-      return [{ problems: [problem], comments: [], files: [file] }];
+      // What the lexer saw may be the cause.
+      return [
+        { problems: [...this.tree.source(path).problems, problem], comments: [], files: [file] },
+      ];
     }
   }
 

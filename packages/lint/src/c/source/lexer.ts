@@ -1,4 +1,5 @@
 import type { Comment, SourceProblem } from '../../ir.ts';
+import { encodingProblem, HIGH_BYTE } from './code-pages.ts';
 import type { Token } from './tokens.ts';
 
 export interface SourceLine {
@@ -87,6 +88,7 @@ function openCommentLength(text: string): number {
 function lexExcerpt(source: Source, excerpt: Excerpt, file: string, margin: number): void {
   const { lines, heading } = excerpt;
   const text = lines.map((line) => line.text).join('\n');
+  const hasHighBytes = HIGH_BYTE.test(text);
   let row = 0;
   let rowStart = 0;
   const advanceTo = (offset: number): void => {
@@ -130,7 +132,12 @@ function lexExcerpt(source: Source, excerpt: Excerpt, file: string, margin: numb
       if (lexeme.includes('klpkit-'))
         source.comments.push({ text: lexeme.slice(2).replace(/\*\/$/, ''), at, endLine });
     } else if (lexeme === '#' && startsLine) run = startRun(true);
-    else run.tokens.push({ kind, text: lexeme, at, added, atMargin, afterSpace });
+    else {
+      const token = { kind, text: lexeme, at, added, atMargin, afterSpace };
+      run.tokens.push(token);
+      const problem = hasHighBytes && encodingProblem(token, lines[row]!.text);
+      if (problem && source.problems.at(-1)?.at.line !== line) source.problems.push(problem);
+    }
     afterSpace = kind === 'comment';
     startsLine &&= afterSpace;
   }
