@@ -71,7 +71,14 @@ try {
     emitTypes(join(out, 'types')),
     bundle('packages/sdk/src/index.ts', 'sdk.mjs'),
     bundle('packages/cli/src/runtime.ts', 'runtime.mjs', {
+      // In chunks, so that only a test that lints loads the linter.
+      splitting: true,
+      outfile: undefined,
+      outdir: out,
+      outExtension: { '.js': '.mjs' },
+      chunkNames: 'runtime-[name]-[hash]',
       external: ['esbuild'],
+      alias: { 'ts-morph': './scripts/built-ts-morph.js' },
       banner: {
         js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);",
       },
@@ -84,6 +91,8 @@ try {
       alias: {
         // Its ES module build declares a `require` of its own, and fills that with import().
         'web-tree-sitter': resolve('web-tree-sitter'),
+        // Its main file hides its imports from a bundler.
+        'jsonc-parser': 'jsonc-parser/lib/esm/main.js',
         'string-width': './scripts/ascii-width.js',
       },
     }),

@@ -1,4 +1,4 @@
-import { compile, createKernel } from 'klpkit/runtime';
+import { compile, createKernel, lint } from 'klpkit/runtime';
 import { ENODEV } from 'klpkit/sdk';
 import { expect, test } from 'vitest';
 import widgets from './plugin.ts';
@@ -22,4 +22,16 @@ test('is refused when there is no widget', () => {
   kernel.fail('widget_get');
 
   expect(kernel.insmod(patch)).toBe(-ENODEV);
+});
+
+test('the rule finds widget_get in a replacement function', async () => {
+  const text = `import { definePatch, widget_get, widget_put } from 'klpkit/sdk';
+    const newFunc = () => widget_put(widget_get('slow'));
+    export default definePatch({
+      name: 'slow',
+      objects: [{ name: 'vmlinux', funcs: [{ oldName: 'cmdline_proc_show', newFunc }] }],
+    });`;
+  const { diagnostics } = await lint('slow.ts', { text, plugins });
+
+  expect(diagnostics).toMatchObject([{ rule: 'widget-in-replacement', line: 2 }]);
 });

@@ -40,7 +40,24 @@ test.each([
   [json({ constants: { A: true } }), 'constants.A: must be a number or a string'],
   [json({ samples: { f: [1] } }), 'samples.f.0: must be a list of arguments'],
   [json([]), 'invalid config: must be an object'],
-  [{ 'klpkit.config.json': '{\n"rules": {},\n}' }, 'klpkit.config.json:3: invalid config'],
+  [
+    { 'klpkit.config.json': '{\n"rules": {}\n"ignores": [] }' },
+    'klpkit.config.json:3:1: invalid config: a "," is missing',
+  ],
+  [{ 'klpkit.config.json': '{ rules: {} }' }, ':1:3: invalid config: this is not JSON; keys and'],
+  [{ 'klpkit.config.json': '{} /* ' }, ':1:4: invalid config: this comment is never closed'],
+  [{ 'klpkit.config.json': '{ "ignores": [,] }' }, ':1:15: invalid config: a value is expected'],
+  [{ 'klpkit.config.json': '// nothing' }, 'invalid config: a value is expected'],
+  [
+    { 'klpkit.config.json': '{\n// "ignore": [],\n"ignore": [] }' },
+    'json:3: invalid config: ignore:',
+  ],
+  [json({ rules: { x: ['eror'] } }), 'rules.x.0: must be one of'],
+  [json({ rules: { x: ['error', 3] } }), 'rules.x.1: must be an object'],
+  [
+    json({ rules: { x: ['error', {}, {}] } }),
+    'rules.x.2: must be a level and one object of options',
+  ],
   [{ ...json({}), ...ts('export default {}') }, 'is a config too'],
   [ts('export const a = 1;'), 'the config has no default export'],
   [ts('\nexport default {;'), 'klpkit.config.ts:2:17: the config'],
@@ -109,6 +126,15 @@ test('a config reads the same with a byte-order mark, CRLF or UTF-16', async () 
   ])
     expect((await load(files)).config).toEqual({ profile: 'documented' });
 });
+
+test.each(['json', 'jsonc'])(
+  'a .%s config may have comments and trailing commas',
+  async (ending) => {
+    const text = '// Ours\n{ /* why */ "ignores": ["a//b", "c/*", "*/d",], }';
+    const { config } = await load({ [`klpkit.config.${ending}`]: text });
+    expect(config).toEqual({ ignores: ['a//b', 'c/*', '*/d'] });
+  },
+);
 
 test('each patch gets its nearest config, else that of the working folder, unless --config is given', () => {
   const folder = workspace({

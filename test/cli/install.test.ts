@@ -14,12 +14,13 @@ const QUIET = {
   npm_config_fund: 'false',
   npm_config_prefer_offline: 'true',
 };
-const USER = `import { compile, createKernel, type Fault } from 'klpkit/runtime';
+const USER = `import { compile, createKernel, lint, type Fault } from 'klpkit/runtime';
 import { ENOMEM } from 'klpkit/sdk';
 const kernel = createKernel();
 kernel.fail('kzalloc');
 const faults: readonly Fault[] = kernel.faults;
 if (kernel.insmod(await compile('fix/patch.ts')) !== -ENOMEM || faults.length > 0) throw new Error();
+for (const file of ['fix/patch.ts', 'real/real.c']) if (!(await lint(file)).complete) throw new Error();
 `;
 
 function succeed(cwd, program, ...args) {

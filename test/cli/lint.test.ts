@@ -57,6 +57,12 @@ test('sarif fits its schema, from lint and from verify', () => {
   });
   expect(validate({ version: '2.1.0', runs: [{}] })).toBe(false);
   expect(clean.results).toEqual([]);
+  expect([faulty, verified].map(({ tool }) => tool.driver.rules.at(-1))).toMatchObject(
+    ['Everything that a patch takes', 'A module is unloaded'].map((words) => ({
+      fullDescription: { text: expect.stringContaining(words) },
+      help: { text: expect.stringContaining('Release in post-unpatch') },
+    })),
+  );
   expect(verified.results[0].properties.script).toContain('insmod');
   expect(faulty.results[0].locations[0].physicalLocation).toEqual({
     artifactLocation: { uri: 'a%20b%2Cc%3A%C3%A9%23.ts' },
@@ -82,6 +88,19 @@ test('--max-warnings turns warnings into failure', () => {
   expect(['1', '0'].map((limit) => folder.klpkit('lint', '--max-warnings', limit).status)).toEqual([
     0, 1,
   ]);
+});
+
+test('--quiet shows errors only, and hides nothing from --max-warnings or the summary', () => {
+  const folder = workspace({ 'a.ts': ONE_WAY, 'b.ts': LEAKY });
+  const { status, stdout } = folder.klpkit('lint', '--quiet', '--format', 'json');
+  expect(status).toBe(1);
+  expect(JSON.parse(stdout).diagnostics).toMatchObject([{ file: 'b.ts', severity: 'error' }]);
+  expect(folder.klpkit('lint', 'a.ts', '-q', '--max-warnings', '0')).toMatchObject({
+    status: 1,
+    stdout: 'Too many warnings: --max-warnings is 0.\nChecked 1 patch.\n',
+  });
+  const verified = folder.klpkit('verify', 'a.ts', '-q', '--max-states', '1', '--format', 'json');
+  expect(JSON.parse(verified.stdout)).toMatchObject({ diagnostics: [], complete: false });
 });
 
 test('finding no patch is status 2, and a named file that is not source is not passed in silence', () => {

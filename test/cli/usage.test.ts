@@ -19,6 +19,7 @@ test("--version is the package's", () => {
 test.each([
   [[], 'name a command'],
   [['lnt'], 'Did you mean lint?'],
+  [['init', '--yes'], '"klpkit new DIR" starts a project'],
   [['lint', '--nope'], 'Unknown argument: nope'],
   [['lint', '--no-format'], 'Unknown argument'],
   [['lint', '--format', 'jsn'], 'did you mean "json"?'],
@@ -45,6 +46,12 @@ test('bash completes commands, flags and choices, and leaves file names to itsel
   expect(complete('build --out')).toBe('--out-dir');
   expect(complete('run --profile ""')).toBe(PROFILES.join(' '));
   expect(complete('run ""')).toBe('');
+  expect(complete('lint --w')).toBe('--watch');
+  expect(complete('verify --format ""')).toBe('pretty json sarif github');
+  expect(complete('lint --format = s')).toBe('sarif');
+  expect(complete('inspect --format ""')).toBe('pretty json');
+  expect(complete('new fix --template m')).toBe('minimal module-target');
+  expect(complete('lint --explain resource')).toBe('resource-leak');
 });
 
 test('a pipe gets no colour, whatever the environment asks for', () => {

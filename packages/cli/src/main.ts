@@ -1,5 +1,6 @@
-import yargs, { type FallbackCompletionFunction } from 'yargs';
+import yargs from 'yargs';
 import { withCommands } from './commands/index.ts';
+import { complete, openValuesFor, withoutEquals } from './completion.ts';
 import { EXIT } from './exit.ts';
 import { packageJson } from './package.ts';
 
@@ -27,12 +28,6 @@ function unmark(value: unknown): unknown {
   return typeof value === 'string' ? value.replaceAll(OPERAND, '') : value;
 }
 
-/** Offers flags only after a dash, so that the shell otherwise completes file names. */
-const complete: FallbackCompletionFunction = (current, _flags, defaults, done) =>
-  defaults((_error, words = []) =>
-    done(words.filter((word) => current.startsWith('-') || !word.startsWith('-'))),
-  );
-
 async function fail(error: unknown): Promise<void> {
   process.exitCode = (await import('./failure.ts')).explainFailure(error);
 }
@@ -57,7 +52,15 @@ export async function main(args: string[]): Promise<void> {
   const stranded = (): void => void fail(new Error('a promise never settled'));
   process.once('beforeExit', stranded);
   try {
-    await withCommands(yargs(args.includes(COMPLETING) ? args : markOperands(args)))
+    if (args[0] === 'init')
+      throw usageError(
+        'there is no init: "klpkit new DIR" starts a project, and "klpkit new ." starts one here',
+      );
+    const isCompleting = args.includes(COMPLETING);
+    const words = isCompleting ? withoutEquals(args) : markOperands(args);
+    const values = isCompleting && (await openValuesFor(words));
+    if (values) return void process.stdout.write(`${values.join('\n')}\n`);
+    await withCommands(yargs(words))
       .scriptName('klpkit')
       .usage('$0 <command>\n\nWrite, lint, simulate and verify Linux livepatches with callbacks.')
       .epilogue('Exit status: 0 no error, 1 the patch has errors, 2 wrong usage or bad input.')
@@ -86,8 +89,9 @@ export async function main(args: string[]): Promise<void> {
       .parseAsync();
   } catch (error) {
     await fail(error);
+  } finally {
+    process.off('beforeExit', stranded);
   }
-  process.off('beforeExit', stranded);
 }
 
 /** What the second thread of a large build runs. */

@@ -23,4 +23,5 @@ export {
   type TransitionStatus,
 } from '@klpkit/runtime';
 export { compile, type CompileOptions } from './build/compile.ts';
+export { lint, type LintOptions, type LintResult } from './check/lint-patch.ts';
 export { runScript, type ScriptOptions, type ScriptResult } from './simulate/run-script.ts';

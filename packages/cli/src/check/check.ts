@@ -1,14 +1,23 @@
 // The part that `lint` and `build` share.
 
 import { InputError } from '@klpkit/input';
-import type { Diagnostic, Report } from '@klpkit/sdk';
+import type { Diagnostic, PluginRule, Report } from '@klpkit/sdk';
 import { Projects, type Project } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
 import { discover } from '../io/discover.ts';
-import { lintFiles, type LintOptions, type LintResult } from '@klpkit/lint';
+import { displayPath } from '../io/terminal.ts';
+import { lintFiles, withUnsavedText, type LintOptions, type LintResult } from '@klpkit/lint';
 import { hasErrors, reporterFor, type PrintReport } from '../report/index.ts';
 import { groupByProject } from './files.ts';
-import { rulesOf } from './rules.ts';
+import { lintOptionsOf } from './rules.ts';
+
+export const STANDARD_INPUT = '-';
+
+/** The text of standard input, and the absolute path that it goes by. */
+export interface PipedSource {
+  file: string;
+  text: string;
+}
 
 /** What `checkFlags` parses. */
 export interface CheckFlags {
@@ -16,11 +25,24 @@ export interface CheckFlags {
   config?: string | undefined;
   format: string;
   maxWarnings?: number | undefined;
+  quiet?: boolean | undefined;
   watch?: boolean | undefined;
+  /** What the path `-` stands for. */
+  piped?: PipedSource | undefined;
 }
 
 export function pathsOf({ paths }: CheckFlags): string[] {
   return paths?.length ? paths : ['.'];
+}
+
+export function filesOf(
+  paths: readonly string[],
+  extensions: string[],
+  piped?: PipedSource,
+): string[] {
+  if (!piped || !paths.includes(STANDARD_INPUT)) return discover(paths, extensions);
+  const named = paths.filter((path) => path !== STANDARD_INPUT);
+  return [...new Set([piped.file, ...discover(named, extensions)])];
 }
 
 /** One pass over the files: it gathers diagnostics, then reports them. */
@@ -32,9 +54,9 @@ export class Check {
   complete = true;
   /** Every file that the pass has read, for `--watch`. */
   readonly read: Set<string>;
-  private readonly flags: CheckFlags;
+  readonly flags: CheckFlags;
   private readonly print: PrintReport;
-  private readonly rules = new Map<string, string>();
+  private readonly rules = new Map<string, PluginRule>();
 
   private constructor(
     flags: CheckFlags,
@@ -50,10 +72,10 @@ export class Check {
 
   static async start(flags: CheckFlags, extensions: string[], read: Set<string>): Promise<Check> {
     const paths = pathsOf(flags);
-    const files = discover(paths, extensions);
+    const files = filesOf(paths, extensions, flags.piped);
     const projects = new Projects(flags.config, read);
-    const main = await projects.of(paths[0]);
-    const print = reporterFor(flags.format, main.plugins);
+    const main = await projects.of((paths[0] === STANDARD_INPUT && flags.piped?.file) || paths[0]);
+    const print = reporterFor(flags.format, main.plugins, flags.quiet);
     return new Check(flags, print, await groupByProject(files, projects, main), read);
   }
 
@@ -62,9 +84,10 @@ export class Check {
   }
 
   optionsOf(project: Project): LintOptions {
-    const rules = [...rulesOf(project).values()];
-    for (const { name, description } of rules) this.rules.set(name, description);
-    return { rules, levels: project.config.rules, declarations: project.plugins };
+    const options = lintOptionsOf(project);
+    for (const rule of options.rules) this.rules.set(rule.name, rule);
+    const { piped } = this.flags;
+    return piped ? { ...options, host: withUnsavedText([[piped.file, piped.text]]) } : options;
   }
 
   add<Result extends LintResult>(result: Result): Result {
@@ -85,7 +108,10 @@ export class Check {
       this.groups.size > 0
         ? `no source file has ${looksLike}`
         : 'there is no source file, or all are ignored';
-    return new InputError(`no patch found in ${pathsOf(this.flags).join(', ')}: ${why}`);
+    const names = pathsOf(this.flags).map((path) =>
+      path === STANDARD_INPUT ? 'standard input' : path,
+    );
+    return new InputError(`no patch found in ${names.join(', ')}: ${why}`);
   }
 
   report(summary: string[], extent: Pick<Report, 'complete' | 'upgrades'> = {}): ExitStatus {
@@ -95,7 +121,9 @@ export class Check {
       ...extent,
       summary: excess ? [excess, ...summary] : summary,
     };
-    this.print(report, { rules: this.rules });
+    const { piped } = this.flags;
+    const sources = piped && new Map([[displayPath(piped.file), piped.text]]);
+    this.print(report, { rules: this.rules, sources });
     return this.failed ? EXIT.failed : EXIT.ok;
   }
 

@@ -1,22 +1,18 @@
 // What `lint --explain` prints, for a rule of the linter or a fault of the simulator.
 
-import { readText } from '@klpkit/input';
 import { faultKinds, isFaultId, type FaultKind } from '@klpkit/kernel-api';
 import type { PluginRule } from '@klpkit/sdk';
 import { choose } from '../config/host.ts';
-import { isFile } from '../io/paths.ts';
-import { packagePath } from '../package.ts';
+import { pageOfRule } from '../report/rule-docs.ts';
 
 const listed = (names: readonly string[]): string => names.map((name) => `\`${name}\``).join(', ');
 
-function explainRule({ name, docs, description }: PluginRule): string {
-  const page = packagePath('docs', 'rules', `${name}.md`);
-  const text = docs ?? (isFile(page) ? readText(page) : `# ${name}\n\n${description}`);
+function explainRule(rule: PluginRule): string {
   const related = Object.entries(faultKinds)
-    .filter(([, { lintRules }]) => lintRules.includes(name))
+    .filter(([, { lintRules }]) => lintRules.includes(rule.name))
     .map(([id]) => id);
   const seeAlso = `\n\nRelated faults of \`run\` and \`verify\`: ${listed(related)}.`;
-  return text.trimEnd() + (related.length > 0 ? seeAlso : '');
+  return pageOfRule(rule).trimEnd() + (related.length > 0 ? seeAlso : '');
 }
 
 function explainFault(id: string, { severity, meaning, remedy, lintRules }: FaultKind): string {

@@ -1,9 +1,8 @@
 import { lintUpgrade } from '@klpkit/lint';
 import { summariseOutlines } from '@klpkit/runtime';
 import type { ExitStatus } from '../exit.ts';
-import { discover } from '../io/discover.ts';
 import { describeUpgrade } from '../report/search.ts';
-import type { Check } from './check.ts';
+import { filesOf, type Check } from './check.ts';
 import { describeCoverage } from './coverage.ts';
 
 /** `lint --upgrade`. All versions are checked under the config of the newest. */
@@ -17,7 +16,7 @@ export async function lintVersions(
   );
   const sources = paths.map((path) => ({
     path,
-    files: discover([path], extensions).filter((file) => projects.has(file)),
+    files: filesOf([path], extensions, check.flags.piped).filter((file) => projects.has(file)),
   }));
   const project = projects.get(sources.flatMap(({ files }) => files).at(-1) ?? '');
   if (!project) throw check.nothingFound('a patch');

@@ -66,5 +66,6 @@ export const checkFlags = {
   ...configFlag,
   ...formatFlag,
   'max-warnings': { ...word('Fail when there are more warnings than this'), coerce: limit },
+  quiet: { type: 'boolean', alias: 'q', describe: 'Report errors only' },
   watch: { type: 'boolean', alias: 'w', describe: 'Run again whenever a file changes' },
 } as const;

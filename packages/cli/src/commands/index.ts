@@ -60,10 +60,12 @@ export function withCommands(cli: Argv): Argv {
           .options({
             ...upgradeFlag,
             ...checkFlags,
+            'stdin-filename': word('The name of the source that - reads from standard input'),
             explain: word('Explain a rule, or a fault that run or verify reports'),
           })
           .example('$0 lint', 'Every patch under this folder')
           .example('$0 lint fix.c series/', 'C modules and diffs')
+          .example('git format-patch --stdout main | $0 lint -', 'A series, from standard input')
           .example('$0 lint --upgrade v1.c v2.c', 'With upgrades, downgrades and stacking')
           .example('$0 lint --format github --max-warnings 0', 'As a gate in CI'),
       async (flags) => exitWith((await import('./lint.ts')).lint(flags)),
@@ -112,6 +114,7 @@ export function withCommands(cli: Argv): Argv {
             'max-states': positive('max-states', 'The most states to visit (default 200000)'),
             'time-limit': positive('time-limit', 'Seconds for each search (default 60)'),
             'max-warnings': checkFlags['max-warnings'],
+            quiet: checkFlags.quiet,
             watch: checkFlags.watch,
             ...formatFlag,
             ...htmlFlag,

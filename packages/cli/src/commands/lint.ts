@@ -1,4 +1,4 @@
-import { pathsOf, type Check, type CheckFlags } from '../check/check.ts';
+import { pathsOf, STANDARD_INPUT, type Check, type CheckFlags } from '../check/check.ts';
 import { describeCoverage } from '../check/coverage.ts';
 import { rulesOf } from '../check/rules.ts';
 import { explanationOf } from '../check/explain.ts';
@@ -34,9 +34,15 @@ async function lintAll(check: Check): Promise<ExitStatus> {
 }
 
 export async function lint(
-  flags: CheckFlags & { explain?: string | undefined; upgrade?: boolean | undefined },
+  flags: CheckFlags & {
+    explain?: string | undefined;
+    upgrade?: boolean | undefined;
+    stdinFilename?: string | undefined;
+  },
 ): Promise<ExitStatus> {
   if (flags.explain !== undefined) return explain(flags.explain, flags);
+  if (flags.stdinFilename !== undefined || flags.paths?.includes(STANDARD_INPUT))
+    flags = (await import('../check/piped.ts')).withPipedSource(flags, flags.stdinFilename);
   const extensions = [...SCRIPT_EXTENSIONS, ...C_EXTENSIONS];
   if (!flags.upgrade) return runCheck(flags, extensions, lintAll);
   const { lintVersions } = await import('../check/upgrade.ts');

@@ -24,6 +24,7 @@ export interface VerifyFlags
   format: string;
   html?: string | undefined;
   maxWarnings?: number | undefined;
+  quiet?: boolean | undefined;
   watch?: boolean | undefined;
 }
 
@@ -57,7 +58,7 @@ async function verifyOnce(
   paths: string[],
   projects: Projects,
 ): Promise<ExitStatus> {
-  const print = reporterFor(flags.format, (await projects.of(paths[0])).plugins);
+  const print = reporterFor(flags.format, (await projects.of(paths[0])).plugins, flags.quiet);
   const files = new Set<string>();
   const diagnostics: Diagnostic[] = [];
   for (const path of paths) {

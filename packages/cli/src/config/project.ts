@@ -1,5 +1,5 @@
 import { dirname, join, resolve } from 'node:path';
-import { InputError, messageOf, readText } from '@klpkit/input';
+import { InputError, readCode, readText } from '@klpkit/input';
 import type { Config, Plugin } from '@klpkit/sdk';
 import { isFile, statOf } from '../io/paths.ts';
 import { displayPath } from '../io/terminal.ts';
@@ -17,17 +17,9 @@ export interface Project {
   plugins: Plugin[];
 }
 
-const CONFIG_NAMES = ['ts', 'mts', 'js', 'mjs', 'json'].map((ending) => `klpkit.config.${ending}`);
-
-function parseJsonConfig({ file, text }: Origin): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const offset = Number(/at position (\d+)/.exec(messageOf(error))?.[1]);
-    const line = Number.isNaN(offset) ? undefined : text.slice(0, offset).split('\n').length;
-    throw new InputError(`invalid config: ${messageOf(error)}`, { file, line });
-  }
-}
+const CONFIG_NAMES = ['ts', 'mts', 'js', 'mjs', 'json', 'jsonc'].map(
+  (ending) => `klpkit.config.${ending}`,
+);
 
 /** Finds and loads configs, each once. */
 export class Projects {
@@ -70,10 +62,10 @@ export class Projects {
       return { origin: undefined, root: resolve('.'), config: {}, plugins: [] };
     this.dependencies.add(resolve(path));
     const file = displayPath(path);
-    const origin = { file, text: readText(file) };
-    const value = /\.json$/i.test(file)
-      ? parseJsonConfig(origin)
-      : (await this.evaluate(resolve(file), origin, 'the config')).value;
+    const written = { file, text: readCode(file) };
+    const { value, origin } = /\.jsonc?$/i.test(file)
+      ? (await import('./json.ts')).parseJsonConfig(written)
+      : { ...(await this.evaluate(resolve(file), written, 'the config')), origin: written };
     const config = checkConfig(value, origin);
 
     const plugins: Plugin[] = [];

@@ -41,7 +41,17 @@ const rule = strict({
   severity: oneOf(['error', 'warning']),
   check: fn,
   docs: v.optional(text),
+  options: v.optional(recordOf(v.unknown())),
 });
+const level = oneOf(['error', 'warning', 'off']);
+const ruleSetting = v.lazy((input) =>
+  Array.isArray(input)
+    ? v.strictTuple(
+        [level, v.optional(recordOf(v.unknown()))],
+        'must be a level and one object of options',
+      )
+    : level,
+);
 const template = strict({
   name: word,
   description: text,
@@ -72,7 +82,7 @@ const pluginSchema = strict({
 const configSchema = strict(
   optional({
     plugins: listOf(v.unknown()),
-    rules: recordOf(oneOf(['error', 'warning', 'off'])),
+    rules: recordOf(ruleSetting),
     ignores: listOf(text),
     resources: listOf(resource),
     functions,
@@ -102,10 +112,16 @@ export function placeOf({ file, text }: Origin, keys: readonly unknown[]): Input
   return offset < 0 ? { file } : { file, line: text.slice(0, offset).split('\n').length };
 }
 
-function check(schema: v.GenericSchema, value: unknown, what: string, origin: Origin): void {
+function check(
+  schema: v.GenericSchema,
+  value: unknown,
+  what: string,
+  origin: Origin,
+  above: readonly string[] = [],
+): void {
   const [issue] = v.safeParse(schema, value, { abortEarly: true }).issues ?? [];
   if (!issue) return;
-  const keys = issue.path?.map(({ key }) => key) ?? [];
+  const keys = [...above, ...(issue.path?.map(({ key }) => key) ?? [])];
   const path = keys.length > 0 ? `${keys.join('.')}: ` : '';
   throw new InputError(`${what}: ${path}${issue.message}`, placeOf(origin, keys));
 }
@@ -113,6 +129,16 @@ function check(schema: v.GenericSchema, value: unknown, what: string, origin: Or
 export function checkConfig(value: unknown, origin: Origin): Config {
   check(configSchema, value, 'invalid config', origin);
   return value as Config;
+}
+
+/** Checks what a config has under `keys`, where only its plugins can tell the schema. */
+export function checkPart(
+  schema: v.GenericSchema,
+  value: unknown,
+  keys: readonly string[],
+  origin: Origin,
+): void {
+  check(schema, value, 'invalid config', origin, keys);
 }
 
 export function checkPlugin(value: unknown, label: string, origin: Origin): Plugin {

@@ -1,5 +1,5 @@
 import { InputError, readText } from '@klpkit/input';
-import type { Diagnostic, Plugin, Report, SourceLocation } from '@klpkit/sdk';
+import type { Diagnostic, Plugin, PluginRule, Report, Reporter, SourceLocation } from '@klpkit/sdk';
 import { blaming, choose, collect } from '../config/host.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
 import { isFile } from '../io/paths.ts';
@@ -8,15 +8,16 @@ import { packageJson } from '../package.ts';
 import { github } from './github.ts';
 import { json } from './json.ts';
 import { formatDiagnostics, pretty } from './pretty.ts';
+import { descriptionOf, pageOf } from './rule-docs.ts';
 import { sarif } from './sarif.ts';
 
-const builtinReporters: Plugin = { name: 'klpkit', reporters: [pretty, json, sarif, github] };
+export const builtinReporters: readonly Reporter[] = [pretty, json, sarif, github];
 
 export interface ReportExtras {
   /** Text to show in place of what is on disk, by `displayPath`. */
   sources?: ReadonlyMap<string, string>;
-  /** The descriptions of rules, by name. */
-  rules?: ReadonlyMap<string, string>;
+  /** The rules that ran, by name. */
+  rules?: ReadonlyMap<string, PluginRule>;
 }
 
 function sourceOf(file: string, { sources }: ReportExtras): string | undefined {
@@ -33,7 +34,7 @@ function placed({ file, line, column, endLine, endColumn }: SourceLocation): Sou
 }
 
 /** The documented fields and no others, in a fixed order. */
-function forDisplay({
+export function forDisplay({
   rule,
   severity,
   message,
@@ -62,12 +63,19 @@ export function hasErrors(diagnostics: readonly Diagnostic[]): boolean {
 /** Prints a report, and gives the exit status that its diagnostics call for. */
 export type PrintReport = (report: Report, extras?: ReportExtras) => ExitStatus;
 
-/** Call it before the work, so that a wrong `--format` is refused at once. */
-export function reporterFor(format: string, plugins: readonly Plugin[]): PrintReport {
-  const all = collect([builtinReporters, ...plugins], 'format', ({ reporters }) => reporters);
+/** Call it before the work, so that a wrong `--format` is refused at once. `quiet` leaves out warnings. */
+export function reporterFor(
+  format: string,
+  plugins: readonly Plugin[],
+  quiet?: boolean,
+): PrintReport {
+  const builtin: Plugin = { name: 'klpkit', reporters: builtinReporters };
+  const all = collect([builtin, ...plugins], 'format', ({ reporters }) => reporters);
   const { plugin, item: reporter } = choose(all, 'format', format);
   return (report, extras = {}) => {
-    const diagnostics = report.diagnostics.map(forDisplay);
+    const diagnostics = report.diagnostics
+      .filter(({ severity }) => !quiet || severity === 'error')
+      .map(forDisplay);
     const text: unknown = blaming(plugin, `reporter "${format}"`, () =>
       reporter.format(
         { ...report, diagnostics },
@@ -75,7 +83,8 @@ export function reporterFor(format: string, plugins: readonly Plugin[]): PrintRe
           version: packageJson.version,
           color: takesColor(process.stdout),
           source: (file) => sourceOf(file, extras),
-          describe: (rule) => extras.rules?.get(rule),
+          describe: (rule) => descriptionOf(rule, extras.rules),
+          explain: (rule) => pageOf(rule, extras.rules),
         },
       ),
     );

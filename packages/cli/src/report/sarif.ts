@@ -2,6 +2,7 @@ import { isAbsolute, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Reporter, SourceLocation } from '@klpkit/sdk';
 import { toJson } from '../io/terminal.ts';
+import { describeRule, plain } from './sarif-text.ts';
 
 function locationOf({ file, line, column, endLine, endColumn }: SourceLocation): object {
   const uri = isAbsolute(file)
@@ -15,16 +16,11 @@ function locationOf({ file, line, column, endLine, endColumn }: SourceLocation):
   };
 }
 
-/** In a SARIF message `[text](target)` is a link. */
-const plain = (text: string): { text: string } => ({
-  text: text.replace(/\[([^[\]]*)\]\(/g, '\\[$1\\]('),
-});
-
 export const sarif: Reporter = {
   name: 'sarif',
   format({ diagnostics, complete }, context) {
     const ids = [...new Set(diagnostics.map(({ rule }) => rule))].sort();
-    const rules = ids.map((id) => ({ id, shortDescription: plain(context.describe(id) ?? id) }));
+    const rules = ids.map((id) => describeRule(id, context));
     const results = diagnostics.map(({ rule, severity, message, notes, help, script, ...at }) => ({
       ruleId: rule,
       ruleIndex: ids.indexOf(rule),

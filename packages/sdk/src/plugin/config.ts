@@ -4,12 +4,14 @@ import type { Plugin } from './plugin.ts';
 import type { FunctionRecord } from './record.ts';
 import type { ResourceKind } from './resource.ts';
 
+type Level = Severity | 'off';
+
 /** The content of `klpkit.config.ts` or `klpkit.config.json`. Paths are relative to that file. */
 export interface Config {
   /** Each is a plugin, the path of a file that exports one, or the name of a package that does. */
   plugins?: readonly (Plugin | string)[];
-  /** Levels for lint rules, by name. */
-  rules?: Readonly<Record<string, Severity | 'off'>>;
+  /** For lint rules, by name: a level, or a level and the rule's options. */
+  rules?: Readonly<Record<string, Level | readonly [level: Level, options?: object]>>;
   /** Glob patterns of files that `lint` and `build` skip. */
   ignores?: readonly string[];
   /** Pairs of kernel functions that acquire and release. */

@@ -1,6 +1,6 @@
 import type { BuildHooks, EsbuildPlugin } from './build.ts';
 import type { KernelPlugin } from './kernel.ts';
-import type { LintRule } from './lint.ts';
+import type { LintPatch, LintReport, LintRule } from './lint.ts';
 import type { Reporter } from './report.ts';
 
 /** A folder for `klpkit new` to copy. */
@@ -22,6 +22,20 @@ export interface Template {
 export interface PluginRule extends LintRule {
   /** The Markdown that `klpkit lint --explain` prints. */
   docs?: string;
+  /** Each option that config may set, with its default. A value must be of its default's kind. */
+  options?: object;
+  /** Returns what is wrong with one patch. `defineRule` gives `options` their type. */
+  check: (patch: LintPatch, options?: any) => Iterable<LintReport>;
+}
+
+/** Declares a rule that takes options. Their type is that of the defaults. */
+export function defineRule<Options extends object>(
+  rule: Omit<PluginRule, 'options' | 'check'> & {
+    options: Options;
+    check: (patch: LintPatch, options: Readonly<Options>) => Iterable<LintReport>;
+  },
+): PluginRule {
+  return rule;
 }
 
 /** Adds to klpkit. Every part is optional, and two plugins may not define the same name. */

@@ -22,8 +22,10 @@ export interface ReportContext {
   readonly color: boolean;
   /** The text of a file that a diagnostic names, if it can be had. */
   source(file: string): string | undefined;
-  /** What a lint rule checks, in one sentence. */
+  /** What a lint rule checks, or what a fault means, in a sentence. */
   describe(rule: string): string | undefined;
+  /** The page of a rule or fault, in Markdown. */
+  explain?(rule: string): string | undefined;
 }
 
 /** An output format. */
