@@ -74,6 +74,18 @@ test('what a cover letter or a commit message quotes is not applied', async () =
     });
 });
 
+test('a cover letter hides nothing that follows it', async () => {
+  const { git, series } = repository();
+  const mailbox = series('--cover-letter', 'base..leaky');
+  for (const text of [
+    mailbox.replace(/^From \w{40} .*/gm, 'From mboxrd@z Thu Jan  1 00:00:00 1970'),
+    mailbox.replace(/(?<=\n)From \w{40} .*|^-- $/gm, ''),
+    mailbox.replace(/$/gm, '  '),
+    mailbox.slice(0, mailbox.lastIndexOf('\nFrom ')) + git('diff', 'base', 'leaky'),
+  ])
+    expect((await lint({ 'a.patch': text })).all).toMatchObject([{ rule: 'resource-leak' }]);
+});
+
 test('a file that is renamed keeps what earlier patches did to it', async () => {
   const { git, commit, series } = repository();
   git('mv', 'mm/a.c', 'mm/b.c');
