@@ -34,14 +34,16 @@ test("a plugin's page loses its examples, its HTML and its links to other pages"
   const docs =
     '# r\n\nUse `<a>` **not** <b>{x}: [one](a.md), [two](https://example.com).\n## Bad\n```\nf() {}\n```\n## Why\n`f[0](x)`.';
   const first = 'Use `<a>` not <b>{{x}}: one, two (https://example.com).';
+  const last = '\n\nFor examples, run `klpkit lint --explain r`.';
   expect(ofPlugin({ docs })).toEqual({
     id: 'r',
     shortDescription: { text: 'Short.' },
     fullDescription: { text: first },
     help: {
-      text: `${first}\n\nWhy\n\n\`f\\[0\\](x)\`.`,
+      text: `${first}\n\nWhy\n\n\`f\\[0\\](x)\`.${last}`,
       markdown:
-        'Use `<a>` **not** \\<b>{{x}}: one, [two](https://example.com).\n\n## Why\n\n`f[0](x)`.',
+        'Use `<a>` **not** \\<b>{{x}}: one, [two](https://example.com).\n\n## Why\n\n`f[0](x)`.' +
+        last,
     },
   });
 });

@@ -57,8 +57,11 @@ function withoutMarkup(block: string): string {
 /** A `reportingDescriptor` with all that GitHub requires. */
 export function describeRule(id: string, context: ReportContext): object {
   const summary = context.describe(id) ?? id;
-  const prose = proseOf(context.explain?.(id) ?? '');
+  const page = context.explain?.(id) ?? '';
+  const prose = proseOf(page);
   const blocks = prose.length > 0 ? prose : [summary];
+  if (page.search(CODE_BLOCK) >= 0)
+    blocks.push(`For examples, run \`klpkit lint --explain ${id}\`.`);
   // A producer may not write HTML.
   const markdown = outsideCode(blocks.join('\n\n'), (part) => part.replace(/\\?</g, '\\<'));
   return {
