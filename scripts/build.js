@@ -65,6 +65,17 @@ const withoutLibFiles = {
   },
 };
 
+/** Every command reads all of cli.js, and only one needs these. */
+const lspLibraryApart = {
+  name: 'lsp-library-apart',
+  setup({ onResolve }) {
+    onResolve({ filter: /^vscode-languageserver/ }, () => ({
+      path: './lsp-library.js',
+      external: true,
+    }));
+  },
+};
+
 try {
   mkdirSync(out, { recursive: true });
   const [, ...inputs] = await Promise.all([
@@ -85,8 +96,11 @@ try {
     }),
     bundle('packages/cli/src/launch/klpkit.ts', 'klpkit.js', { format: 'cjs' }),
     bundle('packages/cli/src/launch/worker.ts', 'worker.js', { format: 'cjs' }),
+    bundle('packages/cli/src/launch/checker.ts', 'checker.js', { format: 'cjs' }),
+    bundle('scripts/lsp-library.cjs', 'lsp-library.js', { format: 'cjs', minifyWhitespace: true }),
     bundle('packages/cli/src/main.ts', 'cli.js', {
       ...cached,
+      plugins: [lspLibraryApart],
       external: ['esbuild', 'ts-morph'],
       alias: {
         // Its ES module build declares a `require` of its own, and fills that with import().

@@ -4,6 +4,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { createRequire } from 'node:module';
 import { cpus, tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { warmCheck } from './editor.ts';
 import { eslintJob } from './eslint.ts';
 import {
   longTrace,
@@ -48,7 +49,7 @@ function row(work: string, time: number, baseline: number, against: string, most
 const complete = { prints: 'The search is complete', statuses: [0, 1] };
 const passes = { prints: 'passed. The search is complete' };
 
-const groups: Record<string, () => void> = {
+const groups: Record<string, () => void | Promise<void>> = {
   start() {
     const cwd = folder({ 'patch.ts': cases[0].source });
     const bundle = 'dist/alloc_paired.klp';
@@ -94,6 +95,17 @@ const groups: Record<string, () => void> = {
       klpkit(folder({ 'patch.c': source }), 'lint', clean),
     );
     row('`lint`, 42,000 lines of C', large, small, 'one small C patch', 20);
+  },
+
+  async lsp() {
+    for (const [language, template] of [
+      ['TypeScript', 'callbacks/patch.ts'],
+      ['C', 'c/my_livepatch.c'],
+    ]) {
+      const text = readFileSync(join(root, 'templates', template), 'utf8');
+      const times = await warmCheck(klpkit(folder({}), 'lsp'), template, text, bareNode);
+      row(`\`lsp\`, an edit of ${language}`, ...times, '`node -e 0`', 1);
+    }
   },
 
   build() {
@@ -177,7 +189,7 @@ try {
     );
   console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}\n`);
   console.log('| Work | Against | Ratio | Target | Medians |\n| --- | --- | --- | --- | --- |');
-  for (const name of chosen) groups[name]();
+  for (const name of chosen) await groups[name]();
 } catch (error) {
   console.error((error as Error).message);
   process.exitCode = 2;

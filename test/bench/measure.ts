@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 
 // Loading extra certificates triples Node's start, which would flatter every ratio.
 const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
+export { env };
 
 const REPORT_MEMORY =
   'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
@@ -15,7 +16,10 @@ export interface Job {
   prints?: string;
 }
 
-function run({ args, cwd, statuses = [0], prints = '' }: Job): { time: number; stderr: string } {
+export function run({ args, cwd, statuses = [0], prints = '' }: Job): {
+  time: number;
+  stderr: string;
+} {
   const start = performance.now();
   const { status, stdout, stderr } = spawnSync(process.execPath, args, {
     cwd,
@@ -32,6 +36,9 @@ function run({ args, cwd, statuses = [0], prints = '' }: Job): { time: number; s
   return { time, stderr };
 }
 
+export const median = (times: number[]): number =>
+  times.toSorted((a, b) => a - b)[times.length >> 1];
+
 /** Median milliseconds of each job, after a warm-up. They take turns, so that noise hits all alike. */
 export function medians<const Jobs extends Job[]>(
   rounds: number,
@@ -39,9 +46,9 @@ export function medians<const Jobs extends Job[]>(
 ): { [K in keyof Jobs]: number } {
   for (const job of jobs) run(job);
   const times = Array.from({ length: rounds }, () => jobs.map((job) => run(job).time));
-  const median = (index: number) =>
-    times.map((round) => round[index]).sort((a, b) => a - b)[rounds >> 1];
-  return jobs.map((_, index) => median(index)) as { [K in keyof Jobs]: number };
+  return jobs.map((_, index) => median(times.map((round) => round[index]))) as {
+    [K in keyof Jobs]: number;
+  };
 }
 
 export function peakMegabytes(job: Job): number {

@@ -98,3 +98,8 @@ export async function main(args: string[]): Promise<void> {
 export async function workerMain(): Promise<void> {
   await (await import('./build/head-start.ts')).compileForParent();
 }
+
+/** What the language server's second process runs. */
+export async function checkerMain(config: string | undefined): Promise<void> {
+  (await import('./lsp/checker.ts')).serveParent(config);
+}

@@ -2,17 +2,12 @@ import { setTimeout } from 'node:timers/promises';
 import { EXIT } from './exit.ts';
 import { explainFailure } from './failure.ts';
 import { discover } from './io/discover.ts';
-import { statOf } from './io/paths.ts';
+import { versionOf } from './io/paths.ts';
 import { printError } from './io/terminal.ts';
 
 const POLL_MILLISECONDS = 150;
 /** On a large tree, polling rests this many times as long as it works. */
 const REST_FACTOR = 20;
-
-function versionOf(file: string): string {
-  const stats = statOf(file);
-  return stats ? `${stats.ino} ${stats.size} ${stats.ctimeMs}` : 'missing';
-}
 
 /** Polls, since that also sees editors that save by renaming, and mounts that send no events. */
 async function untilChanged(seen: Map<string, string>, find: () => string[]): Promise<void> {

@@ -4,7 +4,7 @@ import { readUnits } from './readers.ts';
 
 export type { LintOptions, LintResult, LintedPatch } from './linter.ts';
 export { builtinRules } from './rules/index.ts';
-export { type SourceHost, withUnsavedText } from './source-host.ts';
+export { type SourceHost, diskHost, withUnsavedText } from './source-host.ts';
 export { type UpgradeResult, lintUpgrade } from './versions.ts';
 
 /** Lints the patches among `files`. Files that hold none are skipped. */

@@ -11,7 +11,7 @@ function globsOf(pattern: string): string[] {
   return [glob, `${glob}/**`];
 }
 
-function ignores(project: Project, file: string): boolean {
+export function ignores(project: Project, file: string): boolean {
   const { config, root } = project;
   if (!config.ignores?.length) return false;
   if (!matchers.has(project))

@@ -62,6 +62,7 @@ export function withCommands(cli: Argv): Argv {
             ...checkFlags,
             'stdin-filename': word('The name of the source that - reads from standard input'),
             explain: word('Explain a rule, or a fault that run or verify reports'),
+            fix: { type: 'boolean', describe: 'First apply each mend that is certain' },
           })
           .example('$0 lint', 'Every patch under this folder')
           .example('$0 lint fix.c series/', 'C modules and diffs')
@@ -134,6 +135,20 @@ export function withCommands(cli: Argv): Argv {
           .example('$0 shell', 'Then "help" lists the commands')
           .example('$0 shell --module driver.ts', 'With a module of your own'),
       async (flags) => exitWith((await import('./shell.ts')).shell(flags)),
+    )
+    .command(
+      'lsp',
+      'Lint in an editor, as a language server on standard input and output',
+      (command) =>
+        command
+          .options({
+            stdio: { type: 'boolean', describe: 'For editors that pass it; there is no other way' },
+            // The protocol names this flag, and its library reads it.
+            clientProcessId: { type: 'string', hidden: true },
+            ...configFlag,
+          })
+          .example('$0 lsp', 'The command to give to an editor'),
+      async (flags) => (await import('./lsp.ts')).lsp(flags),
     )
     .command(
       'inspect <bundle>',

@@ -16,7 +16,7 @@ async function explain(name: string, flags: CheckFlags): Promise<ExitStatus> {
   return EXIT.ok;
 }
 
-async function lintAll(check: Check): Promise<ExitStatus> {
+async function lintAll(check: Check, fixed: string[] = []): Promise<ExitStatus> {
   for (const [project, files] of check.groups) await check.lint(project, files);
   const patches = check.patches.length;
   if (patches === 0 && check.diagnostics.length === 0)
@@ -26,7 +26,7 @@ async function lintAll(check: Check): Promise<ExitStatus> {
     .filter((file) => !SOURCE_FILE.test(file))
     .map((file) => `Skipped ${displayPath(file)}: it is not TypeScript, C or a diff.`);
   const status = check.report(
-    [...skipped, ...describeCoverage(check, check.diagnostics.length > 0)],
+    [...fixed, ...skipped, ...describeCoverage(check, check.diagnostics.length > 0)],
     { complete: check.complete },
   );
   if (patches === 0 && status === EXIT.ok) throw check.nothingFound('a patch that could be read');
@@ -38,12 +38,18 @@ export async function lint(
     explain?: string | undefined;
     upgrade?: boolean | undefined;
     stdinFilename?: string | undefined;
+    fix?: boolean | undefined;
   },
 ): Promise<ExitStatus> {
   if (flags.explain !== undefined) return explain(flags.explain, flags);
+  const extensions = [...SCRIPT_EXTENSIONS, ...C_EXTENSIONS];
+  if (flags.fix) {
+    const { fixAll, refuseToFixWith } = await import('../fix/fix.ts');
+    refuseToFixWith(flags);
+    return runCheck(flags, extensions, async (check) => lintAll(check, await fixAll(check)));
+  }
   if (flags.stdinFilename !== undefined || flags.paths?.includes(STANDARD_INPUT))
     flags = (await import('../check/piped.ts')).withPipedSource(flags, flags.stdinFilename);
-  const extensions = [...SCRIPT_EXTENSIONS, ...C_EXTENSIONS];
   if (!flags.upgrade) return runCheck(flags, extensions, lintAll);
   const { lintVersions } = await import('../check/upgrade.ts');
   return runCheck(flags, extensions, (check) => lintVersions(check, pathsOf(flags), extensions));

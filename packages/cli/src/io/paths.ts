@@ -14,6 +14,12 @@ export function isFile(path: string): boolean {
   return statOf(path)?.isFile() ?? false;
 }
 
+/** Differs after any change to a file, or to the names in a folder. */
+export function versionOf(file: string): string {
+  const stats = statOf(file);
+  return stats ? `${stats.ino} ${stats.size} ${stats.ctimeMs}` : 'missing';
+}
+
 /** A relative path with `/` on every system. */
 export function portablePath(from: string, to: string): string {
   return relative(from, to).replaceAll(sep, '/');

@@ -1,4 +1,12 @@
-import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  mkdirSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+  type Stats,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { InputError, systemReason } from '@klpkit/input';
@@ -8,6 +16,8 @@ import { displayPath } from './terminal.ts';
 export interface OutputFile {
   file: string;
   bytes: Uint8Array | string;
+  /** The file whose permissions and owner it takes. */
+  like?: Stats;
 }
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -52,18 +62,25 @@ export function makeFolder(folder: string, onMade?: (folder: string) => void): v
   });
 }
 
+function takeAfter(file: string, { mode, uid, gid }: Stats): void {
+  // Only root can give a file away.
+  if (process.getuid?.() === 0) chownSync(file, uid, gid);
+  chmodSync(file, mode);
+}
+
 /** Writes every file beside its place before it moves any there, so none is ever half-written. */
 export function writeAtomically(files: readonly OutputFile[]): Promise<void> {
   return uninterrupted(() => {
     const staged = new Map<string, string>();
     try {
       for (const folder of new Set(files.map(({ file }) => dirname(file)))) makeFolder(folder);
-      for (const { file, bytes } of files) {
+      for (const { file, bytes, like } of files) {
         const temporary = join(dirname(file), `.${basename(file)}.${process.pid}.tmp`);
         staged.set(temporary, file);
         writing(file, () => {
           if (statOf(file)?.isDirectory()) throw new Error('it is a folder');
           writeFileSync(temporary, bytes);
+          if (like) takeAfter(temporary, like);
         });
       }
       for (const [temporary, file] of staged) writing(file, () => renameSync(temporary, file));

@@ -1,0 +1,3 @@
+import { loadCli } from './load.ts';
+
+void loadCli('checker').checkerMain(process.argv[2]);
