@@ -91,7 +91,7 @@ test('a rule that is off still holds a mend back', async () => {
   const text = around.typescript(`const callbacks = {
   prePatch() { a = kzalloc(8); return a ? 0 : -ENOMEM; },
   preUnpatch() { kfree(a); },
-  postUnpatch() { const p = kzalloc(8); kfree(p); if (a) a.count = 1; },
+  postUnpatch() { if (a) a.count = 1; if (level.value) return; },
 };`);
   expect(await mended('patch.ts', text, { 'use-after-free': 'off' })).toBe(text);
 });

@@ -29,6 +29,15 @@ const READERS: [pattern: RegExp, language: Language, load: () => Promise<Reader>
   [/\.(c|patch|diff)$/i, 'c', async () => ({ lower: (await import('./c/index.ts')).lowerC })],
 ];
 
+const NO_DECLARATIONS: readonly Declarations[] = [];
+/** An editor lints with the same declarations again and again. */
+const models = new WeakMap<readonly Declarations[], Partial<Record<Language, KernelModel>>>();
+
+function modelOf(language: Language, declarations: readonly Declarations[]): KernelModel {
+  if (!models.has(declarations)) models.set(declarations, {});
+  return (models.get(declarations)![language] ??= new KernelModel(language, declarations));
+}
+
 /** A unit, with what its language needs for the analysis. */
 export interface ReadUnit {
   unit: Unit;
@@ -38,13 +47,13 @@ export interface ReadUnit {
 
 export async function* readUnits(
   paths: readonly string[],
-  { host = diskHost, declarations }: ReadOptions,
+  { host = diskHost, declarations = NO_DECLARATIONS }: ReadOptions,
 ): AsyncGenerator<ReadUnit> {
   for (const [pattern, language, load] of READERS) {
     const matching = paths.filter((path) => pattern.test(path));
     if (matching.length === 0) continue;
     const { lower, builtins } = await load();
-    const model = new KernelModel(language, declarations);
+    const model = modelOf(language, declarations);
     for await (const unit of lower(matching, host, model)) yield { unit, model, builtins };
   }
 }

@@ -7,6 +7,7 @@ import type { MendOptions } from '@klpkit/lint/fix';
 import { ignores } from '../check/files.ts';
 import { lintOptionsOf } from '../check/rules.ts';
 import { Projects } from '../config/project.ts';
+import { explainFailure } from '../failure.ts';
 import { editableIn } from '../fix/editable.ts';
 import { actionsAt, fixAllIn } from './actions.ts';
 import type { Action, Checked, Question, Reply, Request } from './messages.ts';
@@ -47,8 +48,11 @@ class Checker {
     );
     const reading = new Reading(this.open);
     if (question.type === 'check') return this.check(question.file, reading);
-    // The check of the same text says what is wrong.
-    return this.actions(question, reading).catch(() => []);
+    return this.actions(question, reading).catch((error: unknown) => {
+      // The check of the same text shows bad input. Anything else goes to the editor's log.
+      if (!(error instanceof InputError)) explainFailure(error);
+      return [];
+    });
   }
 
   private async check(file: string, reading: Reading): Promise<Checked> {

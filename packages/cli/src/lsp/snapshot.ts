@@ -1,5 +1,7 @@
 // What a check has read, so that it is done again just when one of those files changes.
 
+import { existsSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { type SourceHost, diskHost, withUnsavedText } from '@klpkit/lint';
 import { versionOf } from '../io/paths.ts';
 
@@ -20,18 +22,37 @@ export function isCurrent(snapshot: Snapshot, open: OpenFiles = NONE_OPEN): bool
   return true;
 }
 
+/** Most paths that are asked for are headers that are not there, and an exception for each is slow. */
+function rememberingRealPaths(): SourceHost['realPath'] {
+  const known = new Map<string, string>();
+  return function realPath(path) {
+    if (!known.has(path))
+      known.set(
+        path,
+        existsSync(path) || dirname(path) === path
+          ? diskHost.realPath(path)
+          : join(realPath(dirname(path)), basename(path)),
+      );
+    return known.get(path)!;
+  };
+}
+
 /** Source as the editor has it, with a record of all that is asked. */
 export class Reading {
   readonly snapshot: Snapshot = new Map();
   readonly host: SourceHost;
 
   constructor(readonly open: OpenFiles) {
+    const realPath = rememberingRealPaths();
     const noted = (path: string): string => {
-      const real = diskHost.realPath(path);
+      const real = realPath(path);
       if (!this.snapshot.has(real)) this.snapshot.set(real, versionIn(open, real));
       return path;
     };
-    const texts = withUnsavedText([...open].map(([path, { text }]) => [path, text] as const));
+    const texts = withUnsavedText(
+      [...open].map(([path, { text }]) => [path, text] as const),
+      { ...diskHost, realPath },
+    );
     this.host = {
       ...texts,
       readText: (path, maxBytes) => texts.readText(noted(path), maxBytes),

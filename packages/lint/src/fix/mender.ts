@@ -51,6 +51,11 @@ const UNBALANCED = new Set<Finding['type']>([
   'shadow-missing',
 ]);
 
+/** An assignment is a release only where it puts the right value back, at the wrong time. */
+const isRestoredAmiss = (finding: Finding): boolean =>
+  finding.type === 'dangling' ||
+  (finding.type === 'not-restored' && /^(skipped|saved-over)$/.test(finding.cause.type));
+
 function mayBeMisplacedIn(object: LintObject, finding: Finding): boolean {
   if (!UNBALANCED.has(finding.type) || !('actor' in finding)) return false;
   const { actor } = finding;
@@ -167,11 +172,12 @@ export class Mender {
       if (role === 'postUnpatch' && step.kind !== 'store' && isInUse(step)) return false;
       const trial = await this.trial(file, site.passage.inFile(edits));
       const ended = trial ? best.endedIn(trial) : [];
-      // An assignment is a release only where it puts something of the kernel's back.
       const isBetter = ended.some((diagnostic) => {
-        const type = best.findingOf(diagnostic)?.data.type;
-        if (step.kind === 'store') return type === 'not-restored' || type === 'dangling';
-        return type !== undefined && UNBALANCED.has(type);
+        const finding = best.findingOf(diagnostic)?.data;
+        return (
+          finding &&
+          (step.kind === 'store' ? isRestoredAmiss(finding) : UNBALANCED.has(finding.type))
+        );
       });
       if (isBetter) best = trial!;
       return isBetter;

@@ -3,7 +3,7 @@
 import type { LintObject } from '@klpkit/sdk';
 import { add, copyOf, remove } from './bodies.ts';
 import { Counterpart, type Unpatch } from './counterpart.ts';
-import { type FunctionText, namesIn } from './outline.ts';
+import { type FunctionText, type Statement, namesIn } from './outline.ts';
 import type { Site } from './site.ts';
 import { type Step, maySwap, stepsOf } from './steps.ts';
 import type { Edit } from './text.ts';
@@ -39,10 +39,15 @@ function areSelfContained(steps: readonly Step[], from: FunctionText): boolean {
     );
 }
 
+const spell = ({ words }: Statement): string => words.map(({ text }) => text).join(' ');
+
 function fitInto(steps: readonly Step[], from: FunctionText, to: Callback): boolean {
   const words = steps.flatMap(({ statements }) => statements).flatMap((each) => each.words);
   const hidden = variablesOf(to.text);
+  // What stands in both callbacks is one too many, not one in the wrong place.
+  const spelt = (step: Step): string => step.statements.map(spell).join(' ');
   return (
+    !to.steps.some((there) => steps.some((step) => spelt(step) === spelt(there))) &&
     from.sharesScope(words, to.offset) &&
     namesIn(words).every(
       (name) =>
@@ -52,13 +57,18 @@ function fitInto(steps: readonly Step[], from: FunctionText, to: Callback): bool
   );
 }
 
-/** As near as can be to where they ran: first in post-unpatch, or last in pre-unpatch. */
-function placeIn({ text, steps }: Callback, role: Unpatch): number {
+/**
+ * As near as can be to where they ran: last in pre-unpatch, or first in post-unpatch. Failing that
+ * they may go last there, after whatever stops their users.
+ */
+function placesFor(moved: readonly Step[], { text, steps }: Callback, role: Unpatch): number[] {
   const { statements } = text;
-  if (role === 'preUnpatch')
-    return statements.length - (statements.at(-1)?.words[0]?.text === 'return' ? 1 : 0);
+  const last = statements.length - (statements.at(-1)?.words[0]?.text === 'return' ? 1 : 0);
   const busy = steps.find(({ kind }) => kind !== 'idle');
-  return busy ? statements.indexOf(busy.statements[0]!) : statements.length;
+  if (role === 'preUnpatch' || !busy) return [last];
+  const first = statements.indexOf(busy.statements[0]!);
+  const mayGoLast = steps.every((there) => moved.every((step) => maySwap(there, step)));
+  return mayGoLast ? [first, last] : [first];
 }
 
 /**
@@ -83,20 +93,20 @@ export async function moveReleases(
   if (!from || from.steps.length > MAX_STEPS || from.offset === to?.offset) return undefined;
   const counterpart = callbacks[other] ? undefined : Counterpart.of(outline, from.text, role);
 
-  function editsFor({ text, steps }: Callback, moved: Step[]): Edit[] | undefined {
+  function waysToMove({ text, steps }: Callback, moved: Step[]): Edit[][] {
     const staying = steps.filter((step) => !moved.includes(step));
     const leavesOnlyVariables = staying.every(
       ({ kind, statements }) => kind === 'idle' && statements[0]!.declares.length > 0,
     );
-    if (counterpart && leavesOnlyVariables) return counterpart.takeOver();
-    if (!areSelfContained(moved, text)) return undefined;
+    if (counterpart && leavesOnlyVariables) return [counterpart.takeOver()];
+    if (!areSelfContained(moved, text)) return [];
     const statements = steps.flatMap((step) => (moved.includes(step) ? step.statements : []));
     const lines = copyOf(outline.text, text, statements);
-    const added =
-      to && fitInto(moved, text, to)
-        ? [add(outline, to.text, placeIn(to, other), lines)]
-        : counterpart?.create(lines);
-    return added && [...remove(outline.text, text, statements), ...added];
+    const removal = remove(outline.text, text, statements);
+    const created = counterpart?.create(lines);
+    if (created) return [[...removal, ...created]];
+    if (!to || !fitInto(moved, text, to)) return [];
+    return placesFor(moved, to, other).map((at) => [...removal, add(outline, to.text, at, lines)]);
   }
 
   const moved: Step[] = [];
@@ -107,10 +117,11 @@ export async function moveReleases(
       step.kind !== 'idle' &&
       step.kind !== 'other' &&
       passed.every((each) => (role === 'preUnpatch' ? maySwap(each, step) : maySwap(step, each)));
-    const edits = mayMove ? editsFor(from, [...moved, step]) : undefined;
-    const isWanted = edits !== undefined && (await judge(edits, step));
-    (isWanted ? moved : passed).push(step);
-    if (isWanted) best = edits;
+    let chosen: Edit[] | undefined;
+    for (const edits of mayMove ? waysToMove(from, [...moved, step]) : [])
+      if (!chosen && (await judge(edits, step))) chosen = edits;
+    (chosen ? moved : passed).push(step);
+    best = chosen ?? best;
   }
   return best && { edits: best, count: moved.length };
 }

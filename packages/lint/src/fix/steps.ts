@@ -11,14 +11,24 @@ export interface Step {
   kind: 'idle' | 'store' | 'free' | 'release' | 'other';
 }
 
-type Act = 'log' | 'read' | 'store' | 'wait' | 'lock' | 'unlock' | 'free' | 'release' | 'other';
+type Act =
+  | 'log'
+  | 'read'
+  | 'store'
+  | 'wait'
+  | 'flush'
+  | 'lock'
+  | 'unlock'
+  | 'free'
+  | 'release'
+  | 'other';
 
 const EFFECTS: Partial<Record<string, Act>> = {
   cancel: 'release',
   'stop-thread': 'release',
   'shadow-free': 'release',
   'shadow-free-all': 'release',
-  flush: 'wait',
+  flush: 'flush',
   write: 'store',
   read: 'read',
   'is-error': 'read',
@@ -62,7 +72,7 @@ const onlyLogs = (acts: readonly Act[]): boolean =>
 function kindOf(statements: readonly Statement[], acts: readonly Act[]): Step['kind'] {
   if (acts.includes('other')) return 'other';
   if (acts.includes('free') && acts.every((act) => /^(free|read|log)$/.test(act))) return 'free';
-  if (acts.includes('free') || acts.includes('release')) return 'release';
+  if (acts.some((act) => /^(free|release|flush)$/.test(act))) return 'release';
   const stores = statements.some(
     ({ declares, words }) => declares.length === 0 && words.some(({ text }) => text === '='),
   );
@@ -110,7 +120,9 @@ export function stepsOf(
       }
       // A wait stands between what it waits for and what must come after.
       const busy = acts.findIndex((each, at) => at > index && !onlyLogs(each));
-      const waits = [...acts[index]!, ...(acts[busy] ?? [])].includes('wait');
+      const waits = [...acts[index]!, ...(acts[busy] ?? [])].some(
+        (act) => act === 'wait' || act === 'flush',
+      );
       if (waits && !onlyLogs(acts[index]!)) last = Math.max(last, busy);
       if (next && clearsAfter(next, statements.slice(first, index + 1)))
         last = Math.max(last, index + 1);
