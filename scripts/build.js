@@ -3,6 +3,7 @@
 import {
   chmodSync,
   copyFileSync,
+  cpSync,
   mkdirSync,
   readFileSync,
   renameSync,
@@ -122,6 +123,7 @@ try {
   const wasm = WASM_FILES.map((specifier) => resolve(specifier));
   for (const file of wasm) copyFileSync(file, join(out, basename(file)));
   writeFileSync(join(out, 'THIRD-PARTY-NOTICES.txt'), licenceNotices([...inputs.flat(), ...wasm]));
+  cpSync('packages/linux/guest', join(out, 'guest'), { recursive: true });
   // Node starts CommonJS sooner than a module.
   writeFileSync(join(out, 'package.json'), '{ "type": "commonjs" }\n');
   writeFileSync(join(out, 'types', 'package.json'), '{ "type": "module" }\n');

@@ -58,8 +58,13 @@ export const kernelFlags = {
     type: 'string',
     array: true,
     nargs: 1,
-    describe: 'A defineModule file for the kernel; may be repeated',
+    describe: 'A module of your own for the kernel; may be repeated',
   },
+} as const;
+
+export const targetFlags = {
+  target: choice('Which kernel (default: simulator)', ['simulator', 'linux']),
+  kernel: word("For --target linux: an installed release, or a kernel's build folder"),
 } as const;
 
 export const checkFlags = {

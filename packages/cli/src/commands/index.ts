@@ -11,6 +11,7 @@ import {
   kernelFlags,
   positive,
   profileFlag,
+  targetFlags,
   word,
 } from './flags.ts';
 
@@ -87,19 +88,21 @@ export function withCommands(cli: Argv): Argv {
     )
     .command(
       'run [patch] [parameters..]',
-      'Play one whole life of a patch, or a script, on the simulated kernel',
+      'Play one whole life of a patch, or a script, on the simulator or on Linux',
       (command) =>
         command
-          .positional('patch', { type: 'string', describe: 'Source or a .klp bundle' })
+          .positional('patch', { type: 'string', describe: 'Source, a .klp bundle or a .ko' })
           .positional('parameters', { type: 'string', array: true, describe: 'Each is NAME=VALUE' })
           .options({
             script: word('A script to run; - is standard input'),
+            ...targetFlags,
             ...htmlFlag,
             ...kernelFlags,
           })
           .example('$0 run patch.ts', 'Load, use, disable and unload it')
           .example('$0 run dist/my_fix.klp limit=5', 'With a module parameter')
-          .example('$0 run --script steps.txt', 'insmod, rmmod, dmesg and the rest'),
+          .example('$0 run --script steps.txt', 'insmod, rmmod, dmesg and the rest')
+          .example('$0 run --target linux --script steps.txt', 'The same on Linux, under QEMU'),
       async (flags) => exitWith((await import('./run.ts')).run(flags)),
     )
     .command(
@@ -110,10 +113,15 @@ export function withCommands(cli: Argv): Argv {
           .positional('paths', paths)
           .options({
             ...upgradeFlag,
+            ...targetFlags,
+            workload: word('For --target linux: a shell command that reaches the replacements'),
             force: { type: 'boolean', describe: 'Also force stalled transitions' },
             'max-depth': positive('max-depth', 'The most commands in a script (default 64)'),
             'max-states': positive('max-states', 'The most states to visit (default 200000)'),
-            'time-limit': positive('time-limit', 'Seconds for each search (default 60)'),
+            'time-limit': positive(
+              'time-limit',
+              'Seconds for each search (default 60; on Linux 600)',
+            ),
             'max-warnings': checkFlags['max-warnings'],
             quiet: checkFlags.quiet,
             watch: checkFlags.watch,
@@ -123,6 +131,7 @@ export function withCommands(cli: Argv): Argv {
           })
           .example('$0 verify patch.ts', 'Every life of one patch')
           .example('$0 verify --upgrade v1.ts v2.ts', 'With upgrades, downgrades and stacking')
+          .example('$0 verify --target linux fix.c', 'A C module or a .ko, on Linux under QEMU')
           .example('$0 verify --max-warnings 0', 'In CI: an unfinished search fails too'),
       async (flags) => exitWith((await import('./verify.ts')).verify(flags)),
     )

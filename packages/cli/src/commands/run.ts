@@ -7,15 +7,9 @@ import { count, print, printError } from '../io/terminal.ts';
 import { printDiagnostics } from '../report/index.ts';
 import { faultDiagnostic, stallNote } from '../simulate/faults.ts';
 import { failureOf, play } from '../simulate/play.ts';
-import { setUpSimulation, type KernelFlags, type Simulation } from '../simulate/setup.ts';
+import { setUpSimulation, type Simulation } from '../simulate/setup.ts';
 import type { Recording } from '../timeline/model.ts';
-
-export interface RunFlags extends KernelFlags {
-  patch?: string | undefined;
-  parameters?: string[] | undefined;
-  script?: string | undefined;
-  html?: string | undefined;
-}
+import { isForLinux, type RunFlags } from './run-flags.ts';
 
 interface Plan {
   simulation: Simulation;
@@ -43,15 +37,14 @@ async function planScript(script: string, flags: RunFlags): Promise<Plan> {
   return { simulation, commands, file, folder: dirname(script), echo: false };
 }
 
-function planFor(flags: RunFlags): Promise<Plan> {
-  const { patch, script } = flags;
-  if (patch !== undefined && script === undefined) return planLife(patch, flags);
-  if (script !== undefined && patch === undefined) return planScript(script, flags);
-  throw new InputError('run needs either a patch or --script FILE');
-}
-
 export async function run(flags: RunFlags): Promise<ExitStatus> {
-  const { simulation, commands, file, folder, echo } = await planFor(flags);
+  const { patch, script } = flags;
+  if ((patch === undefined) === (script === undefined))
+    throw new InputError('run needs either a patch or --script FILE');
+  if (isForLinux(flags)) return (await import('../linux/run.ts')).runLinux(flags);
+  const { simulation, commands, file, folder, echo } = await (script === undefined
+    ? planLife(patch!, flags)
+    : planScript(script, flags));
   const { bundles, options } = simulation;
   const kernel = createKernel(options);
   const streamsLog = !commands.some(({ words }) => words[0] === 'dmesg');

@@ -1,11 +1,5 @@
 import { InputError } from '@klpkit/input';
-import {
-  commandLine,
-  verify as search,
-  type Bundle,
-  type VerifyOptions,
-  type VerifyReport,
-} from '@klpkit/runtime';
+import { commandLine, verify as search, type Bundle, type VerifyReport } from '@klpkit/runtime';
 import type { Diagnostic } from '@klpkit/sdk';
 import { CompileError } from '../build/compile-error.ts';
 import { Projects } from '../config/project.ts';
@@ -16,17 +10,7 @@ import { hasErrors, reporterFor } from '../report/index.ts';
 import { describeBounds, describeSearch, progressMeter } from '../report/search.ts';
 import { setUpSimulation, type KernelFlags } from '../simulate/setup.ts';
 import type { Section } from '../timeline/page.ts';
-
-export interface VerifyFlags
-  extends KernelFlags, Pick<VerifyOptions, 'force' | 'maxDepth' | 'maxStates' | 'timeLimit'> {
-  paths?: string[] | undefined;
-  upgrade?: boolean | undefined;
-  format: string;
-  html?: string | undefined;
-  maxWarnings?: number | undefined;
-  quiet?: boolean | undefined;
-  watch?: boolean | undefined;
-}
+import { isForLinux, type VerifyFlags } from './run-flags.ts';
 
 /** A script replays only on the kernel that it was found on. */
 function withKernelFlags(
@@ -47,9 +31,12 @@ function withKernelFlags(
 
 export async function verify(flags: VerifyFlags): Promise<ExitStatus> {
   const paths = flags.paths?.length ? flags.paths : ['.'];
+  const onLinux = isForLinux(flags);
+  const once = onLinux ? (await import('../linux/verify.ts')).verifyLinux : verifyOnce;
   const pass = (read?: Set<string>): Promise<ExitStatus> =>
-    verifyOnce(flags, paths, new Projects(flags.config, read));
-  return flags.watch ? (await import('../watch.ts')).watch(paths, SCRIPT_EXTENSIONS, pass) : pass();
+    once(flags, paths, new Projects(flags.config, read));
+  const extensions = onLinux ? [...SCRIPT_EXTENSIONS, 'c', 'h'] : SCRIPT_EXTENSIONS;
+  return flags.watch ? (await import('../watch.ts')).watch(paths, extensions, pass) : pass();
 }
 
 /** `--watch` looks at the files in `projects.dependencies`. */

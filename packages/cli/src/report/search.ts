@@ -1,8 +1,8 @@
 // What `verify` tells a person about its searches.
 
-import { printable } from '@klpkit/input';
 import { type UpgradeSummary, type VerifyOptions, type VerifyReport } from '@klpkit/runtime';
-import { count, displayPath, printError } from '../io/terminal.ts';
+import { statusLine } from '../io/status-line.ts';
+import { count, displayPath } from '../io/terminal.ts';
 
 export function describeUpgrade({ from, to, adds, keeps, reverts }: UpgradeSummary): string[] {
   const rows = Object.entries({ adds, keeps, reverts });
@@ -47,27 +47,14 @@ export function describeBounds(reports: readonly VerifyReport[]): string[] {
     : [];
 }
 
-/** One line that is rewritten on a terminal, and a line now and then in a log. */
 export function progressMeter(subject: string): {
   show: NonNullable<VerifyOptions['onProgress']>;
   clear: () => void;
 } {
-  const { stderr } = process;
-  const interval = stderr.isTTY ? 200 : 10_000;
-  let due = performance.now() + (stderr.isTTY ? 1000 : interval);
-  let shown = false;
+  const { show, clear } = statusLine();
   return {
-    show({ states, depth }) {
-      if (performance.now() < due) return;
-      due = performance.now() + interval;
-      shown = true;
-      const line = `Searching ${subject}: ${count(states, 'state')}, ${count(depth, 'command')} deep`;
-      if (stderr.isTTY)
-        stderr.write(`\r${printable(line).slice(0, (stderr.columns || 80) - 1)}\x1b[K`);
-      else printError(line);
-    },
-    clear() {
-      if (shown && stderr.isTTY) stderr.write('\r\x1b[K');
-    },
+    show: ({ states, depth }) =>
+      show(`Searching ${subject}: ${count(states, 'state')}, ${count(depth, 'command')} deep`),
+    clear,
   };
 }

@@ -85,8 +85,3 @@ export class EventStream {
     return () => void this.listeners.delete(listener);
   }
 }
-
-/** A log line as `dmesg` prints it. */
-export function dmesgLine({ time, text }: { time: number; text: string }): string {
-  return `[${(time / 1000).toFixed(6).padStart(12)}] ${text}`;
-}

@@ -1,11 +1,19 @@
 // The commands that a kernel developer already knows.
 
-import { InputError, didYouMean, moduleName } from '@klpkit/input';
+import { didYouMean, moduleName } from '@klpkit/input';
 import { ENOENT, ENOTDIR } from '@klpkit/sdk';
-import { dmesgLine } from '../machine/events.ts';
+
 import { listFolder, readFile, sysctlFiles } from '../kernel/files.ts';
 import { CORE, type Kernel } from '../kernel/kernel.ts';
-import { granted, numberIn, optionsIn, Refusal, splitSetting } from '@klpkit/script';
+import {
+  dmesgOf,
+  FORMS,
+  granted,
+  numberIn,
+  optionsIn,
+  Refusal,
+  splitSetting,
+} from '@klpkit/script';
 import type { CommandSpec } from './command.ts';
 
 /** A bare name sets a boolean, as in Linux. */
@@ -51,18 +59,16 @@ function sysctl(kernel: Kernel, word: string, bare: boolean): string {
 
 export const linuxCommands: Record<string, CommandSpec> = {
   insmod: {
-    usage: 'FILE [NAME=VALUE...]',
+    ...FORMS.insmod,
     summary: 'Load a patch or module, from source or a bundle',
-    arity: [1, Infinity],
     takes: ['file'],
     run({ kernel, bundle }, [file, ...parameters]) {
       granted(`could not insert ${file}`, kernel.insmod(bundle!, parametersIn(parameters)));
     },
   },
   modprobe: {
-    usage: '[-r] MODULE [NAME=VALUE...]',
+    ...FORMS.modprobe,
     summary: "Load one of the kernel's own modules, or remove it",
-    arity: [1, Infinity],
     takes: ['module'],
     run({ kernel }, args) {
       const { flags, operands } = optionsIn(args, 'r');
@@ -76,16 +82,14 @@ export const linuxCommands: Record<string, CommandSpec> = {
     },
   },
   rmmod: {
-    usage: 'MODULE...',
+    ...FORMS.rmmod,
     summary: 'Unload a module or a disabled patch',
-    arity: [1, Infinity],
     takes: ['loaded'],
     run: ({ kernel }, names) => rmmod(kernel, names),
   },
   lsmod: {
-    usage: '',
+    ...FORMS.lsmod,
     summary: 'List the loaded modules',
-    arity: [0, 0],
     run: ({ kernel }) => [
       `${'Module'.padEnd(24)} Used by`,
       ...kernel
@@ -95,25 +99,13 @@ export const linuxCommands: Record<string, CommandSpec> = {
     ],
   },
   dmesg: {
-    usage: '[-c] [-C] [-t]',
+    ...FORMS.dmesg,
     summary: 'Print the kernel log; -c clears it after, -C only clears it, -t drops the times',
-    arity: [0, 3],
-    run(shell, args) {
-      const { flags, operands } = optionsIn(args, 'cCt');
-      if (operands.length > 0) throw new InputError(`unexpected argument ${operands[0]}`);
-      const lines = shell.kernel.events
-        .slice(shell.cleared)
-        .filter((event) => event.type === 'log');
-      if (/c/i.test(flags)) shell.cleared = shell.kernel.events.length;
-      return flags.includes('C')
-        ? []
-        : lines.map((line) => (flags.includes('t') ? line.text : dmesgLine(line)));
-    },
+    run: (shell, args) => dmesgOf(shell.kernel.events, shell, args),
   },
   sysctl: {
-    usage: '[-a] [-n] [-w] [KEY[=VALUE]...]',
+    ...FORMS.sysctl,
     summary: 'Read or set kernel settings',
-    arity: [1, Infinity],
     takes: ['sysctl'],
     run({ kernel }, args) {
       const { flags, operands } = optionsIn(args, 'anw');
@@ -122,9 +114,8 @@ export const linuxCommands: Record<string, CommandSpec> = {
     },
   },
   ls: {
-    usage: '[PATH...]',
+    ...FORMS.ls,
     summary: 'List a folder of /sys or /proc',
-    arity: [0, Infinity],
     takes: ['path'],
     run({ kernel }, args) {
       const { operands } = optionsIn(args, '1l');
@@ -137,9 +128,8 @@ export const linuxCommands: Record<string, CommandSpec> = {
     },
   },
   cat: {
-    usage: 'PATH...',
+    ...FORMS.cat,
     summary: 'Print files of /sys or /proc',
-    arity: [1, Infinity],
     takes: ['path'],
     run: ({ kernel }, patterns) =>
       patterns
@@ -151,9 +141,8 @@ export const linuxCommands: Record<string, CommandSpec> = {
         }),
   },
   echo: {
-    usage: 'TEXT [> PATH]',
+    ...FORMS.echo,
     summary: 'Print text, or write it to a file of /sys or /proc',
-    arity: [0, Infinity],
     run({ kernel, target }, words) {
       const text = (words[0] === '-n' ? words.slice(1) : words).join(' ');
       if (target === undefined) return [text];
@@ -162,9 +151,8 @@ export const linuxCommands: Record<string, CommandSpec> = {
     },
   },
   sleep: {
-    usage: 'SECONDS',
+    ...FORMS.sleep,
     summary: 'Let virtual time pass',
-    arity: [1, 1],
     run: ({ kernel }, [seconds = '']) =>
       kernel.sleep(Math.round(numberIn(seconds, 'a number of seconds') * 1000)),
   },
