@@ -4,7 +4,7 @@ import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import { fixture, workspace } from '../helpers/cli.ts';
+import { fixture, klpkit, workspace } from '../helpers/cli.ts';
 import { Editor, uriOf } from '../helpers/editor.ts';
 import { CLEAN, LEAKY, patchSource } from '../helpers/patches.ts';
 import { added, fileDiff, hunk } from '../lint-c/lint.ts';
@@ -190,6 +190,16 @@ export default { name: 'p', rules: [{ name: 'moody', description: 'Moods.', seve
   expect(death.message).toMatch(/not checked: .* ended with status 3/);
   folder.write({ 'plugin.js': plugin('') });
   expect(await editor.next(file)).toMatchObject([{ message: 'exits' }]);
+});
+
+test('input that is not the protocol is named as the cause', () => {
+  expect(klpkit(['lsp'], { input: 'Content-Length: 3\r\n\r\nabc' })).toEqual({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringMatching(
+      /^klpkit: standard input is not the Language Server Protocol: .*\n$/,
+    ),
+  });
 });
 
 test('a config that is named and missing is refused at the start', () => {

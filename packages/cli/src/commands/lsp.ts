@@ -8,11 +8,15 @@ import {
   type Connection,
   DidChangeWatchedFilesNotification,
   type InitializeParams,
+  StreamMessageReader,
+  StreamMessageWriter,
   TextDocuments,
   TextDocumentSyncKind,
   createConnection,
 } from 'vscode-languageserver/node';
+import { EXIT } from '../exit.ts';
 import { statOf } from '../io/paths.ts';
+import { printError } from '../io/terminal.ts';
 import { CheckerProcess } from '../lsp/checker-process.ts';
 import { ACTION_KINDS, CodeActions } from '../lsp/code-actions.ts';
 import { Documents, pathOfUri } from '../lsp/documents.ts';
@@ -22,6 +26,7 @@ import { packageJson } from '../package.ts';
 
 /** Many editors report no change that they did not make themselves. */
 const POLL_MILLISECONDS = 500;
+const LAST_WORDS_MILLISECONDS = 100;
 
 function rootOf({ workspaceFolders, rootUri }: InitializeParams): string {
   const root = pathOfUri(workspaceFolders?.[0]?.uri ?? rootUri ?? '');
@@ -68,13 +73,29 @@ function serve(connection: Connection, params: InitializeParams, config: string 
   connection.onCodeAction((request, token) => actions.at(request, token));
 }
 
-/** The library ends the process, when the editor says so or goes away. */
+/** Ends the process when the editor says so or goes away. Only after `shutdown` is that a success. */
+function connect(): Connection {
+  const reader = new StreamMessageReader(process.stdin);
+  reader.onError(({ message }) =>
+    printError(`klpkit: standard input is not the Language Server Protocol: ${message}`),
+  );
+  const connection = createConnection(reader, new StreamMessageWriter(process.stdout));
+  process.exitCode = EXIT.failed;
+  connection.onShutdown(() => void (process.exitCode = EXIT.ok));
+  // Messages that came before the end are still answered.
+  process.stdin.once('end', () => setTimeout(() => process.exit(), LAST_WORDS_MILLISECONDS));
+  // Dying of the signal would leave a busy checker behind.
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP'] as const)
+    process.once(signal, () => process.exit(128 + constants.signals[signal]));
+  return connection;
+}
+
 export function lsp(flags: { config?: string | undefined }): Promise<never> {
   if (flags.config !== undefined) readBytes(flags.config);
   if (process.stdin.isTTY)
     throw new InputError('lsp talks to an editor, not to a terminal; see docs/editors.md');
   const config = flags.config && resolve(flags.config);
-  const connection = createConnection(process.stdin, process.stdout);
+  const connection = connect();
   connection.onInitialize((params) => {
     serve(connection, params, config);
     return {
@@ -85,9 +106,6 @@ export function lsp(flags: { config?: string | undefined }): Promise<never> {
       },
     };
   });
-  // Dying of the signal would leave a busy checker behind.
-  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP'] as const)
-    process.once(signal, () => process.exit(128 + constants.signals[signal]));
   connection.listen();
   return new Promise(() => {});
 }

@@ -21,7 +21,7 @@ export function isMain(file: string, text: string): boolean {
 export class Users {
   private readonly known = new Map<string, { snapshot: Snapshot; answer: string[] }>();
 
-  /** Looks among the open files, and in the file's folder and the one above. */
+  /** Looks among the open files, and in the folder and the one above. `reading` has read `file`. */
   async of(file: string, reading: Reading, options: LintOptions): Promise<string[]> {
     const { host, open } = reading;
     const real = host.realPath(file);
@@ -43,6 +43,9 @@ export class Users {
       ...[...open.keys()].filter(isOther),
       ...mains.slice(0, MAX_NEARBY),
     ])) {
+      // A file that a patch uses is taken to stay in it as it is edited, which spares a second run.
+      const known = this.known.get(`parts ${path}`);
+      if (known?.answer.includes(real)) known.snapshot.set(real, reading.snapshot.get(real)!);
       const parts = await this.remembered(`parts ${path}`, reading, async (own) => {
         const { dependencies } = await lintFiles([path], { ...options, rules: [], host: own });
         return dependencies.map((each) => own.realPath(each));
