@@ -5,7 +5,7 @@ import { InputError } from './input-error.ts';
 
 const MEBIBYTE = 2 ** 20;
 const MAX_FILE_BYTES = 128 * MEBIBYTE;
-const STANDARD_INPUT = '-';
+export const STANDARD_INPUT = '-';
 
 /** What a failed system call means, without Node's call name and path. */
 export function systemReason(error: unknown): string {

@@ -1,3 +1,4 @@
+import { isCOrDiff, isScript } from '@klpkit/input';
 import { type Declarations, KernelModel, type Language } from '@klpkit/kernel-api';
 import type { Builtins } from './effects/abstract-kernel.ts';
 import type { FrontEnd, Unit } from './ir.ts';
@@ -17,16 +18,20 @@ interface Reader {
 }
 
 /** Each is loaded only when there is a file for it. */
-const READERS: [pattern: RegExp, language: Language, load: () => Promise<Reader>][] = [
+const READERS: [
+  reads: (path: string) => boolean,
+  language: Language,
+  load: () => Promise<Reader>,
+][] = [
   [
-    /(?<!\.d)\.([cm]?[jt]s|tsx)$/i,
+    (path) => isScript(path) && !/\.d\.\w+$/i.test(path),
     'typescript',
     async () => ({
       lower: (await import('./ts/index.ts')).lowerTypeScript,
       builtins: (await import('./ts/builtins.ts')).callBuiltin,
     }),
   ],
-  [/\.(c|patch|diff)$/i, 'c', async () => ({ lower: (await import('./c/index.ts')).lowerC })],
+  [isCOrDiff, 'c', async () => ({ lower: (await import('./c/index.ts')).lowerC })],
 ];
 
 const NO_DECLARATIONS: readonly Declarations[] = [];
@@ -49,8 +54,8 @@ export async function* readUnits(
   paths: readonly string[],
   { host = diskHost, declarations = NO_DECLARATIONS }: ReadOptions,
 ): AsyncGenerator<ReadUnit> {
-  for (const [pattern, language, load] of READERS) {
-    const matching = paths.filter((path) => pattern.test(path));
+  for (const [reads, language, load] of READERS) {
+    const matching = paths.filter(reads);
     if (matching.length === 0) continue;
     const { lower, builtins } = await load();
     const model = modelOf(language, declarations);

@@ -1,6 +1,6 @@
 // The part that `lint` and `build` share.
 
-import { InputError } from '@klpkit/input';
+import { InputError, STANDARD_INPUT } from '@klpkit/input';
 import type { Diagnostic, PluginRule, Report } from '@klpkit/sdk';
 import { Projects, type Project } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
@@ -10,8 +10,6 @@ import { lintFiles, withUnsavedText, type LintOptions, type LintResult } from '@
 import { hasErrors, reporterFor, type PrintReport } from '../report/index.ts';
 import { groupByProject } from './files.ts';
 import { lintOptionsOf } from './rules.ts';
-
-export const STANDARD_INPUT = '-';
 
 /** The text of standard input, and the absolute path that it goes by. */
 export interface PipedSource {

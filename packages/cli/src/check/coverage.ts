@@ -1,13 +1,12 @@
 // Says how much of the source a run of the linter covered.
 
+import { isDiff } from '@klpkit/input';
 import type { LintResult } from '@klpkit/lint';
 import { count, displayPath } from '../io/terminal.ts';
 
 type Coverage = Pick<LintResult, 'patches' | 'complete'>;
 
 const MAX_NAMED = 5;
-
-const isDiff = (file: string): boolean => /\.(patch|diff)$/i.test(file);
 
 function nameSome(heading: string, patches: Coverage['patches']): string[] {
   const files = [...new Set(patches.map(({ file }) => displayPath(file)))];

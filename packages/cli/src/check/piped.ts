@@ -2,25 +2,31 @@
 
 import { resolve } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { InputError, decodeCode, decodeText, readBytes } from '@klpkit/input';
+import {
+  InputError,
+  STANDARD_INPUT,
+  decodeCode,
+  decodeText,
+  isCOrDiff,
+  isScript,
+  readBytes,
+} from '@klpkit/input';
 import { statOf } from '../io/paths.ts';
-import { STANDARD_INPUT, type CheckFlags, type PipedSource } from './check.ts';
+import type { CheckFlags, PipedSource } from './check.ts';
 
 const PLACE = { file: '<stdin>' };
 /** The linter tells languages by their endings. */
 const UNNAMED_DIFF = '<stdin>.patch';
-const SCRIPT_NAME = /\.([cm]?[jt]s|tsx)$/i;
-const C_NAME = /\.(c|patch|diff)$/i;
 const DIFF_HEADER = /^(--- .*\n\+\+\+ |diff -|From [\da-f]{40,64} )/m;
 
 function readPiped(name: string | undefined): PipedSource {
-  if (name !== undefined && !SCRIPT_NAME.test(name) && !C_NAME.test(name))
+  if (name !== undefined && !isScript(name) && !isCOrDiff(name))
     throw new InputError(
       `--stdin-filename needs an ending that tells the language, such as .ts, .c or .patch, not "${name}"`,
     );
   if (name !== undefined && statOf(name)?.isDirectory())
     throw new InputError(`--stdin-filename needs the name of a file, and ${name} is a folder`);
-  const decode = SCRIPT_NAME.test(name ?? '') ? decodeCode : decodeText;
+  const decode = isScript(name ?? '') ? decodeCode : decodeText;
   const text = decode(readBytes(STANDARD_INPUT), name ?? PLACE.file);
   if (text.trim() === '') throw new InputError('is empty', PLACE);
   if (name === undefined && !DIFF_HEADER.test(stripVTControlCharacters(text)))

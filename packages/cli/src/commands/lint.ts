@@ -1,4 +1,5 @@
-import { pathsOf, STANDARD_INPUT, type Check, type CheckFlags } from '../check/check.ts';
+import { STANDARD_INPUT, isSource } from '@klpkit/input';
+import { pathsOf, type Check, type CheckFlags } from '../check/check.ts';
 import { describeCoverage } from '../check/coverage.ts';
 import { rulesOf } from '../check/rules.ts';
 import { explanationOf } from '../check/explain.ts';
@@ -7,8 +8,6 @@ import { Projects } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
 import { C_EXTENSIONS, SCRIPT_EXTENSIONS } from '../io/discover.ts';
 import { displayPath, printableLines } from '../io/terminal.ts';
-
-const SOURCE_FILE = /\.([cm]?[jt]s|tsx|[ch]|patch|diff)$/i;
 
 async function explain(name: string, flags: CheckFlags): Promise<ExitStatus> {
   const project = await new Projects(flags.config).of(pathsOf(flags)[0]);
@@ -23,7 +22,7 @@ async function lintAll(check: Check, fixed: string[] = []): Promise<ExitStatus> 
     throw check.nothingFound('a definePatch(), a struct klp_patch or a livepatch callback');
   const skipped = [...check.groups.values()]
     .flat()
-    .filter((file) => !SOURCE_FILE.test(file))
+    .filter((file) => !isSource(file))
     .map((file) => `Skipped ${displayPath(file)}: it is not TypeScript, C or a diff.`);
   const status = check.report(
     [...fixed, ...skipped, ...describeCoverage(check, check.diagnostics.length > 0)],

@@ -1,9 +1,9 @@
 // `lint --fix`.
 
 import { accessSync, constants, realpathSync, statSync } from 'node:fs';
-import { InputError, decodeText, readBytes } from '@klpkit/input';
+import { InputError, STANDARD_INPUT, decodeText, readBytes } from '@klpkit/input';
 import { type Mend, mendAll } from '@klpkit/lint/fix';
-import { type Check, type CheckFlags, STANDARD_INPUT } from '../check/check.ts';
+import type { Check, CheckFlags } from '../check/check.ts';
 import { displayPath } from '../io/terminal.ts';
 import { type OutputFile, writeAtomically, writing } from '../io/write.ts';
 import { editableIn } from './editable.ts';

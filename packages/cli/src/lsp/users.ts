@@ -1,7 +1,7 @@
 // Finds the patches that a helper or a header is part of. Only in them does it have faults.
 
 import { basename, dirname, extname, join } from 'node:path';
-import { InputError } from '@klpkit/input';
+import { InputError, isDiff } from '@klpkit/input';
 import { type LintOptions, type SourceHost, lintFiles } from '@klpkit/lint';
 import { Reading, type Snapshot, isCurrent } from './snapshot.ts';
 
@@ -13,7 +13,7 @@ const C_SOURCE = /\.c$/i;
 
 /** Whether a file is plainly where a patch starts. */
 export function isMain(file: string, text: string): boolean {
-  if (/\.(patch|diff)$/i.test(file)) return true;
+  if (isDiff(file)) return true;
   if (C_SOURCE.test(file)) return /\bklp_enable_patch\b|PATCH_CALLBACK|LOAD_HOOK/.test(text);
   return text.includes('definePatch') && /\bexport\s+default\b/.test(text);
 }

@@ -1,3 +1,4 @@
+import { isDiff } from '@klpkit/input';
 import { cRecords } from '@klpkit/kernel-api';
 import type { Unit } from '../ir.ts';
 import type { SourceHost } from '../source-host.ts';
@@ -14,7 +15,6 @@ import type { Token } from './source/tokens.ts';
 import { DiffTree, FolderTree } from './source/tree.ts';
 import { loadParser, type Parse } from './syntax/parser.ts';
 
-const IS_DIFF = /\.(patch|diff)$/i;
 const MAY_HOLD_PATCH =
   /klp_|kpatch|(un|pre_|post_)patch|patch_object|module_init|init_module|_initcall|include\s*"/i;
 
@@ -95,7 +95,7 @@ function* lowerSources(files: string[], host: SourceHost, parse: Parse): Generat
 /** The front end for `.c` files and for `.patch` and `.diff` files. */
 export async function* lowerC(files: string[], host: SourceHost): AsyncGenerator<Unit> {
   const parse = await loadParser();
-  const sources = files.filter((file) => !IS_DIFF.test(file));
+  const sources = files.filter((file) => !isDiff(file));
   yield* lowerSources(sources, host, parse);
-  for (const file of files) if (IS_DIFF.test(file)) yield* lowerDiff(file, host, parse);
+  for (const file of files) if (isDiff(file)) yield* lowerDiff(file, host, parse);
 }
