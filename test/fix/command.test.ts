@@ -1,5 +1,6 @@
 import { chmodSync, lstatSync, readFileSync, readdirSync, statSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { withChanges } from '../../packages/cli/src/fix/respell.ts';
 import { workspace } from '../helpers/cli.ts';
 import { LEAKY, patchSource } from '../helpers/patches.ts';
 
@@ -46,6 +47,19 @@ test('each file keeps its encoding, mark and line ends, and a link and a mode st
   expect(lstatSync(folder.path('src/link.ts')).isSymbolicLink()).toBe(true);
   expect(statSync(folder.path('elsewhere.ts')).mode & 0o777).toBe(0o750);
   expect(readdirSync(folder.path('src'))).toHaveLength(7);
+});
+
+test('lines that read alike keep their own bytes', () => {
+  const twins = Buffer.concat([latin1('// größe\n'), Buffer.from('// größe\n')]);
+  const edit = { start: 0, end: 0, text: 'new\n' };
+  expect(withChanges(twins, 'a.c', [[edit]])).toEqual(Buffer.concat([latin1('new\n'), twins]));
+});
+
+test("a line added to a hunk ends as the hunk's lines do, not as the headers", () => {
+  const edit = { start: 6, end: 6, text: '+b\n' };
+  expect(String(withChanges(latin1('@@\n+a\r\n-- \n'), 'a.patch', [[edit]]))).toBe(
+    '@@\n+a\r\n+b\r\n-- \n',
+  );
 });
 
 test("what is left is reported, and code that is someone else's is not changed", () => {

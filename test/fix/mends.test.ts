@@ -137,6 +137,12 @@ KPATCH_POST_UNPATCH_CALLBACK(post_unpatch);`),
     expectToApply(after);
   });
 
+  test('a function that another hunk calls keeps its release', async () => {
+    const text = before.replace('+/* NINE */', '+void stop(void) { going(NULL); }');
+    expect(await errorsIn('fix.patch', text)).toEqual(['resource-leak']);
+    expect(await mended('fix.patch', text)).toBe(text);
+  });
+
   test('lines of context are left alone', async () => {
     const text = fileDiff(
       'kernel/sys.c',

@@ -1,21 +1,35 @@
 // The linter edits text that has no byte order mark and one kind of line end. This gives the bytes.
 
 import { InputError, decodeText } from '@klpkit/input';
-import { type Edit, applyEdits } from '@klpkit/lint/fix';
+import { type Edit, applyEdits, countLines } from '@klpkit/lint/fix';
 
 const LINE_END = /\r\n?|\n/g;
 const NOT_ASCII = /[\x80-\uffff]+/g;
 
-const countLines = (text: string): number => text.split('\n').length - 1;
+/** A line of the file: its `text` as the linter reads it, and as it is `saved`, if no edit has added it. */
+interface Line {
+  text: string;
+  saved?: string;
+  end: string;
+}
 
-/** A new line ends as the one in which its edit starts. */
-function endsAfter(ends: readonly string[], text: string, edits: readonly Edit[]): string[] {
-  let edited = [...ends];
+/**
+ * A new line ends as the one in which its edit starts, or as the one above if only that begins alike:
+ * in a diff of a file with CRLF, the headers have LF.
+ */
+function linesAfter(lines: readonly Line[], text: string, edits: readonly Edit[]): Line[] {
+  let edited = [...lines];
   for (const { start, end, text: added } of edits.toSorted(
     (a, b) => b.start - a.start || b.end - a.end,
   )) {
     const row = countLines(text.slice(0, start));
-    const own = Array<string>(countLines(added)).fill(ends[row] ?? ends.at(-1) ?? '\n');
+    const near = [lines[row], lines[row - 1]].filter((line) => line?.end);
+    const isAlike = (line: Line | undefined): boolean => line!.text[0] === added[0];
+    const model = (text[start - 1] === '\n' && near.find(isAlike)) || near[0];
+    const own = added
+      .split('\n')
+      .slice(0, -1)
+      .map((each) => ({ text: each, end: model?.end ?? '\n' }));
     edited = edited.toSpliced(row, countLines(text.slice(start, end)), ...own);
   }
   return edited;
@@ -31,25 +45,31 @@ export function withChanges(bytes: Buffer, file: string, changes: readonly Edit[
   const saved = ordered(bytes).toString(units);
   const [mark] = /^(\uFEFF|\xef\xbb\xbf)?/.exec(saved)!;
 
+  const savedLines = saved.slice(mark.length).split(LINE_END);
+  const ends = saved.match(LINE_END) ?? [];
+  let lines = text
+    .split('\n')
+    .map((line, row): Line => ({ text: line, saved: savedLines[row]!, end: ends[row] ?? '' }));
+
   // A mend only moves or copies what is not ASCII, so the file itself shows how to spell that.
   const spellings = new Map<string, string>();
-  const savedLines = saved.slice(mark.length).split(LINE_END);
-  for (const [row, line] of text.split('\n').entries()) {
-    const runs = savedLines[row]!.match(NOT_ASCII) ?? [];
-    for (const [index, run] of (line.match(NOT_ASCII) ?? []).entries())
+  for (const line of lines) {
+    const runs = line.saved!.match(NOT_ASCII) ?? [];
+    for (const [index, run] of (line.text.match(NOT_ASCII) ?? []).entries())
       spellings.set(run, runs[index] ?? run);
-    spellings.set(line, savedLines[row]!);
+    spellings.set(line.text, line.saved!);
   }
 
-  let ends: string[] = saved.match(LINE_END) ?? [];
   for (const edits of changes) {
-    ends = endsAfter(ends, text, edits);
+    lines = linesAfter(lines, text, edits);
     text = applyEdits(text, edits);
   }
-  const spelt = (line: string): string =>
-    spellings.get(line) ?? line.replace(NOT_ASCII, (run) => spellings.get(run) ?? run);
-  const lines = text.split('\n').map((line, row) => spelt(line) + (ends[row] ?? ''));
-  const result = ordered(Buffer.from(mark + lines.join(''), units));
+  const spelt = (line: string, old: Line): string =>
+    (old.text === line ? old.saved : undefined) ??
+    spellings.get(line) ??
+    line.replace(NOT_ASCII, (run) => spellings.get(run) ?? run);
+  const all = text.split('\n').map((line, row) => spelt(line, lines[row]!) + lines[row]!.end);
+  const result = ordered(Buffer.from(mark + all.join(''), units));
   if (decodeText(result, file) === text) return result;
   throw new InputError('cannot be fixed in its encoding; save it as UTF-8', { file });
 }

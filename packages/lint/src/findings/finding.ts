@@ -177,7 +177,8 @@ export type Finding =
   | Fault
   | ({ at: SourceLocation } & (
       | { type: 'invalid'; invalidity: Invalidity }
-      | { type: 'unknown-callback'; name: string }
+      /** `beside` are the callbacks that the same object has. */
+      | { type: 'unknown-callback'; name: string; beside: string[] }
       /** `has` is the newer patch's version of the state, if it declares it. */
       | {
           type: 'upgrade-refused';

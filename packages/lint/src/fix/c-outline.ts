@@ -8,6 +8,7 @@ import { lineStarts } from './text.ts';
 type CWord = Token & Word;
 
 const JUMP = /^(return|goto)$/;
+const ATTRIBUTE = /^__/;
 const SCOPED = /^(guard|CLASS|__free|__cleanup)$/;
 const DECLARING_MACRO = /^(DEFINE_|DECLARE_)|LIST_HEAD$/;
 const STARTS_NO_DECLARATION = /^(return|goto|do|else)$/;
@@ -98,18 +99,34 @@ function mayDeclare(words: readonly CWord[]): Set<string> {
   return names;
 }
 
+/** Where the names and attributes start that stand before the word at `index`. */
+function startOfHead(run: readonly CWord[], index: number): number {
+  let first = index;
+  for (;;) {
+    const before = run[first - 1];
+    if (before?.isName) first--;
+    else if (before?.text !== ')') return first;
+    else {
+      const end = first;
+      const call = run.findLastIndex((_, at) => at < end && callAt(run, at)?.end === end);
+      if (!ATTRIBUTE.test(run[call]?.text ?? '')) return first;
+      first = call;
+    }
+  }
+}
+
 /** `run` has no directive in it, so all of it is compiled under the same conditions. */
 function functionIn(run: CWord[], index: number, all: CWord[]): FunctionText | undefined {
   const head = callAt(run, index);
   const close = head && run[head.end]?.text === '{' ? closing(run, head.end) : -1;
   if (!head || close < 0) return undefined;
   const name = run[index]!;
-  const first = run.findLastIndex(({ isName }, at) => at < index && !isName) + 1;
+  const first = startOfHead(run, index);
   const { start } = run[first]!;
   const { end } = run[close]!;
-  const isPrivate = run.slice(first, index).some(({ text }) => text === 'static');
+  const has = (word: string): boolean => run.slice(first, index).some(({ text }) => text === word);
   return {
-    definition: { start, end, name, isPrivate },
+    definition: { start, end, name, isPrivate: has('static'), isWhole: has('void') },
     parameters: head.args.flatMap((words) => (words.length > 1 ? words.at(-1)!.text : [])),
     body: { start: run[head.end]!.start, end },
     isExpression: false,
@@ -130,10 +147,19 @@ function functionIn(run: CWord[], index: number, all: CWord[]): FunctionText | u
   };
 }
 
-export function outlineC(text: string): Outline {
+const tokensOf = (text: string): Token[] => lexFile('', text).runs.flatMap(({ tokens }) => tokens);
+
+/** A backslash joins two lines before anything else is read, in a comment too. */
+const partsOf = (text: string): string[] =>
+  tokensOf(text.replace(/\\[ \t]*\n/g, '')).map((token) => token.text);
+
+/** `beyond` is other code of the same file. */
+export function outlineC(text: string, beyond: string): Outline {
   const starts = lineStarts(text);
-  const runs = lexFile('', text)
-    .runs.filter(({ isDirective }) => !isDirective)
+  const { runs: all } = lexFile('', text);
+  const directives = all.flatMap(({ isDirective, tokens }) => (isDirective ? tokens : []));
+  const runs = all
+    .filter(({ isDirective }) => !isDirective)
     .map(({ tokens }) =>
       tokens.map((token): CWord => {
         const start = starts[token.at.line - 1]! + token.at.column - 1;
@@ -145,6 +171,9 @@ export function outlineC(text: string): Outline {
     text,
     words,
     indent: '\t',
+    hoists: false,
+    namedElsewhere: new Set([...directives, ...tokensOf(beyond)].map((token) => token.text)),
+    partsOf,
     functionAt(offset) {
       for (const run of runs) {
         const index = run.findIndex(({ start }) => start === offset);

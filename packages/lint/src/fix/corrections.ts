@@ -13,18 +13,34 @@ export interface Correction {
 /** These take one pointer and only free it, so one can stand for another. */
 const PLAIN_FREE = /^(kfree|kfree_const|vfree|kvfree)$/;
 
+const DEPTHS: Partial<Record<string, number>> = { '(': 1, '[': 1, ')': -1, ']': -1 };
+
+/** The words that are by themselves a value of the expression at the start of `words`. */
+function resultsOf(words: readonly Word[]): Word[] {
+  const branches: Word[][] = [[]];
+  let depth = 0;
+  for (const word of words) {
+    depth += DEPTHS[word.text] ?? 0;
+    if (depth < 0 || (depth === 0 && /^[;,}]$/.test(word.text))) break;
+    // What came before a `?` was a condition.
+    if (depth === 0 && word.text === '?') branches.splice(-1, 1, []);
+    else if (depth === 0 && word.text === ':') branches.push([]);
+    else branches.at(-1)!.push(word);
+  }
+  return branches.flatMap((branch) => {
+    if (branch.length === 1) return branch;
+    let open = 0;
+    const close = branch.findIndex(({ text }) => (open += DEPTHS[text] ?? 0) === 0);
+    return branch[0]?.text === '(' && close === branch.length - 1 ? resultsOf(branch.slice(1)) : [];
+  });
+}
+
 function negateErrno({ outline, knowledge }: Site, offset: number): Correction | undefined {
   const { text, words } = outline;
   const lineEnd = startOfNextLine(text, offset);
   const rest = words.filter(({ start }) => start >= offset && start < lineEnd);
-  const stop = rest.findIndex((word) => /^[;,}]$/.test(word.text));
-  const value = rest.slice(0, stop < 0 ? undefined : stop).filter((word) => word.text !== 'return');
-  const errnos = value.filter(
-    (word, index) =>
-      /^E[A-Z\d]+$/.test(word.text) &&
-      Number(knowledge.constant(word.text)) > 0 &&
-      /^[?:]?$/.test(value[index - 1]?.text ?? '') &&
-      /^:?$/.test(value[index + 1]?.text ?? ''),
+  const errnos = resultsOf(rest.slice(rest[0]!.text === 'return' ? 1 : 0)).filter(
+    (word) => /^E[A-Z\d]+$/.test(word.text) && Number(knowledge.constant(word.text)) > 0,
   );
   return (
     errnos[0] && {
@@ -51,13 +67,20 @@ function useRightFree(
   return { title: `Free it with \`${right}\``, edits };
 }
 
-function respellCallback({ outline }: Site, key: Word, name: string): Correction | undefined {
+/** `beside` are the object's callbacks, wherever they are written: the key must not override one. */
+function respellCallback(
+  { outline }: Site,
+  key: Word,
+  name: string,
+  beside: readonly string[],
+): Correction | undefined {
   const letters = name.replace(/[-_]/g, '').toLowerCase();
   const right = CALLBACK_NAMES.find((each) => each.toLowerCase() === letters);
   const siblings = siblingsOf(outline.words, key);
   const isKey = ({ text }: Word, index: number): boolean =>
     text === right && siblings[index - 1]?.text !== ':';
-  if (!right || !key.text.includes(name) || siblings.some(isKey)) return undefined;
+  if (!right || !key.text.includes(name) || beside.includes(right) || siblings.some(isKey))
+    return undefined;
   const isShorthand = /^[,}]$/.test(siblings[siblings.indexOf(key) + 1]?.text ?? '');
   return {
     title: `Spell it \`${right}\``,
@@ -122,7 +145,7 @@ export function correctionOf(finding: Finding, site: Site): Correction | undefin
     case 'wrong-release':
       return useRightFree(site, word, finding.used, finding.right);
     case 'unknown-callback':
-      return respellCallback(site, word, finding.name);
+      return respellCallback(site, word, finding.name, finding.beside);
     case 'invalid': {
       const brace = words.slice(index, index + 3).findIndex(({ text }) => text === '{');
       const inside = brace < 0 ? undefined : words[index + brace + 1];

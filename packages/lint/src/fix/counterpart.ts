@@ -8,6 +8,7 @@ import {
   namesIn,
   siblingsOf,
 } from './outline.ts';
+import { KEYS, type Unpatch } from './roles.ts';
 import {
   type Edit,
   type Span,
@@ -20,13 +21,6 @@ import {
   startOfLine,
   startOfNextLine,
 } from './text.ts';
-
-export type Unpatch = 'preUnpatch' | 'postUnpatch';
-
-const KEYS: Record<Unpatch, RegExp> = {
-  preUnpatch: /^(preUnpatch|pre_unpatch|\w+_PRE_UNPATCH_CALLBACK)$/,
-  postUnpatch: /^(postUnpatch|post_unpatch|\w+_POST_UNPATCH_CALLBACK)$/,
-};
 
 const OPPOSITES: Record<string, string> = {
   pre: 'post',
@@ -66,7 +60,8 @@ export class Counterpart {
     const { name, isPrivate } = definition;
     const uses = namesIn(this.outline.words).filter((text) => text === name.text).length;
     const renamed = opposite(name.text);
-    return isPrivate && uses === 2 && this.isFree(renamed)
+    const isOnlyHere = isPrivate && uses === 2 && !this.outline.namedElsewhere.has(name.text);
+    return isOnlyHere && this.isFree(renamed)
       ? [replace(name, renamed), ...this.registering(renamed)]
       : this.registering(name.text);
   }
@@ -77,6 +72,9 @@ export class Counterpart {
     const body = replace(model.body, blockOf(outline, model, lines));
     const { definition } = model;
     if (!definition) return this.copyBeside(entry, [...this.registering(undefined), body], ',');
+    // Above the definition, the name of its copy is not declared yet.
+    if (!definition.isWhole || (!outline.hoists && entry.start < definition.start))
+      return undefined;
     const plain = opposite(key.text).replace(/^\w+?_(\w+)_CALLBACK$/, (_, slot: string) =>
       slot.toLowerCase(),
     );
@@ -89,7 +87,8 @@ export class Counterpart {
   }
 
   private isFree(name: string): boolean {
-    return !namesIn(this.outline.words).includes(name);
+    const { words, namedElsewhere } = this.outline;
+    return !namesIn(words).includes(name) && !namedElsewhere.has(name);
   }
 
   /** Turns the registration into that of the other callback, for the function `name`. */

@@ -3,7 +3,7 @@ import { type Mend, type MendOptions, Mender } from './mender.ts';
 import { applyEdits } from './text.ts';
 
 export { type Mend, type MendOptions, Mender } from './mender.ts';
-export { type Edit, applyEdits } from './text.ts';
+export { type Edit, applyEdits, countLines } from './text.ts';
 
 /**
  * Every certain mend of `files`, in order: each is an edit of the text that those before it leave.

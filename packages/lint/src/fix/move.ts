@@ -2,17 +2,15 @@
 
 import type { LintObject } from '@klpkit/sdk';
 import { add, copyOf, remove } from './bodies.ts';
-import { Counterpart, type Unpatch } from './counterpart.ts';
-import { type FunctionText, type Statement, namesIn } from './outline.ts';
+import { Counterpart } from './counterpart.ts';
+import { type FunctionText, type Statement, losesNothing, namesIn } from './outline.ts';
+import { type Unpatch, hasOtherUses, isCalledByKey, otherUnpatch } from './roles.ts';
 import type { Site } from './site.ts';
 import { type Step, maySwap, stepsOf } from './steps.ts';
 import type { Edit } from './text.ts';
 
 /** Each costs a run of the linter. */
 const MAX_STEPS = 24;
-
-export const otherUnpatch = (role: Unpatch): Unpatch =>
-  role === 'preUnpatch' ? 'postUnpatch' : 'preUnpatch';
 
 /** Whether the patch is the better for these edits, which move `step` too. */
 export type Judge = (edits: Edit[], step: Step) => Promise<boolean>;
@@ -41,6 +39,13 @@ function areSelfContained(steps: readonly Step[], from: FunctionText): boolean {
 
 const spell = ({ words }: Statement): string => words.map(({ text }) => text).join(' ');
 
+/** `return stop();` is work, which a release must not get ahead of. */
+const onlyReturns = (statement: Statement): boolean =>
+  /^return( \w+)?( ;)?$/.test(spell(statement));
+
+const onlyDeclares = ({ statements }: Step): boolean =>
+  statements.every(({ declares }) => declares.length > 0);
+
 function fitInto(steps: readonly Step[], from: FunctionText, to: Callback): boolean {
   const words = steps.flatMap(({ statements }) => statements).flatMap((each) => each.words);
   const hidden = variablesOf(to.text);
@@ -63,12 +68,15 @@ function fitInto(steps: readonly Step[], from: FunctionText, to: Callback): bool
  */
 function placesFor(moved: readonly Step[], { text, steps }: Callback, role: Unpatch): number[] {
   const { statements } = text;
-  const last = statements.length - (statements.at(-1)?.words[0]?.text === 'return' ? 1 : 0);
-  const busy = steps.find(({ kind }) => kind !== 'idle');
+  const last = statements.length - (statements.slice(-1).some(onlyReturns) ? 1 : 0);
+  const mayPass = (there: Step): boolean => moved.every((step) => maySwap(there, step));
+  // Older kernels want a function's declarations first.
+  const busy = steps.find(
+    (there) => !(there.kind === 'idle' || (onlyDeclares(there) && mayPass(there))),
+  );
   if (role === 'preUnpatch' || !busy) return [last];
   const first = statements.indexOf(busy.statements[0]!);
-  const mayGoLast = steps.every((there) => moved.every((step) => maySwap(there, step)));
-  return mayGoLast ? [first, last] : [first];
+  return steps.every(mayPass) ? [first, last] : [first];
 }
 
 /**
@@ -91,6 +99,10 @@ export async function moveReleases(
   const other = otherUnpatch(role);
   const [from, to] = [read(role), read(other)];
   if (!from || from.steps.length > MAX_STEPS || from.offset === to?.offset) return undefined;
+  if (isCalledByKey(outline, role) || isCalledByKey(outline, other)) return undefined;
+  // Whoever else calls one of the two would lose the release, or gain it.
+  const isShared =
+    hasOtherUses(outline, from.text, role) || (to && hasOtherUses(outline, to.text, other));
   const counterpart = callbacks[other] ? undefined : Counterpart.of(outline, from.text, role);
 
   function waysToMove({ text, steps }: Callback, moved: Step[]): Edit[][] {
@@ -99,14 +111,18 @@ export async function moveReleases(
       ({ kind, statements }) => kind === 'idle' && statements[0]!.declares.length > 0,
     );
     if (counterpart && leavesOnlyVariables) return [counterpart.takeOver()];
-    if (!areSelfContained(moved, text)) return [];
+    if (isShared || !areSelfContained(moved, text)) return [];
     const statements = steps.flatMap((step) => (moved.includes(step) ? step.statements : []));
     const lines = copyOf(outline.text, text, statements);
     const removal = remove(outline.text, text, statements);
     const created = counterpart?.create(lines);
-    if (created) return [[...removal, ...created]];
-    if (!to || !fitInto(moved, text, to)) return [];
-    return placesFor(moved, to, other).map((at) => [...removal, add(outline, to.text, at, lines)]);
+    const additions =
+      to && fitInto(moved, text, to)
+        ? placesFor(moved, to, other).map((at) => [add(outline, to.text, at, lines)])
+        : [];
+    return (created ? [created] : additions)
+      .map((addition) => [...removal, ...addition])
+      .filter((edits) => losesNothing(outline, edits));
   }
 
   const moved: Step[] = [];

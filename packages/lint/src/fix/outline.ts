@@ -1,6 +1,6 @@
 // How source is laid out, as far as a mend needs to know. Each language gives it in this one form.
 
-import type { Span } from './text.ts';
+import { type Edit, type Span, applyEdits } from './text.ts';
 
 /** A token. */
 export interface Word extends Span {
@@ -29,8 +29,11 @@ export interface Registration {
 }
 
 export interface FunctionText {
-  /** Its definition, if it is not written in its registration. `isPrivate` to its file. */
-  definition?: Span & { name: Word; isPrivate: boolean };
+  /**
+   * Its definition, if it is not written in its registration. `isPrivate` to its file. Only one that
+   * `isWhole` can be copied: a macro may hide where it starts.
+   */
+  definition?: Span & { name: Word; isPrivate: boolean; isWhole: boolean };
   parameters: string[];
   /** With its braces, unless it `isExpression`. */
   body: Span;
@@ -47,6 +50,12 @@ export interface Outline {
   words: Word[];
   /** One level, where the source shows none. */
   indent: string;
+  /** Whether a function may be named above its definition. */
+  hoists: boolean;
+  /** The names in code that `words` leave out: directives, and the rest of a diff. */
+  namedElsewhere: ReadonlySet<string>;
+  /** The tokens of a text in this language, as its compiler reads them, and whatever else layout decides. */
+  partsOf(text: string): string[];
   /** The function that the analysis places at `offset`. */
   functionAt(offset: number): FunctionText | undefined;
   /** Where a name is imported, in a language that imports them one by one. */
@@ -75,4 +84,19 @@ export function siblingsOf(words: readonly Word[], word: Word): Word[] {
     return found;
   };
   return [...walk(-1, '}', '{').reverse(), word, ...walk(1, '{', '}')];
+}
+
+/**
+ * Whether all that the text said is still in it. New neighbours and a new indent can change a string,
+ * put a line in a comment, or join two statements that have no semicolon.
+ */
+export function losesNothing(outline: Outline, edits: readonly Edit[]): boolean {
+  const left = new Map<string, number>();
+  for (const part of outline.partsOf(applyEdits(outline.text, edits)))
+    left.set(part, (left.get(part) ?? 0) + 1);
+  return outline.partsOf(outline.text).every((part) => {
+    const count = left.get(part) ?? 0;
+    left.set(part, count - 1);
+    return count > 0;
+  });
 }

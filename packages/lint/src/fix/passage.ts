@@ -1,11 +1,14 @@
 // The source that a mend works on: a whole file, or what one hunk of a diff leaves.
 
+import { isDiff } from '@klpkit/input';
 import type { SourceLocation } from '@klpkit/sdk';
-import { type Hunk, readDiff } from '../c/source/diff.ts';
-import { type Edit, lineStarts, replace } from './text.ts';
+import { type Hunk, type HunkLine, readDiff } from '../c/source/diff.ts';
+import { type Edit, countLines, lineStarts, replace } from './text.ts';
 
 export interface Passage {
   text: string;
+  /** What other hunks show of the same file. */
+  beyond: string;
   /** Undefined for a place outside it. */
   offsetOf(at: SourceLocation): number | undefined;
   /** The same edits for the file. Undefined if they would change what a diff does not add. */
@@ -14,12 +17,11 @@ export interface Passage {
 
 const NEW_RANGE = /(?<= \+)(\d+)(?:,(\d+))?/;
 
-const countLines = (text: string): number => text.split('\n').length - 1;
-
 function wholeFile(file: string, text: string): Passage {
   const starts = lineStarts(text);
   return {
     text,
+    beyond: '',
     offsetOf: (at) =>
       at.file === file && at.line <= starts.length
         ? starts[at.line - 1]! + at.column - 1
@@ -28,10 +30,16 @@ function wholeFile(file: string, text: string): Passage {
   };
 }
 
-/** `later` are the hunks of the same file that follow it. */
-function hunkOf(file: string, diff: string, hunk: Hunk, later: readonly Hunk[]): Passage {
-  const kept = hunk.lines.filter(({ removed }) => !removed);
-  const text = kept.map((line) => `${line.text}\n`).join('');
+const keptBy = ({ lines }: Hunk): HunkLine[] => lines.filter(({ removed }) => !removed);
+
+const textOf = (lines: readonly HunkLine[]): string =>
+  lines.map(({ text }) => `${text}\n`).join('');
+
+/** `hunks` are all that the diff has for the file that `hunk` changes, in order. */
+function hunkOf(file: string, diff: string, hunk: Hunk, hunks: readonly Hunk[]): Passage {
+  const later = hunks.slice(hunks.indexOf(hunk) + 1);
+  const kept = keptBy(hunk);
+  const text = textOf(kept);
   const starts = lineStarts(text);
   const diffStarts = lineStarts(diff);
   const rowAt = (offset: number): number => starts.findLastIndex((start) => start <= offset);
@@ -76,6 +84,7 @@ function hunkOf(file: string, diff: string, hunk: Hunk, later: readonly Hunk[]):
 
   return {
     text,
+    beyond: textOf(hunks.filter((other) => other !== hunk).flatMap(keptBy)),
     offsetOf(at) {
       const row = at.file === file ? kept.findIndex(({ line }) => line === at.line) : -1;
       return row < 0 ? undefined : starts[row]! + Math.max(at.column - 2, 0);
@@ -100,7 +109,7 @@ function hunkOf(file: string, diff: string, hunk: Hunk, later: readonly Hunk[]):
 
 /** The passage that holds a place. `text` is that of its file. */
 export function passageAt({ file, line }: SourceLocation, text: string): Passage | undefined {
-  if (!/\.(patch|diff)$/i.test(file)) return wholeFile(file, text);
+  if (!isDiff(file)) return wholeFile(file, text);
   // Colours shift every column.
   if (text.includes('\x1b')) return undefined;
   const { changes } = readDiff(text, file);
@@ -109,7 +118,8 @@ export function passageAt({ file, line }: SourceLocation, text: string): Passage
     if (at < 0) continue;
     // A later patch of a series may have these lines for its context.
     const isBuiltOn = changes.slice(index + 1).some((other) => other.path === path);
-    return isBuiltOn ? undefined : hunkOf(file, text, hunks[at]!, hunks.slice(at + 1));
+    const all = changes.flatMap((other) => (other.path === path ? other.hunks : []));
+    return isBuiltOn ? undefined : hunkOf(file, text, hunks[at]!, all);
   }
   return undefined;
 }

@@ -1,3 +1,4 @@
+import { isScript } from '@klpkit/input';
 import type { SourceLocation } from '@klpkit/sdk';
 import type { Knowledge } from '../knowledge.ts';
 import type { SourceHost } from '../source-host.ts';
@@ -11,8 +12,6 @@ export interface Site {
   knowledge: Knowledge;
 }
 
-export const isScript = (file: string): boolean => /\.([cm]?[jt]s|tsx)$/i.test(file);
-
 export async function siteAt(
   at: SourceLocation,
   host: SourceHost,
@@ -22,6 +21,6 @@ export async function siteAt(
   if (!passage) return undefined;
   const outline = isScript(at.file)
     ? (await import('./ts-outline.ts')).outlineTypeScript(passage.text)
-    : (await import('./c-outline.ts')).outlineC(passage.text);
+    : (await import('./c-outline.ts')).outlineC(passage.text, passage.beyond);
   return { passage, outline, knowledge };
 }

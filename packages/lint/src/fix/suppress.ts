@@ -1,6 +1,6 @@
 // Writes the comment that hides a diagnostic.
 
-import { isScript } from './site.ts';
+import { isScript } from '@klpkit/input';
 import { type Edit, indentAt, insert, startOfLine } from './text.ts';
 
 const DIRECTIVE = 'klpkit-disable-next-line';

@@ -32,6 +32,8 @@ export function applyEdits(
   return result + text.slice(done, part.end);
 }
 
+export const countLines = (text: string): number => text.split('\n').length - 1;
+
 export function lineStarts(text: string): number[] {
   return [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)];
 }

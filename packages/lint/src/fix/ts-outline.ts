@@ -17,9 +17,9 @@ const OWN_TO_A_CALL = /^(arguments|super)$/;
 const spanOf = (node: ts.Node): Span => ({ start: node.getStart(), end: node.end });
 
 /** Every node and token, in the order of the text. */
-function nodesOf(source: ts.SourceFile): ts.Node[] {
+function nodesOf(text: string): ts.Node[] {
   const nodes: ts.Node[] = [];
-  const pending: ts.Node[] = [source];
+  const pending: ts.Node[] = [ts.createSourceFile('mended.ts', text, ts.ScriptTarget.Latest, true)];
   for (let node = pending.pop(); node; node = pending.pop()) {
     if (ts.isJSDoc(node)) continue;
     nodes.push(node);
@@ -70,8 +70,15 @@ function definitionOf(node: ts.Node): { statement: ts.Node; name: ts.Node } | un
     : undefined;
 }
 
+/** A statement counts by its first token, which another may take for its own continuation. */
+const partsOf = (text: string): string[] =>
+  nodesOf(text).flatMap((node) => {
+    if (ts.isToken(node)) return node.getText();
+    return ts.isExpressionStatement(node) ? `statement ${node.getFirstToken()!.getText()}` : [];
+  });
+
 export function outlineTypeScript(text: string): Outline {
-  const nodes = nodesOf(ts.createSourceFile('mended.ts', text, ts.ScriptTarget.Latest, true));
+  const nodes = nodesOf(text);
   const wordOf = new Map<ts.Node | undefined, Word>(
     nodes
       .filter((node) => ts.isToken(node) && node.getWidth() > 0)
@@ -107,7 +114,8 @@ export function outlineTypeScript(text: string): Outline {
     const isPrivate = !statement || !hasModifier(statement, ts.SyntaxKind.ExportKeyword);
     const parts = ts.isBlock(node.body) ? [...node.body.statements] : [node.body];
     return {
-      definition: statement && word && { ...spanOf(statement), name: word, isPrivate },
+      definition: statement &&
+        word && { ...spanOf(statement), name: word, isPrivate, isWhole: true },
       parameters: node.parameters.flatMap((parameter) => boundBy(parameter.name)),
       body: spanOf(node.body),
       isExpression: !ts.isBlock(node.body),
@@ -136,6 +144,9 @@ export function outlineTypeScript(text: string): Outline {
     text,
     words,
     indent: /^([ \t]+)[^\s*]/m.exec(text)?.[1] ?? '  ',
+    hoists: true,
+    namedElsewhere: new Set(),
+    partsOf,
     functionAt,
     importOf: (name) =>
       wordOf.get(nodes.filter(ts.isImportSpecifier).find((each) => each.getText() === name)?.name),

@@ -190,6 +190,7 @@ export class ShapeReader {
             type: 'unknown-callback',
             at: slot.at ?? at,
             name: nameOf(key),
+            beside: Object.keys(callbacks),
           });
       });
     }
