@@ -65,6 +65,7 @@ KPATCH_PRE_PATCH_CALLBACK(pre_patch);\nKPATCH_PRE_UNPATCH_CALLBACK(pre_unpatch);
   for (const [path, text, language] of [
     [file, `\uFEFF${LEAKY.replaceAll('\n', '\r\n')}`],
     [folder.path('one-line.ts'), `\uFEFF/* 😀 */${LEAKY.replaceAll('\n', ' ')}`],
+    [folder.path('separator.ts'), `/* \u2028 */\n${LEAKY}`],
     [folder.path('new/fix.c'), LEAKY_C],
     ['untitled:Untitled-1', fileDiff('kernel/sys.c', hunk(9, ` }\n${added(kpatch)}`)), 'diff'],
   ]) {
@@ -86,6 +87,19 @@ KPATCH_PRE_PATCH_CALLBACK(pre_patch);\nKPATCH_PRE_UNPATCH_CALLBACK(pre_unpatch);
     expect(await editor.type(path, mend)).toEqual([]);
     expect(await editor.type(path, suppression)).toEqual([]);
   }
+
+  const draft = patchSource({ top: "import { hooks } from './hooks.ts';", callbacks: '...hooks' });
+  folder.write({ 'my dir/hooks.ts': 'export const hooks = {};' });
+  expect(
+    await editor.type(uriOf(folder.path('my dir/draft.ts')).replace('file://', 'untitled:'), draft),
+  ).toEqual([]);
+
+  await editor.type(file, LEAKY);
+  editor.server.stdin.cork();
+  const cancelled = editor.actions(file, leak.range);
+  editor.cancelLast();
+  editor.server.stdin.uncork();
+  expect(await cancelled).toEqual([]);
 
   expect(await editor.type(folder.path('bad.patch'), '--- a\n+++ b\n@@ x')).toMatchObject([
     { range: range(2, 0, 4), message: expect.stringContaining('not checked: this hunk header') },
@@ -190,6 +204,22 @@ export default { name: 'p', rules: [{ name: 'moody', description: 'Moods.', seve
   expect(death.message).toMatch(/not checked: .* ended with status 3/);
   folder.write({ 'plugin.js': plugin('') });
   expect(await editor.next(file)).toMatchObject([{ message: 'exits' }]);
+});
+
+test('a config that never ends, or lacks an import, is tried again once it is mended', async () => {
+  const { folder, editor } = await start({
+    'klpkit.config.js': `import { writeFileSync } from 'node:fs'; for (writeFileSync('started', '');;);`,
+    'lib/other.js': '',
+  });
+  const file = folder.path('patch.ts');
+  const first = editor.type(file, CLEAN);
+  while (!existsSync(folder.path('started'))) await setTimeout(10);
+  folder.write({ 'klpkit.config.js': "export { default } from './lib/config';" });
+  editor.notify('workspace/didChangeWatchedFiles', { changes: [] });
+  expect((await first)[0].message).toContain('./lib/config');
+  folder.write({ 'lib/config.js': 'export default {};' });
+  editor.notify('workspace/didChangeWatchedFiles', { changes: [] });
+  expect(await editor.next(file)).toEqual([]);
 });
 
 test('input that is not the protocol is named as the cause', () => {

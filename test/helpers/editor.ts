@@ -42,6 +42,10 @@ export class Editor {
     return result;
   }
 
+  cancelLast() {
+    this.notify('$/cancelRequest', { id: this.requests });
+  }
+
   /** Opens a document or changes its text, and gives the diagnostics of that version. */
   type(path, text, languageId = '') {
     const uri = uriOf(path);

@@ -35,10 +35,21 @@ function withFileFacts(text: string, file: string): string {
   return declarations.join('') + text.replace(/^#!.*/, '');
 }
 
-function hostPlugin(onRead: (file: string) => void): EsbuildPlugin {
+/** Where esbuild looks for an import. Not its folder, which a command's own output may change. */
+const candidatesFor = (path: string): string[] => [
+  path,
+  path.replace(/js$/, 'ts'),
+  ...['ts', 'js', 'json'].map((ending) => `${path}.${ending}`),
+];
+
+function hostPlugin(onRead: (file: string) => void, sought: Set<string>): EsbuildPlugin {
   return {
     name: 'klpkit',
     setup(build) {
+      build.onResolve({ filter: /^[./]/ }, ({ path, resolveDir }) => {
+        sought.add(resolve(resolveDir, path));
+        return undefined;
+      });
       // Node loads a package as it is, unless it needs what only this bundling gives.
       build.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
         if (pluginData || kind === 'entry-point') return undefined;
@@ -71,6 +82,7 @@ export async function evaluate(
     entry ??= file;
     dependencies.add(file);
   };
+  const sought = new Set<string>();
   const { outputFiles } = await build({
     stdin: {
       contents: `import * as all from ${JSON.stringify(specifier)}; export default all;`,
@@ -86,8 +98,10 @@ export async function evaluate(
     define: FILE_FACTS,
     tsconfigRaw: {},
     logLevel: 'silent',
-    plugins: [hostPlugin(onRead)],
+    plugins: [hostPlugin(onRead, sought)],
   }).catch((failure: unknown) => {
+    // A file that is missing may yet appear.
+    for (const path of [...sought].flatMap(candidatesFor)) dependencies.add(path);
     const [{ message, file, line, column }] = diagnosticsOf(failure, folder, from);
     if (entry)
       throw new InputError(`${what}: ${message}`, { file: displayPath(file), line, column });

@@ -4,7 +4,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { packagePath } from '../package.ts';
 import type { Answers, Question, Reply, Request } from './messages.ts';
-import type { OpenFiles, Snapshot } from './snapshot.ts';
+import { type OpenFiles, type Snapshot, isCurrent } from './snapshot.ts';
 
 /** About what it costs to start a checker and warm it up. Shorter work is cheaper to wait for. */
 const PATIENCE_MILLISECONDS = 500;
@@ -39,6 +39,8 @@ export class CheckerProcess {
   ): Promise<Outcome<Answers[Type]>> {
     const running = (this.running ??= this.start());
     const { child, sent, settings } = running;
+    // The checker will load them all again, and name those that it still needs.
+    if (!isCurrent(settings)) settings.clear();
     const open: Request['open'] = new Map(
       [...files].map(([path, file]) => [
         path,
@@ -65,6 +67,11 @@ export class CheckerProcess {
       child.on('message', answered).on('exit', ended).on('error', failed);
       child.send({ question, open } satisfies Request);
     });
+  }
+
+  /** Whether a config or plugin has changed under the question in hand, which it may keep from ending. */
+  get isOutdated(): boolean {
+    return Boolean(this.work && this.running && !isCurrent(this.running.settings));
   }
 
   /** Has the question in hand end soon, with an answer or without. */

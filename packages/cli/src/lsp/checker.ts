@@ -94,7 +94,7 @@ class Checker {
     reading: Reading,
   ): Promise<Job | undefined> {
     const project = await projects.of(file).catch((error: unknown) => {
-      // A plugin that is missing has no file to watch, but will likely appear beside the config.
+      // A package that is missing has no file to watch, but will likely appear beside the config.
       if (error instanceof InputError && error.place.file)
         files.add(dirname(resolve(error.place.file)));
       this.settings = undefined;

@@ -32,6 +32,8 @@ export class CodeActions {
   ): Promise<CodeAction[]> {
     const { results, stale } = this.scheduler;
     const document = this.documents.get(uri);
+    // A token that was cancelled while the request waited never calls its listeners.
+    if (token.isCancellationRequested) return [];
     if (!document || !(results.has(uri) || stale.has(uri))) return [];
     const isAsked = (kind: string): boolean =>
       only?.some((asked) => kind === asked || kind.startsWith(`${asked}.`)) ?? false;

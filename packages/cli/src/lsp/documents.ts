@@ -2,6 +2,7 @@
 
 import { basename, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { isSource } from '@klpkit/input';
 import { diskHost } from '@klpkit/lint';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { OpenFiles } from './snapshot.ts';
@@ -75,7 +76,11 @@ export class Documents {
 
   private pathOf({ uri, languageId }: TextDocument): string | undefined {
     if (!uri.startsWith('untitled:')) return pathOfUri(uri);
+    const name = uri.slice('untitled:'.length);
+    // A new file may know already where it will be saved.
+    const path = name.startsWith('/') ? pathOfUri(`file:${name}`) : undefined;
+    if (path !== undefined && isSource(path)) return path;
     const ending = ENDINGS.get(languageId);
-    return ending && join(this.folder, basename(uri.slice('untitled:'.length)) + ending);
+    return ending && (path ?? join(this.folder, basename(name))) + ending;
   }
 }

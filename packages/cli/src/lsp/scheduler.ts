@@ -1,13 +1,12 @@
 // Decides what the checker does next, and which results still hold.
 
 import { dirname } from 'node:path';
+import { isSource } from '@klpkit/input';
 import type { CheckerProcess } from './checker-process.ts';
 import type { Documents, OpenDocument } from './documents.ts';
 import type { Action, Checked, Question } from './messages.ts';
 import { notChecked } from './problems.ts';
 import { isCurrent } from './snapshot.ts';
-
-const SOURCE_FILE = /\.([cm]?[jt]s|tsx|[ch]|patch|diff)$/i;
 
 type ActionQuestion = Exclude<Question, { type: 'check' }>;
 
@@ -35,7 +34,7 @@ export class Scheduler {
   edited(document: OpenDocument): void {
     const isNew = !this.results.has(document.uri) && !this.stale.has(document.uri);
     this.outdateReadersOf(document, isNew);
-    if (SOURCE_FILE.test(document.path)) {
+    if (isSource(document.path)) {
       this.stale.delete(document.uri);
       this.stale.add(document.uri);
     }
@@ -57,6 +56,7 @@ export class Scheduler {
     const open = this.documents.files();
     for (const [uri, { sources, settings }] of this.results)
       if (!isCurrent(sources, open) || !isCurrent(settings)) this.stale.add(uri);
+    if (this.checker.isOutdated) this.abandon();
     void this.work();
   }
 

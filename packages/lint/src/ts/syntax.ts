@@ -6,10 +6,26 @@ import type { Comment, SourceProblem } from '../ir.ts';
 
 export { ts };
 
+const lineMaps = new WeakMap<ts.SourceFile, ts.SourceFile>();
+
+/** To TypeScript, U+2028 and U+2029 end a line. To editors, git and our reports they do not. */
+function linesOf(source: ts.SourceFile): ts.SourceFile {
+  if (!lineMaps.has(source)) {
+    const text = source.text.replace(/[\u2028\u2029]/g, ' ');
+    const isSame = text === source.text;
+    lineMaps.set(
+      source,
+      isSame ? source : ts.createSourceFile('', text.replace(/./g, ' '), ts.ScriptTarget.Latest),
+    );
+  }
+  return lineMaps.get(source)!;
+}
+
 function rangeOf(source: ts.SourceFile, file: string, start: number, end: number): SourceLocation {
-  const { line, character } = ts.getLineAndCharacterOfPosition(source, start);
+  const lines = linesOf(source);
+  const { line, character } = lines.getLineAndCharacterOfPosition(start);
   // A range stays on its first line: of an object or a loop, that is the head.
-  let last = Math.min(end, source.getLineStarts()[line + 1] ?? end);
+  let last = Math.min(end, lines.getLineStarts()[line + 1] ?? end);
   while (last > start && ts.isWhiteSpaceLike(source.text.charCodeAt(last - 1))) last--;
   const column = character + 1;
   return {
@@ -94,7 +110,7 @@ export function directiveComments(source: ts.SourceFile, file: string): Comment[
         comments.set(pos, {
           text: body,
           at: rangeOf(source, file, pos, end),
-          endLine: source.getLineAndCharacterOfPosition(end).line + 1,
+          endLine: linesOf(source).getLineAndCharacterOfPosition(end).line + 1,
         });
     }
   }
