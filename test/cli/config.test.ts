@@ -136,6 +136,12 @@ test.each(['json', 'jsonc'])(
   },
 );
 
+test('in JSON, __proto__ is a key like any other', async () => {
+  await expect(
+    load({ 'klpkit.config.json': '{ "__proto__": { "ignores": ["*"] } }' }),
+  ).rejects.toThrow('__proto__: unknown key');
+});
+
 test('each patch gets its nearest config, else that of the working folder, unless --config is given', () => {
   const folder = workspace({
     'work/klpkit.config.json':

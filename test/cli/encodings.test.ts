@@ -17,6 +17,8 @@ test.each([
   ['GBK', `a = '${GBK}';`, '1:6'],
   ['GBK after a word', `a = 'patch\xca\xa7\xb0\xdc';`, '1:11'],
   ['GBK that looks like accents', `a = 'ab\xc4\xe4cd';`, '1:8'],
+  ['GBK that looks like an accent and a sign', "a = 'CPU\xe9_';", '1:9'],
+  ['half-width kana after a word', "a = 'ok\xc4';", '1:8'],
   ['CP932', `// ${CP932}\r\na = '${CP932}';`, '2:6'],
   ['Windows-1251', "a = '\xe4\xe0';", '1:6'],
   ['a letter that is è or č', "a = 'cr\xe8me';", '1:8'],

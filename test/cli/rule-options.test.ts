@@ -63,3 +63,8 @@ test.each([
   expect(error).toBeInstanceOf(InputError);
   expect(error.message).toContain(cause);
 });
+
+test('lint() names an argument of the wrong kind', async () => {
+  await expect(lint({ text: '' })).rejects.toThrow('source goes in the option "text"');
+  await expect(lint('a.ts', { text: Buffer.from('') })).rejects.toThrow('must be a string');
+});

@@ -49,6 +49,7 @@ test('bash completes commands, flags and choices, and leaves file names to itsel
   expect(complete('lint --w')).toBe('--watch');
   expect(complete('verify --format ""')).toBe('pretty json sarif github');
   expect(complete('lint --format = s')).toBe('sarif');
+  expect(complete('lint --format=s')).toBe('--format=sarif');
   expect(complete('inspect --format ""')).toBe('pretty json');
   expect(complete('new fix --template m')).toBe('minimal module-target');
   expect(complete('lint --explain resource')).toBe('resource-leak');

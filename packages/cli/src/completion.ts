@@ -37,9 +37,11 @@ export function withoutEquals(words: readonly string[]): string[] {
   });
 }
 
-/** The values of the flag before the last word, if yargs does not know them. */
-export function openValuesFor(words: readonly string[]): Promise<string[]> | undefined {
-  return words.map((command) => OPEN_VALUES.get(`${command} ${words.at(-2)}`)).find(Boolean)?.();
+/** The values of the flag before the last word, or in it as zsh has `--format=`, if yargs does not know them. */
+export async function openValuesFor(words: readonly string[]): Promise<string[] | undefined> {
+  const [prefix = '', flag = words.at(-2)] = /^(--[\w-]+)=/.exec(words.at(-1) ?? '') ?? [];
+  const find = words.map((command) => OPEN_VALUES.get(`${command} ${flag}`)).find(Boolean);
+  return (await find?.())?.map((value) => prefix + value);
 }
 
 /** Offers flags only after a dash, so that the shell otherwise completes file names. */

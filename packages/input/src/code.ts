@@ -21,9 +21,11 @@ export const blankShellComments: BlankComments = (text) =>
 
 /** The letters that have the same byte in the Western, Central European and Turkish code pages. */
 const LATIN = '[ÁÂÄÇÉËÍÎÓÔÖÚÜßáâäçéëíîóôöúü]';
+/** No word changes case so. "CPUé_" is "CPU開" in GBK. */
+const WRONG_CASE = '(?<=[A-Z]{2})[\\xe0-\\xff]|(?<=[a-z])[\\xc0-\\xde]';
 /** One of them within an ASCII word, as in "café" or "größe". The scripts of other code pages come in runs. */
 const ACCENT = new RegExp(
-  `(?<=[A-Za-z])${LATIN}ß?(?![\\x80-\\xff])|(?<![\\x80-\\xff])${LATIN}ß?(?=[A-Za-z]{2})`,
+  `(?!${WRONG_CASE})(?:(?<=[A-Za-z])${LATIN}ß?(?![\\x80-\\xff])|(?<![\\x80-\\xff])${LATIN}ß?(?=[A-Za-z]{2}))`,
   'g',
 );
 const HIGH_BYTE = /[\x80-\xff]/;

@@ -2,6 +2,7 @@
 
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { InputError } from '@klpkit/input';
 import type { Config, Diagnostic, Plugin } from '@klpkit/sdk';
 
 /** Options of `lint`. */
@@ -30,6 +31,12 @@ export async function lint(
   source: string | { href: string },
   { text, plugins = [], rules }: LintOptions = {},
 ): Promise<LintResult> {
+  if (typeof source !== 'string' && typeof source?.href !== 'string')
+    throw new InputError(
+      'lint() needs a path or a file: URL first; source goes in the option "text"',
+    );
+  if (text !== undefined && typeof text !== 'string')
+    throw new InputError('the option "text" of lint() must be a string');
   const file = resolve(typeof source === 'string' ? source : fileURLToPath(source.href));
   // Most tests only run patches, and need not load the linter.
   return (await import('./lint-one.ts')).lintOne(file, text, plugins, rules);

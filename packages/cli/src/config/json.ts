@@ -1,5 +1,5 @@
 import { InputError, blankJavaScriptComments } from '@klpkit/input';
-import { parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
+import { getNodeValue, parseTree, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import type { Origin } from './schema.ts';
 
 const CAUSES: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
@@ -23,9 +23,13 @@ const CAUSES: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = 
 /** JSON with comments and trailing commas. The origin has no comments, so that no key is found in one. */
 export function parseJsonConfig({ file, text }: Origin): { value: unknown; origin: Origin } {
   const errors: ParseError[] = [];
-  const value: unknown = parse(text, errors, { allowTrailingComma: true });
+  const tree = parseTree(text, errors, { allowTrailingComma: true });
   const [first] = errors;
-  if (!first) return { value, origin: { file, text: blankJavaScriptComments(text) } };
+  if (!first) {
+    // The library's `parse` would take a key `__proto__` for the prototype. The clone has ordinary objects.
+    const value: unknown = structuredClone(getNodeValue(tree!));
+    return { value, origin: { file, text: blankJavaScriptComments(text) } };
+  }
   const lines = text.slice(0, first.offset).split('\n');
   const cause = CAUSES[printParseErrorCode(first.error)] ?? 'this is not JSON';
   throw new InputError(`invalid config: ${cause}`, {
