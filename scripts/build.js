@@ -77,6 +77,13 @@ const lspLibraryApart = {
   },
 };
 
+const translatorApart = {
+  name: 'translator-apart',
+  setup({ onResolve }) {
+    onResolve({ filter: /^@klpkit\/linux\/c$/ }, () => ({ path: 'translator', external: true }));
+  },
+};
+
 try {
   mkdirSync(out, { recursive: true });
   const [, ...inputs] = await Promise.all([
@@ -101,7 +108,7 @@ try {
     bundle('scripts/lsp-library.cjs', 'lsp-library.js', { format: 'cjs', minifyWhitespace: true }),
     bundle('packages/cli/src/main.ts', 'cli.js', {
       ...cached,
-      plugins: [lspLibraryApart],
+      plugins: [lspLibraryApart, translatorApart],
       external: ['esbuild', 'ts-morph'],
       alias: {
         // Its ES module build declares a `require` of its own, and fills that with import().
@@ -111,6 +118,7 @@ try {
         'string-width': './scripts/ascii-width.js',
       },
     }),
+    bundle('packages/linux/src/c/index.ts', 'translator.js', { ...cached, external: ['ts-morph'] }),
     bundle('scripts/ts-morph.cjs', 'ts-morph.js', {
       ...cached,
       external: ['source-map-support'],

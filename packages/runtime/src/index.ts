@@ -18,3 +18,4 @@ export { lifeScript } from './script/life.ts';
 export type { UpgradeSummary, VerifyOptions, VerifyReport } from './verify/types.ts';
 export { summariseOutlines } from './verify/upgrade.ts';
 export { verify } from './verify/verify.ts';
+export { cDeclarations } from './loader/c-declarations.ts';

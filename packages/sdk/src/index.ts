@@ -1,3 +1,5 @@
+export type * from './c-declarations.ts';
+export * from './define-in-c.ts';
 export * from './constants.ts';
 export * from './errno.ts';
 export type * from './handles.ts';

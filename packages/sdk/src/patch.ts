@@ -1,3 +1,5 @@
+import type { CDeclarations } from './c-declarations.ts';
+
 /** Where a module is in its life. `vmlinux` is always `LIVE`. */
 export type ModuleState = 'LIVE' | 'COMING' | 'GOING';
 
@@ -72,6 +74,8 @@ export interface PatchDefinition {
   init?: () => number;
   /** Undoes `init`: runs at `rmmod`, and when the patch is refused after a good `init`. */
   exit?: () => Synchronous;
+  /** The real types of what it patches and links to, for `--target linux`. */
+  c?: CDeclarations;
 }
 
 /** Declares a livepatch. Make it the default export of its file. */

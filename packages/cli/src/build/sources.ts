@@ -45,7 +45,8 @@ function hosted(owner: string, plugin: EsbuildPlugin): EsbuildPlugin {
   return { name: plugin.name, setup: (build) => blaming(owner, where, () => setup(build)) };
 }
 
-async function load(file: string, plugins: readonly Plugin[]): Promise<string> {
+/** A source file, after the plugins' `transform` hooks. */
+export async function readTransformed(file: string, plugins: readonly Plugin[]): Promise<string> {
   let code = readCode(displayPath(file));
   for (const plugin of plugins) {
     const result = await blaming(plugin.name, 'transform', () => plugin.transform?.(code, file));
@@ -90,7 +91,7 @@ export function sourcePlugins(plugins: readonly Plugin[], read?: Set<string>): E
       });
       build.onLoad({ filter: /^/, namespace: 'file' }, async ({ path }) => {
         read?.add(path);
-        const contents = await load(path, plugins);
+        const contents = await readTransformed(path, plugins);
         if (EXPORTS_ALL.test(contents)) barrels.add(path);
         return { contents, loader: loaderOf(path) };
       });

@@ -14,7 +14,8 @@ import type { Project } from '../config/project.ts';
 import type { ExitStatus } from '../exit.ts';
 import { C_EXTENSIONS, SCRIPT_EXTENSIONS } from '../io/discover.ts';
 import { count, displayPath } from '../io/terminal.ts';
-import { writeAtomically } from '../io/write.ts';
+import { writeAtomically, type OutputFile } from '../io/write.ts';
+import { isForLinux, type TargetFlags } from './run-flags.ts';
 
 /** The files that share a config. */
 interface Job {
@@ -119,7 +120,22 @@ function* nameClashes(bundles: readonly BuiltBundle[]): Iterable<Diagnostic> {
   }
 }
 
-async function buildAll(check: Check, outDir: string): Promise<ExitStatus> {
+type BuildFlags = CheckFlags & TargetFlags & { outDir: string };
+
+async function outputsOf(jobs: Job[], check: Check, flags: BuildFlags): Promise<OutputFile[]> {
+  if (!isForLinux(flags)) return jobs.flatMap(({ bundles }) => bundles);
+  const sources = jobs.flatMap(({ bundles, project: { plugins } }) =>
+    bundles.map((bundle) => ({ bundle, plugins })),
+  );
+  return (await import('../linux/build.ts')).linuxOutputs(
+    sources,
+    check,
+    flags.outDir,
+    flags.kernel,
+  );
+}
+
+async function buildAll(check: Check, flags: BuildFlags): Promise<ExitStatus> {
   const refuse = (): ExitStatus => check.report(['Nothing was written.']);
   const started = [...check.groups].map(([project, files]) => startJob(project, files));
   for (const job of started) await lintJob(job, check);
@@ -128,22 +144,25 @@ async function buildAll(check: Check, outDir: string): Promise<ExitStatus> {
   if (check.failed) return refuse();
   if (jobs.length === 0) throw check.nothingFound('a definePatch() or a defineModule()');
 
-  for (const job of jobs) await compileJob(job, outDir, check);
-  const all = jobs.flatMap(({ bundles }) => bundles);
-  check.diagnostics.push(...nameClashes(all));
+  for (const job of jobs) await compileJob(job, flags.outDir, check);
+  check.diagnostics.push(...nameClashes(jobs.flatMap(({ bundles }) => bundles)));
+  const all = check.failed ? [] : await outputsOf(jobs, check, flags);
   if (check.failed) return refuse();
 
   await writeAtomically(all);
-  for (const { project, bundles } of jobs) {
+  for (const { project, bundles } of isForLinux(flags) ? [] : jobs) {
     for (const plugin of project.plugins)
       await blaming(plugin.name, 'buildEnd', () => plugin.buildEnd?.(bundles));
   }
   return check.report([
     ...describeGaps(check),
-    ...all.map(({ file, bytes }) => `Wrote ${displayPath(file)} (${count(bytes.length, 'byte')})`),
+    ...all.map(
+      ({ file, bytes }) =>
+        `Wrote ${displayPath(file)} (${count(Buffer.byteLength(bytes), 'byte')})`,
+    ),
   ]);
 }
 
-export function build(flags: CheckFlags & { outDir: string }): Promise<ExitStatus> {
-  return runCheck(flags, SCRIPT_EXTENSIONS, (check) => buildAll(check, flags.outDir));
+export function build(flags: BuildFlags): Promise<ExitStatus> {
+  return runCheck(flags, SCRIPT_EXTENSIONS, (check) => buildAll(check, flags));
 }

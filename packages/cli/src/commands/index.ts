@@ -74,15 +74,21 @@ export function withCommands(cli: Argv): Argv {
     )
     .command(
       'build [paths..]',
-      'Lint, then write each patch as one .klp bundle',
+      'Lint, then write each patch as a .klp bundle, or as a kernel module in C',
       (command) =>
         command
           .positional('paths', paths)
           .options({
-            'out-dir': { ...word('Where to write NAME.klp'), alias: 'o', default: 'dist' },
+            'out-dir': {
+              ...word('Where to write NAME.klp, or NAME/ and NAME.ko'),
+              alias: 'o',
+              default: 'dist',
+            },
+            ...targetFlags,
             ...checkFlags,
           })
           .example('$0 build patch.ts', 'Write dist/NAME.klp')
+          .example('$0 build patch.ts --target linux', 'Write dist/NAME/ with its C')
           .example('$0 build patches --out-dir out --watch', 'Rebuild on every save'),
       async (flags) => exitWith((await import('./build.ts')).build(flags)),
     )

@@ -75,9 +75,9 @@ export class Projects {
         throw new InputError(`two plugins are named "${plugin.name}"`, { file });
       plugins.push(plugin);
     }
-    const { resources, functions, constants, invariants } = config;
-    if (resources || functions || constants || invariants)
-      plugins.push({ name: file, resources, functions, constants, invariants });
+    const { resources, functions, constants, invariants, c } = config;
+    if (resources || functions || constants || invariants || c)
+      plugins.push({ name: file, resources, functions, constants, invariants, c });
     return { origin, root: dirname(resolve(file)), config, plugins };
   }
 

@@ -1,5 +1,5 @@
 import { InputError, type InputPlace } from '@klpkit/input';
-import { PROFILES } from '@klpkit/runtime';
+import { cDeclarations, PROFILES } from '@klpkit/runtime';
 import type { Config, Plugin } from '@klpkit/sdk';
 import * as v from 'valibot';
 import { constants, functions } from './record-schema.ts';
@@ -67,6 +67,7 @@ const pluginSchema = strict({
     resources: listOf(resource),
     functions,
     constants,
+    c: cDeclarations,
     invariants: listOf(invariant),
     rules: listOf(rule),
     buildStart: fn,
@@ -87,6 +88,7 @@ const configSchema = strict(
     resources: listOf(resource),
     functions,
     constants,
+    c: cDeclarations,
     modules: listOf(text),
     symbols: text,
     profile: oneOf(PROFILES),

@@ -11,7 +11,11 @@ import { borrowBytes } from './scratch.ts';
 
 const NOISE_MILLISECONDS = 100;
 
-let tsMorph: unknown;
+/** The scripts that are bundled apart from cli.js, each once it is loaded. */
+const parts = new Map<string, unknown>([
+  ['ts-morph', undefined],
+  ['translator', undefined],
+]);
 /** V8 refuses a cache that was made under other flags. */
 let tuning = '';
 
@@ -32,7 +36,9 @@ export function tuneFor(command: string): void {
 }
 
 function provide(id: string): unknown {
-  return id === 'ts-morph' ? (tsMorph ??= load('ts-morph', 'ts-morph')) : require(id);
+  if (!parts.has(id)) return require(id);
+  if (!parts.get(id)) parts.set(id, load(id, id));
+  return parts.get(id);
 }
 
 /** Each script is one function expression, as scripts/build.js wraps it. */

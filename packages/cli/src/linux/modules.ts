@@ -2,9 +2,15 @@
 
 import { resolve } from 'node:path';
 import { InputError } from '@klpkit/input';
-import { openModules, type Host, type ModuleFile } from '@klpkit/linux';
+import { buildGenerated, openModules, type Host, type ModuleFile } from '@klpkit/linux';
 
+import { compile } from '../build/compile.ts';
 import type { Projects } from '../config/project.ts';
+import { SCRIPT_EXTENSIONS } from '../io/discover.ts';
+import { translatePatch } from './translate.ts';
+
+const isScript = (path: string): boolean =>
+  SCRIPT_EXTENSIONS.some((ending) => path.endsWith(`.${ending}`));
 
 /** The modules of one command, each built once. */
 export class Modules {
@@ -22,7 +28,9 @@ export class Modules {
     const known = this.opened.get(resolve(path));
     if (known) return known;
     this.projects.dependencies.add(resolve(path));
-    const modules = await openModules(this.host, path);
+    const modules = isScript(path)
+      ? [await this.translate(path)]
+      : await openModules(this.host, path);
     for (const module of modules) this.opened.set(resolve(module.file), [module]);
     this.opened.set(resolve(path), modules);
     return modules;
@@ -43,6 +51,15 @@ export class Modules {
     throw new InputError(`this folder makes several modules, so name one: ${names}`, {
       file: path,
     });
+  }
+
+  private async translate(path: string): Promise<ModuleFile> {
+    const { plugins } = await this.projects.of(path);
+    await compile(path, { plugins });
+    return buildGenerated(
+      this.host,
+      await translatePatch(path, plugins, this.projects.dependencies),
+    );
   }
 
   /** Those that are not patches, among all that were opened. */

@@ -18,6 +18,13 @@ const BUILD_ERRORS = new Map([
     },
   ],
   [
+    'not-translated',
+    {
+      meaning: 'C could not be trusted to do what this TypeScript does.',
+      remedy: 'Write what the help says. docs/typescript-to-c.md has the subset that becomes C.',
+    },
+  ],
+  [
     'duplicate-name',
     {
       meaning: 'Two patches or modules of one build have the same name.',

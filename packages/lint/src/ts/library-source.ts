@@ -113,6 +113,7 @@ const IDENTITY = '(value) { return value; }';
 /** Parameters and body, by external name. `Array#map` is a method of arrays. */
 export const LIBRARY_SOURCE: ReadonlyMap<string, string> = new Map(
   Object.entries({
+    defineInC: '(file, name, standIn) { return standIn ?? (() => 0); }',
     'Array#push':
       '(...items) { for (const item of items) this[this.length] = item; return this.length; }',
     'Array#pop':

@@ -3,6 +3,7 @@ import type { KernelFunction, ModuleDefinition, PatchDefinition } from '@klpkit/
 import * as v from 'valibot';
 import { CALLBACKS } from '../machine/callback-names.ts';
 import { checked, wholeNumber } from '../schema.ts';
+import { cDeclarations } from './c-declarations.ts';
 
 export type Definition = PatchDefinition | ModuleDefinition;
 
@@ -33,6 +34,7 @@ function fields(entries: v.ObjectEntries): v.GenericSchema {
 const patchSchema = fields({
   ...common,
   replace: v.optional(v.boolean()),
+  c: v.optional(cDeclarations),
   states: v.optional(
     v.array(v.strictObject({ id: v.pipe(wholeNumber, v.minValue(1)), version: wholeNumber })),
   ),

@@ -1,3 +1,4 @@
+import type { CDeclarations } from '../c-declarations.ts';
 import type { Severity } from './diagnostic.ts';
 import type { Invariant } from './kernel.ts';
 import type { Plugin } from './plugin.ts';
@@ -20,6 +21,8 @@ export interface Config {
   functions?: Readonly<Record<string, FunctionRecord>>;
   /** Constants of the kernel, which patches import by name from `klpkit/sdk`. */
   constants?: Readonly<Record<string, number | string>>;
+  /** The real types of the kernel's globals, functions and structs, for `--target linux`. */
+  c?: CDeclarations;
   /** Files that export a `defineModule`, or their bundles, for the simulated kernel. */
   modules?: readonly string[];
   /** A System.map or a copy of /proc/kallsyms. */

@@ -1,3 +1,4 @@
+import type { CDeclarations } from '../c-declarations.ts';
 import type { BuildHooks, EsbuildPlugin } from './build.ts';
 import type { KernelPlugin } from './kernel.ts';
 import type { LintPatch, LintReport, LintRule } from './lint.ts';
@@ -44,6 +45,8 @@ export interface Plugin extends KernelPlugin, BuildHooks {
   rules?: readonly PluginRule[];
   /** These see each import and file before klpkit's own loader and `transform` do. */
   esbuildPlugins?: readonly EsbuildPlugin[];
+  /** How C spells its functions, and the real types of the kernel that it adds. */
+  c?: CDeclarations;
   /** Folders for `klpkit new`. */
   templates?: readonly Template[];
   /** Formats for `--format`. */

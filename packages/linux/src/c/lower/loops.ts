@@ -1,0 +1,128 @@
+import { Scope } from '../build-time/scope.ts';
+import { not } from '../output/code.ts';
+import { type Statement, flatten, isCode } from '../output/statements.ts';
+import { refuse } from '../refusal.ts';
+import { keywordOf, ts } from '../source/syntax.ts';
+import { declare } from './bindings.ts';
+import type { Context } from './context.ts';
+import type { Facts } from './facts.ts';
+import { iterate, newLoop } from './iteration.ts';
+import { loaded } from './members.ts';
+import { type Computed, truthValue } from './values.ts';
+
+type Plain = ts.ForStatement | ts.WhileStatement | ts.DoStatement;
+
+/** The statements as one comma expression, if they are all simple. */
+function inOneLine(block: Statement[]): string | undefined {
+  const texts = block
+    .filter(isCode)
+    .map((each) => (each.kind === 'simple' ? each.text : undefined));
+  return texts.includes(undefined) ? undefined : texts.join(', ');
+}
+
+/** The test as statements that leave the loop. */
+function asExit({ block, result }: { block: Statement[]; result: Computed }): Statement[] {
+  const leave: Statement = { kind: 'jump', text: 'break' };
+  if (result.constant) return result.constant.value ? block : [...block, leave];
+  return [...block, { kind: 'if', test: not(result.code), body: [leave], otherwise: [] }];
+}
+
+function repeat(
+  cx: Context,
+  node: Plain,
+  start: string,
+  lasting: (facts: Facts) => Facts,
+): Statement[] {
+  const { frame } = cx;
+  const { at } = frame;
+  const entry = frame.facts;
+  const [condition, incrementor] = ts.isForStatement(node)
+    ? [node.condition, node.incrementor]
+    : [node.expression, undefined];
+  const test = cx.apart(() =>
+    condition ? cx.translator.condition(cx, condition) : truthValue(true),
+  );
+  const isDo = ts.isDoStatement(node);
+  const passed = isDo ? entry : (test.result.outcomes?.ifTrue ?? frame.facts);
+  const longSteps = cx.site.keep('long steps', () => new Set<ts.Node>());
+  const loop = { ...newLoop(cx, 'loop', node, true), hasLongStep: longSteps.has(node) };
+
+  frame.facts = passed;
+  const body = cx.apart(() =>
+    cx.stretch(node.statement, (inBody) => {
+      frame.facts = passed;
+      cx.translator.statements(cx.inside(loop).with({ scope: new Scope(cx.scope) }), [
+        node.statement,
+      ]);
+      return inBody(passed);
+    }),
+  );
+  frame.facts = body.result;
+  frame.at = at;
+  const step = cx.apart(() => incrementor && cx.translator.perform(cx, incrementor)).block;
+  frame.facts = lasting(entry);
+
+  const isShort = test.block.length === 0 && !test.result.constant;
+  const shortStep = isDo ? (isShort ? '' : undefined) : inOneLine(step);
+  if (shortStep === undefined) cx.inference.learn(longSteps, node);
+  const next: Statement = { kind: 'label', name: loop.continueLabel };
+  const after: Statement = { kind: 'label', name: loop.breakLabel };
+  if (isDo && isShort)
+    return [
+      {
+        kind: 'loop',
+        head: 'do',
+        body: [...body.block, next],
+        tail: `while (${test.result.code.text})`,
+        at,
+      },
+      after,
+    ];
+  const exit = isShort ? [] : asExit(test);
+  const rounds = isDo
+    ? [...body.block, next, ...exit]
+    : [...exit, ...body.block, next, ...(shortStep === undefined ? step : [])];
+  const tested = isShort ? ` ${test.result.code.text}` : '';
+  const head =
+    isShort && !start && !shortStep
+      ? `while (${tested.trim()})`
+      : `for (${start};${tested};${shortStep ? ` ${shortStep}` : ''})`;
+  return [{ kind: 'loop', head, body: rounds, isEndless: !isShort, at }, after];
+}
+
+export function plainLoop(
+  outer: Context,
+  node: Plain,
+  declareAll: (cx: Context, list: ts.VariableDeclarationList) => void,
+): void {
+  const cx = outer.with({ scope: new Scope(outer.scope) });
+  const initializer = ts.isForStatement(node) ? node.initializer : undefined;
+  const { block: setup } = cx.apart(() => {
+    if (initializer && ts.isVariableDeclarationList(initializer)) declareAll(cx, initializer);
+    else if (initializer) cx.translator.perform(cx, initializer);
+  });
+  const start = inOneLine(setup);
+  if (start === undefined) cx.emit(...setup);
+  cx.emit(...cx.stretch(node, (lasting) => repeat(cx, node, start ?? '', lasting)));
+  const counters = flatten(setup).flatMap(
+    (each) => (each.kind === 'simple' && each.sets?.local) || [],
+  );
+  if (initializer && ts.isVariableDeclarationList(initializer))
+    for (const name of counters) cx.frame.fn.release(name);
+}
+
+export function forOf(cx: Context, node: ts.ForOfStatement): void {
+  const { initializer } = node;
+  if (
+    node.awaitModifier ||
+    !ts.isVariableDeclarationList(initializer) ||
+    keywordOf(initializer) === 'using'
+  )
+    refuse(node, 'this kind of `for…of` is not translated', 'Write `for (const item of items)`.');
+  const [declaration] = initializer.declarations as unknown as [ts.VariableDeclaration];
+  const name = ts.isIdentifier(declaration.name) ? declaration.name.text : 'item';
+  iterate(cx, cx.value(node.expression), name, node, ({ cx: inner, item }) => {
+    declare(inner, declaration, loaded(inner, item, declaration), 'alias');
+    inner.translator.statements(inner, [node.statement]);
+  });
+}
