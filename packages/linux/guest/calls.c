@@ -268,6 +268,14 @@ void calls_next_command(void)
 	sleeps_reported = 0;
 }
 
+void calls_next_life(void)
+{
+	struct site *site;
+
+	for (site = sites; site < sites + MAX_SITES && site->symbol; site++)
+		site->fail = site->interrupt = NULL;
+}
+
 static int (*reschedule)(void);
 
 /* Every might_sleep() ends here, which gives a stock kernel the check of a debug kernel. */

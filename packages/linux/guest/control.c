@@ -57,6 +57,11 @@ static int obey(const char *line)
 	}
 	if (!strcmp(line, "settle"))
 		return settle();
+	if (!strcmp(line, "afresh")) {
+		calls_next_life();
+		globals_next_life();
+		return 0;
+	}
 	if (sscanf(line, "lookup %127s", name) == 1) {
 		emit("value %lx", address_of(name));
 		return 0;

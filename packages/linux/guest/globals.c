@@ -173,6 +173,11 @@ void globals_forget(struct module *module)
 		}
 }
 
+void globals_next_life(void)
+{
+	word_count = 0;
+}
+
 void globals_start(void)
 {
 	data_start = address_of("_sdata");

@@ -101,6 +101,7 @@ bool site_hook(struct site *site, unsigned long address);
 unsigned long call_kernel(const struct call *call);
 int calls_control(const char *line);
 void calls_next_command(void);
+void calls_next_life(void);
 void calls_start(void);
 
 /* callbacks.c */
@@ -147,6 +148,7 @@ void globals_refresh(void);
 void globals_notice(bool by_patch);
 void globals_unload(struct module *module);
 void globals_forget(struct module *module);
+void globals_next_life(void);
 void globals_start(void);
 
 /* stall.c */

@@ -123,11 +123,11 @@ export class Lab {
     return this.plans.get(group)!;
   }
 
-  /** Ends the life before it. */
-  async startLife(group: readonly ModuleFile[]): Promise<LinuxSession> {
+  /** With `goesOn` it follows the last life in the same kernel, which is quicker than a restore. */
+  async startLife(group: readonly ModuleFile[], goesOn: boolean = false): Promise<LinuxSession> {
     const { guest, catalogue, patience, paths } = this;
     const plan = this.planOf(group);
-    await guest.restore();
+    if (!goesOn) await guest.restore();
     const witness = new Witness(plan, this.lines);
     const session = new LinuxSession({
       guest,
@@ -136,7 +136,9 @@ export class Lab {
       patience,
       pathOf: (module) => paths.get(module)!,
     });
-    const { result } = await guest.request('orders', paths.get(plan)!);
+    const result = goesOn
+      ? await guest.order('afresh', 'defer 0', 'pause -1', 'doom ')
+      : (await guest.request('orders', paths.get(plan)!)).result;
     if (result !== 0) throw new Error(`the watcher refused its plan with error ${result}`);
     return session;
   }

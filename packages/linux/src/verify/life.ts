@@ -55,6 +55,24 @@ export class Life {
     return outcome;
   }
 
+  /** Whether the kernel is as this life found it, as far as can be known. */
+  get hasLeftNoTrace(): boolean {
+    const { witness, audit, recording, isOver } = this.session;
+    const { journal, holdings, globals, reached, scene } = witness;
+    const isRestored = [...globals.words.values()].every(
+      ({ value, original }) => value === original,
+    );
+    return (
+      !isOver &&
+      isRestored &&
+      journal.faults.length + holdings.held.length + audit.unjudged.size + scene.loaded.size ===
+        0 &&
+      !holdings.released.some(({ by }) => !by) &&
+      ![...reached].some(({ role }) => role[0] === 'unknown' || role[0] === 'start-thread') &&
+      !recording.events.some((event) => event.type === 'module' && !scene.moduleNamed(event.name))
+    );
+  }
+
   isEnabled({ name }: ModuleFile): boolean {
     return [...this.session.objects.keys()].some((key) => key.startsWith(`${name}/`));
   }

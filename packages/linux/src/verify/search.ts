@@ -192,20 +192,24 @@ export class Search {
 
   private async playAll(courses: readonly lives.Course[]): Promise<void> {
     for (const course of courses) {
-      const lived = this.isOutOfTime ? undefined : await this.play(course);
+      const goesOn = this.lived.at(-1)?.life.hasLeftNoTrace ?? false;
+      let lived = this.isOutOfTime ? undefined : await this.play(course, goesOn);
+      // A script must show its fault on a fresh kernel.
+      if (goesOn && lived && !lived.isWhole && !this.isOutOfTime)
+        lived = await this.play(course, false);
       if (lived) this.lived.push(lived);
       if (!lived || (this.isOutOfTime && !lived.isWhole)) this.skipped++;
     }
   }
 
-  private async play(course: lives.Course): Promise<Lived | undefined> {
+  private async play(course: lives.Course, goesOn: boolean): Promise<Lived | undefined> {
     const { lab, group } = this;
     lab.host.progress(
       `Verifying ${group.map(({ name }) => name).join(', ')}: life ${this.lived.length + 1}, ${course.name}`,
     );
     let life: Life;
     try {
-      life = new Life(await lab.startLife(group), this.workload);
+      life = new Life(await lab.startLife(group, goesOn), this.workload);
     } catch (error) {
       if (error instanceof GuestStopped && this.isOutOfTime) return undefined;
       throw error;

@@ -188,7 +188,8 @@ export class Witness {
     if (site.role[0] === 'queue-rcu' && detail)
       journal.report(
         'double-register',
-        `${journal.nameOf(site)} is given an rcu_head that is still queued, if it runs twice within a grace period`, { at: site, severity: 'warning' },
+        `${journal.nameOf(site)} is given an rcu_head that is still queued, if it runs twice within a grace period`,
+        { at: site, severity: 'warning' },
       );
     this.ledger.returned(call, { result, detail, isInjected });
     this.shadows.returned(call, { result, detail, isInjected });
