@@ -100,6 +100,8 @@ const forms = (): Forms => ({
   hrtimer_start_range_ns: from('hrtimer_start hrtimer_start_range_ns'),
   kthread_create_on_node: from('kthread_create kthread_run kthread_create_on_node'),
   usleep_range_state: from('usleep_range'),
+  work_on_cpu_key: from('work_on_cpu'),
+  __seq_puts: from('seq_puts'),
   ...underscored('tasklet_schedule tasklet_hi_schedule'),
 
   register_sysctl_sz: from('register_sysctl register_sysctl_sz'),

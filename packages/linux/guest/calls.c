@@ -164,7 +164,11 @@ static void before(struct call *call)
 	case ROLE_CANCEL:
 		deferred_cancel(call, is_due(call->site->interrupt));
 		break;
-	case ROLE_FLUSH ... ROLE_NAP:
+	case ROLE_FLUSH:
+		if (is_due(call->site->interrupt))
+			deferred_start(call->args[call->site->first]);
+		fallthrough;
+	case ROLE_RCU_BARRIER ... ROLE_NAP:
 	case ROLE_SEMAPHORE:
 		deferred_wait(call);
 		break;

@@ -14,6 +14,9 @@
 /* How long a wait goes on before all that is held may run. */
 #define PATIENCE (HZ / 4)
 
+/* Enough for a timer that is set to now. */
+#define START_JIFFIES 3
+
 /* Oldest first. */
 static struct item {
 	struct call call;
@@ -374,6 +377,21 @@ void deferred_settle(void)
 		rcu_barrier();
 }
 
+/* Lets an item run as far as it can get. */
+void deferred_start(unsigned long object)
+{
+	unsigned long flags;
+	struct item *item;
+
+	local_irq_save(flags);
+	item = item_for(object);
+	if (item)
+		let_go(item, true);
+	local_irq_restore(flags);
+	if (item && !atomic_depth())
+		schedule_timeout_uninterruptible(START_JIFFIES);
+}
+
 static int fire(unsigned int nth)
 {
 	unsigned long flags;
@@ -388,7 +406,7 @@ static int fire(unsigned int nth)
 		}
 	local_irq_restore(flags);
 	if (!error)
-		schedule_timeout_uninterruptible(3);
+		schedule_timeout_uninterruptible(START_JIFFIES);
 	return error;
 }
 

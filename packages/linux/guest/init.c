@@ -77,7 +77,7 @@ static int print_matches(const char *pattern, int contents)
 {
 	glob_t found;
 
-	if (glob(pattern, GLOB_MARK, NULL, &found))
+	if (glob(pattern, GLOB_MARK | GLOB_BRACE, NULL, &found))
 		return -ENOENT;
 	for (size_t i = 0; i < found.gl_pathc; i++) {
 		print(found.gl_pathv[i], strlen(found.gl_pathv[i]) + 1);

@@ -127,6 +127,7 @@ void shadows_check(void);
 /* deferred.c */
 void deferred_queue(struct call *call);
 void deferred_cancel(struct call *call, bool under_way);
+void deferred_start(unsigned long object);
 void deferred_wait(struct call *call);
 void deferred_waited(void);
 void deferred_entered(unsigned long argument);

@@ -29,6 +29,7 @@ export class Catalogue {
   private readonly host: Host;
   private readonly paths: ReadonlyMap<string, string>;
   private readonly builtIn: ReadonlySet<string>;
+  private aliases: string[][] | undefined;
 
   constructor(host: Host, own: readonly ModuleFile[]) {
     const folder = modulesFolder(host.kernel);
@@ -55,16 +56,31 @@ export class Catalogue {
       if (this.chosen.has(name) || path === undefined || !canUse(path)) continue;
       const module = await readModule(this.host, path, name);
       this.chosen.set(name, module);
-      await this.choose(module.dependencies);
+      await this.choose(this.dependenciesOf(module));
     }
   }
 
   /** What a module depends on, in the order to load them. */
   neededBy(module: ModuleFile, seen: Set<string> = new Set([module.name])): ModuleFile[] {
-    return module.dependencies.flatMap((name) => {
+    return this.dependenciesOf(module).flatMap((name) => {
       const needed = this.chosen.get(name);
       if (!needed || seen.has(name)) return [];
       return [...this.neededBy(needed, seen.add(name)), needed];
     });
+  }
+
+  /** A soft dependency may be an alias of several modules, as `crc32c` is. */
+  private dependenciesOf(module: ModuleFile): string[] {
+    const soft = module
+      .info('softdep')
+      .flatMap((text) => /pre:(.*?)(post:|$)/.exec(text)?.[1]!.match(/\S+/g) ?? []);
+    if (soft.length === 0) return module.dependencies;
+    this.aliases ??= linesOf(join(modulesFolder(this.host.kernel), 'modules.alias')).map((line) =>
+      line.split(' '),
+    );
+    const aliased = this.aliases.flatMap(([, alias = '', name = '']) =>
+      soft.includes(alias) ? name : [],
+    );
+    return [...soft, ...aliased, ...module.dependencies].map(moduleName);
   }
 }

@@ -81,6 +81,16 @@ export class ModuleFile {
     return new Set(found);
   }
 
+  /** The names in its debug information, which has those of the functions that were inlined. */
+  get debugNames(): string[] {
+    return (
+      this.elf.sections
+        .find(({ name }) => name === '.debug_str')
+        ?.bytes.toString('latin1')
+        .split('\0') ?? []
+    );
+  }
+
   functionAt(section: Section, offset: number): ElfSymbol | undefined {
     return this.elf.symbols.find(
       (symbol) =>
@@ -98,6 +108,9 @@ export class ModuleFile {
     return symbol && { module: this, section: symbol.section!, offset: symbol.value + offset };
   }
 }
+
+export const functionOf = (place: Place | undefined): ElfSymbol | undefined =>
+  place?.module.functionAt(place.section, place.offset);
 
 export async function readModule(
   { workspace }: Host,

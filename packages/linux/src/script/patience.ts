@@ -15,7 +15,10 @@ export class Patience {
   hasRunOut(command: string, waited: number, { crashes, locks, scene }: Witness): boolean {
     const { suspect } = crashes;
     const cause = suspect?.site ?? scene.stage?.place?.offset;
-    const isSelfInflicted = suspect && locks.awaitedBy(suspect)?.call.task === suspect.task;
+    const holder = suspect && locks.awaitedBy(suspect)?.call.task;
+    const isSelfInflicted =
+      holder !== undefined &&
+      (holder === suspect!.task || scene.callOf(holder)?.site.role[0] === 'flush');
     const isLikely =
       isSelfInflicted || crashes.isAftermath || (cause !== undefined && this.hangs.has(cause));
     const stuckFor = suspect ? Math.min(waited, performance.now() - suspect.since) : waited;

@@ -13,6 +13,7 @@ import { COMMANDS } from './commands.ts';
 import type { Shell } from './shell.ts';
 
 const EINPROGRESS = 115;
+const LIVEPATCH = '/sys/kernel/livepatch/';
 /** Linux signals the tasks that hold a transition up at its fifteenth retry. */
 const RETRIES = 20;
 const LOOK_EVERY_MS = 200;
@@ -31,11 +32,13 @@ export class LinuxSession {
   readonly witness: Witness;
   readonly audit: Audit;
   readonly recording: Recording;
-  /** Each `patch/object` that is in /sys/kernel/livepatch, with whether it is patched. */
-  objects = new Map<string, boolean>();
+  /** The patches that are in /sys/kernel/livepatch. */
+  enabled: string[] = [];
   /** The kernel has crashed or hung, so no more commands can be played. */
   isOver = false;
   private readonly shell: Shell;
+  /** Each as `patch/object`. */
+  private patched: string[] = [];
   private hasPaused = false;
 
   constructor(surroundings: Surroundings) {
@@ -98,20 +101,24 @@ export class LinuxSession {
   }
 
   private async readObjects(): Promise<void> {
-    const files = await this.shell.guest.glob('/sys/kernel/livepatch/*/*/patched', true);
-    const now = new Map(
-      [...files].map(([path, text]) => [
-        path.split('/').slice(4, 6).join('/'),
-        text.startsWith('1'),
-      ]),
+    const { guest } = this.shell;
+    const { journal } = this.witness;
+    const files = await guest.glob(`${LIVEPATCH}{*/enabled,*/*/patched}`, true);
+    const entries = [...files].map(([path, text]) => ({
+      parts: path.slice(LIVEPATCH.length).split('/').slice(0, -1),
+      text,
+    }));
+    const now = entries.flatMap(({ parts, text }) =>
+      parts.length === 2 && text.startsWith('1') ? parts.join('/') : [],
     );
-    for (const key of new Set([...this.objects.keys(), ...now.keys()])) {
+    for (const key of new Set([...this.patched, ...now])) {
       const [patch = '', object = ''] = key.split('/');
-      const patched = now.get(key) ?? false;
-      if (patched !== (this.objects.get(key) ?? false))
-        this.witness.journal.add({ type: 'object', patch, object, patched });
+      const patched = now.includes(key);
+      if (patched !== this.patched.includes(key))
+        journal.add({ type: 'object', patch, object, patched });
     }
-    this.objects = now;
+    this.patched = now;
+    this.enabled = entries.flatMap(({ parts }) => (parts.length === 1 ? parts : []));
   }
 
   private async runWhilePaused(): Promise<void> {

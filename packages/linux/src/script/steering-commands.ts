@@ -14,6 +14,7 @@ const SHOWN_FILES = 'cmdline meminfo version uptime loadavg execdomains filesyst
 const VARIABLES = new Map([['console_loglevel', 'console_printk']]);
 const VARIABLE = /^((?:\w+:)?\w+)(?:\+(\d+))?$/;
 const ORDERS_AT_ONCE = 64;
+export const WORK_CANCEL = /^cancel_(delayed_)?work(_sync)?$/;
 
 function onlyOnSimulator(what: string, instead: string): never {
   throw new InputError(`${what} only on the simulator. On Linux, ${instead}`);
@@ -55,13 +56,11 @@ async function countDown(
 ): Promise<void> {
   const { countdowns, witness, guest } = shell;
   const sites = witness.scene.plan.sites.filter(
-    (site) =>
-      isCalled(site, name) &&
-      (verb === 'fail' ? site.failure !== undefined : site.role[0] === 'cancel'),
+    (site) => isCalled(site, name) && (verb === 'during' || site.failure !== undefined),
   );
   if (sites.length === 0)
     throw new Refusal(
-      `no patch of this script makes a call of ${name} that ${verb === 'fail' ? 'can fail' : 'cancels work without waiting'}`,
+      `no patch of this script makes a call of ${name}${verb === 'fail' ? ' that can fail' : ''}`,
     );
   if (!countdowns.includes(`${verb} ${name}`)) countdowns.push(`${verb} ${name}`);
   const slot = countdowns.indexOf(`${verb} ${name}`);
@@ -221,10 +220,10 @@ export const steeringCommands: Record<string, LinuxCommand> = {
     usage: 'CALL fire',
     arity: [2, 3],
     check([call = '', action, nth = '1']) {
-      if (!/^cancel_(delayed_)?work(:\d+)?$/.test(call) || action !== 'fire' || nth !== '1')
+      if (!WORK_CANCEL.test(call.replace(/:\d+$/, '')) || action !== 'fire' || nth !== '1')
         onlyOnSimulator(
           `code can be under way at ${call}`,
-          'write "during cancel_work fire" or "during cancel_delayed_work fire"',
+          'only work can, at a call that cancels it',
         );
     },
     run(shell, [call = '']) {

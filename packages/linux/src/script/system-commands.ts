@@ -90,7 +90,7 @@ async function sysctl(shell: Shell, word: string, bare: boolean): Promise<string
 }
 
 async function list(shell: Shell, path: string): Promise<string[]> {
-  const literal = path.replace(/[*?[\\]/g, '\\$&');
+  const literal = path.replace(/[*?[{\\]/g, '\\$&');
   const [itself] = (await shell.guest.glob(literal)).keys();
   if (itself === undefined) granted(`cannot access ${path}`, -ENOENT);
   if (!itself!.endsWith('/')) return [path];

@@ -73,7 +73,7 @@ export class Findings {
       this.addRefusals(each, lived);
     }
     this.addGlobals(
-      lived.filter(({ isWhole, life }) => isWhole && life.session.objects.size === 0),
+      lived.filter(({ isWhole, life }) => isWhole && life.session.enabled.length === 0),
     );
   }
 
@@ -111,7 +111,7 @@ export class Findings {
     for (const { step, patch, reason, line, said, isLinuxs } of life.refusals) {
       // With no mark before it, the refusal fails the script.
       const lines = [...life.lines.slice(0, line), life.lines[line]!.replace(/^! /, '')];
-      const why = said ?? reason;
+      const why = said ?? reason.split(': ').at(-1)!;
       if (step === 'load' && course.mustLoad && isLinuxs) {
         this.add(
           lived,
@@ -130,7 +130,7 @@ export class Findings {
           lived,
           'never-enabled',
           'warning',
-          `${patch!.name} refuses to load in every life (${reason})`,
+          `${patch!.name} refuses to load in every life: ${why}`,
           enablingOf(lived, patch),
         );
       } else if (step === 'unload') {
@@ -157,12 +157,13 @@ export class Findings {
       ...life.session.witness.globals.words.values(),
     ];
     const restored = new Set(
-      whole.flatMap(wordsOf).flatMap(({ name, wasRestored }) => (wasRestored ? name : [])),
+      whole
+        .flatMap(wordsOf)
+        .flatMap(({ name, wasRestored, restore }) => (wasRestored || restore ? name : [])),
     );
     const warned = new Set<string>();
     for (const lived of whole)
-      for (const { name, original, value, place } of wordsOf(lived)) {
-        const symbol = name.split('+')[0]!;
+      for (const { symbol, name, original, value, place } of wordsOf(lived)) {
         if (value === original || (!restored.has(name) && warned.has(symbol))) continue;
         const lines = [...lived.life.lines, commandLine('restored', name, String(original))];
         if (restored.has(name))

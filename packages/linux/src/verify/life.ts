@@ -74,7 +74,7 @@ export class Life {
   }
 
   isEnabled({ name }: ModuleFile): boolean {
-    return [...this.session.objects.keys()].some((key) => key.startsWith(`${name}/`));
+    return this.session.enabled.includes(name);
   }
 
   async tryLoad(patch: ModuleFile, ...parameters: string[]): Promise<boolean> {

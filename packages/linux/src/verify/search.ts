@@ -4,7 +4,7 @@ import { commandLine } from '@klpkit/script';
 import { GuestStopped } from '../guest/guest.ts';
 import type { Lab } from '../lab.ts';
 import type { ModuleFile } from '../module/module-file.ts';
-import { isCalled } from '../script/steering-commands.ts';
+import { isCalled, WORK_CANCEL } from '../script/steering-commands.ts';
 import type { Outline } from '../watch/outline.ts';
 import type { Site } from '../watch/plan.ts';
 import { Life, LifeOver } from './life.ts';
@@ -88,6 +88,8 @@ export class Search {
       this.group.length > 1 ? { ...course, name: `${patch.name}: ${course.name}` } : course;
     const play = (courses: lives.Course[]): Promise<void> => this.playAll(courses.map(named));
     await play([lives.ordinary(patch)]);
+    if (this.lived.at(-1)?.life.refusals.some(({ step, isLinuxs }) => step === 'load' && isLinuxs))
+      return;
     const targets = this.targetsOf(patch);
     const present = (course: lives.Course): lives.Course => lives.withTargets(targets, course);
     if (targets.length > 0) await play([present(lives.ordinary(patch)), ...lives.reversals(patch)]);
@@ -123,8 +125,15 @@ export class Search {
       .filter((name) => !patch.dependencies.includes(name))
       .flatMap((target) => lives.targetLives(patch, target));
     if (!this.queuesCode(patch)) return play(ofTargets);
-    const cancels = this.sitesOf(patch).flatMap(
-      ({ callee }) => /^cancel_(delayed_)?work$/.exec(callee?.spellings[0] ?? '')?.[0] ?? [],
+    // A cancel that waits can go wrong only over a lock that the work needs.
+    const hasLocks = this.sitesOf(patch).some(
+      ({ callee }) =>
+        callee?.record?.sleeps && /lock|semaphore/.test(callee.record.acquires?.[0]?.nature ?? ''),
+    );
+    const cancels = this.sitesOf(patch).flatMap(({ callee, role }) =>
+      role[0] === 'cancel' || hasLocks
+        ? (WORK_CANCEL.exec(callee?.spellings[0] ?? '')?.[0] ?? [])
+        : [],
     );
     const missed = cancels.map((name, index) => {
       const nth = cancels.slice(0, index + 1).filter((each) => each === name).length;

@@ -1,12 +1,14 @@
 // Follows the words of the kernel's variables that the patches change.
 
-import type { Place } from '../module/module-file.ts';
+import { functionOf, type Place } from '../module/module-file.ts';
 import type { Journal } from './journal.ts';
 import type { Scene, Stage } from './scene.ts';
 
 const UNDOING: readonly (Stage['name'] | undefined)[] = ['pre-unpatch', 'post-unpatch', 'exit'];
 
 export interface ChangedWord {
+  symbol: string;
+  offset: number;
   /** As a script names it: `symbol`, or `symbol+offset`. */
   name: string;
   original: number;
@@ -15,6 +17,8 @@ export interface ChangedWord {
   place: Place | undefined;
   /** Whether an unpatch callback or an exit has put it back at some time. */
   wasRestored: boolean;
+  /** A store to it in an unpatch callback or an exit that has run since it was changed. */
+  restore: Place | undefined;
 }
 
 /** From the kernel's `symbol+0x4/0x10`. */
@@ -42,12 +46,25 @@ export class Globals {
     const stage = this.scene.stageOf(task);
     const { original = before, wasRestored = false } = this.words.get(address) ?? {};
     this.words.set(address, {
+      symbol,
+      offset,
       name,
       original,
       value,
+      restore: undefined,
       place: this.storeTo(symbol, offset, stage),
       wasRestored: wasRestored || (value === original && UNDOING.includes(stage?.name)),
     });
+  }
+
+  /** A restore that writes what is there already changes nothing, so only its instruction shows it. */
+  ended(stage: Stage): void {
+    if (!UNDOING.includes(stage.name)) return;
+    for (const word of this.words.values()) {
+      const store = this.storeTo(word.symbol, word.offset, stage);
+      if (store !== stage.place && functionOf(store) === functionOf(stage.place))
+        word.restore = store;
+    }
   }
 
   dangles(address: bigint, pointer: bigint, symbolText: string): void {
@@ -73,8 +90,7 @@ export class Globals {
         offset - store.at < 8 &&
         (stage ? store.module === stage.module : loaded.has(store.module)),
     );
-    const functionOf = (place: Place | undefined): unknown =>
-      place?.module.functionAt(place.section, place.offset);
+
     return (
       stores.findLast((store) => functionOf(store) === functionOf(stage?.place)) ??
       stores[0] ??

@@ -21,6 +21,7 @@ export class Linkage {
   /** Kinds that can be given back, or taken, by code that the compiler inlines. */
   private readonly releasedUnseen = new Set<string>();
   private readonly acquiredUnseen = new Set<string>();
+  private readonly inlineTakers = new Set<string>();
   private readonly aliased = new Set<string>();
   private readonly memory = new Set<string>();
 
@@ -36,6 +37,8 @@ export class Linkage {
       const isInline = !seen.has(name) && !source.endsWith('releases');
       for (const acquisition of acquires) {
         if (isInline) this.acquiredUnseen.add(acquisition.kind);
+        if (isInline && !acquisition.atomic && acquisition.nature !== 'memory')
+          this.inlineTakers.add(name);
         if (acquisition.alias) this.aliased.add(acquisition.kind);
         if (acquisition.nature === 'memory') this.memory.add(acquisition.kind);
         if (namesField(acquisition)) this.releasedUnseen.add(acquisition.kind);
@@ -66,6 +69,11 @@ export class Linkage {
   /** Whether each taking of it is a call, so that a release with none before it is wrong. */
   seesAcquisitionsOf(kind: string): boolean {
     return !this.acquiredUnseen.has(kind) && this.seesReleasesOf(kind);
+  }
+
+  /** Whether a function takes something with no call that could be hooked. */
+  takesInline(name: string): boolean {
+    return this.inlineTakers.has(name);
   }
 
   isMemory(kind: string): boolean {

@@ -258,6 +258,7 @@ export class Witness {
         { at: stage.place },
       );
     this.locks.ended(stage, isAtomic);
+    this.globals.ended(stage);
   }
 
   private moduleChanged(task: number, name: string, state: (typeof MODULE_STATES)[number]): void {
@@ -278,7 +279,10 @@ export class Witness {
       });
     }
     const stage = scene.end(task);
-    if (stage) this.locks.ended(stage, false);
+    if (stage) {
+      this.locks.ended(stage, false);
+      this.globals.ended(stage);
+    }
     if (state === 'LIVE') return;
     scene.loaded.delete(module);
     this.gone.push(module);
