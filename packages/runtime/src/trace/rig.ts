@@ -1,5 +1,5 @@
 // A scenario's modules and patches, written with the SDK as any user's would be. They print what
-// the modules of the recorder (test/linux) print on real Linux.
+// the modules of the recorder (test/linux/recorder) print on real Linux.
 
 import {
   defineModule,

@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Guest, Report } from './guest.ts';
+import type { Report, Rig } from './rig.ts';
 import { CALLBACKS, type Patch, type Scenario, type Step } from './scenario.ts';
 
 export const KERNEL_TROUBLE = /WARNING:|BUG:|Oops/;
-const DEPENDS_ON_TIMING = 'livepatch: signaling remaining tasks';
+const DEPENDS_ON_TIMING = /^livepatch: (klp_try_switch_task|signaling remaining tasks)/;
 
 /** Picks the next command from what the kernel last showed. Undefined ends the scenario. */
 export type Driver = (last: Report | undefined, stepsTaken: number) => string | undefined;
 
-/** A patch in the words of guest/patch.h. */
+/** A patch in the words of modules/patch.h. */
 function specOf(patch: Patch): string {
   const objects = patch.objects.flatMap((object) => {
     const bits = object.callbacks.reduce((sum, name) => sum | (1 << CALLBACKS.indexOf(name)), 0);
@@ -21,7 +21,7 @@ function specOf(patch: Patch): string {
 
 function stepOf(command: string, report: Report, before: Report | undefined): Step {
   const log = report.dmesg
-    .filter((line) => /^(rig|livepatch): /.test(line) && line !== DEPENDS_ON_TIMING)
+    .filter((line) => /^(rig|livepatch): /.test(line) && !DEPENDS_ON_TIMING.test(line))
     .map((line) => line.replace(/^rig: /, ''));
   const step: Step = { do: command, result: report.result, log };
   for (const key of ['modules', 'sysfs', 'tasks'] as const)
@@ -32,20 +32,18 @@ function stepOf(command: string, report: Report, before: Report | undefined): St
 
 /** The scenario with what the kernel did. By default its own steps drive it. */
 export async function record(
-  guest: Guest,
+  rig: Rig,
   scenario: Scenario,
   next: Driver = (_, stepsTaken) => scenario.steps[stepsTaken]?.do,
 ): Promise<Scenario> {
+  await rig.reset();
   const steps: Step[] = [];
   let last: Report | undefined;
   for (let command = next(last, 0); command; command = next(last, steps.length)) {
     const patch = scenario.patches.find(({ name }) => command === `insmod ${name}`);
-    const report = await guest.send(patch ? `${command} spec=${specOf(patch)}` : command);
+    const report = await rig.send(patch ? `${command} spec=${specOf(patch)}` : command);
     steps.push(stepOf(command, report, last));
     last = report;
   }
-  const { modules, sysfs } = await guest.send('reset');
-  if (Object.keys({ ...modules, ...sysfs }).length > 0)
-    throw new Error(`${scenario.name}: the kernel did not return to its first state`);
-  return { ...scenario, steps, kernel: guest.kernel.release };
+  return { ...scenario, steps, kernel: rig.release };
 }

@@ -1,6 +1,6 @@
-import type { Guest, Report } from './guest.ts';
 import { Random } from './random.ts';
 import { record } from './record.ts';
+import type { Report, Rig } from './rig.ts';
 import { CALLBACKS, PATCH_NAMES, type Patch, type Scenario, SYMBOLS, TASKS } from './scenario.ts';
 
 const MODULES = ['mod_a', 'mod_b'];
@@ -141,13 +141,13 @@ class Walker {
 }
 
 /** Records a random walk. The same seed gives the same walk on a kernel that behaves the same. */
-export function recordWalk(guest: Guest, seed: number, length: number): Promise<Scenario> {
+export function recordWalk(rig: Rig, seed: number, length: number): Promise<Scenario> {
   const random = new Random(seed);
   const withStates = random.chance(0.5);
   const patches = PATCH_NAMES.map((name) => randomPatch(random, name, withStates));
   const walker = new Walker(random, patches);
   const scenario = { name: `walk-${seed}`, symbols: SYMBOLS, tasks: TASKS, patches, steps: [] };
-  return record(guest, scenario, (last, stepsTaken) => {
+  return record(rig, scenario, (last, stepsTaken) => {
     if (last) walker.observe(last);
     return stepsTaken < length ? walker.choose(stepsTaken / length) : undefined;
   });

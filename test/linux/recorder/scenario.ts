@@ -1,6 +1,10 @@
-import { InputError } from '@klpkit/input';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import * as v from 'valibot';
-import { readText } from '../../packages/input/src/read.ts';
+import { InputError } from '../../../packages/input/src/index.ts';
+import { readText } from '../../../packages/input/src/read.ts';
+
+const TRACES = 'test/fixtures/traces';
 
 export const CALLBACKS = ['pre_patch', 'post_patch', 'pre_unpatch', 'post_unpatch'] as const;
 export const PATCH_NAMES = ['lp_x', 'lp_y', 'lp_z'] as const;
@@ -11,7 +15,7 @@ export const SYMBOLS: Record<string, string[]> = {
   mod_b: ['b_poll', 'b_twin', 'b_twin'],
 };
 
-// The guest holds a patch in fixed arrays (guest/patch.h), and a command in a fixed buffer.
+// The guest holds a patch in fixed arrays (modules/patch.h), and a command in a fixed buffer.
 const MAX_OBJECTS = 5;
 const MAX_FUNCTIONS = 10;
 const MAX_STATES = 3;
@@ -51,6 +55,11 @@ const scenarioSchema = v.looseObject({
 export type Patch = v.InferOutput<typeof patchSchema>;
 export type Step = v.InferOutput<typeof stepSchema>;
 export type Scenario = v.InferOutput<typeof scenarioSchema>;
+
+export const storedTraces = (): string[] =>
+  readdirSync(TRACES)
+    .filter((name) => name.endsWith('.jsonl'))
+    .map((name) => join(TRACES, name));
 
 export function readScenarios(file: string): Scenario[] {
   return readText(file)
