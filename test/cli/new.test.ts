@@ -55,6 +55,16 @@ test('--lang c names its files after the module, and lints clean', () => {
   );
 });
 
+test('--lang c gets a workflow, and the klpkit that the workflow installs', () => {
+  const folder = workspace();
+  expect(folder.klpkit('new', '.', '--lang', 'c', '--name', 'fix').status).toBe(0);
+  expect(folder.read('.github/workflows/ci.yml')).toMatch(
+    /npm install --global \.\/vendor\/klpkit\.tgz\n.* make lint\n.* make verify\n/,
+  );
+  expect(folder.exists('vendor/klpkit.tgz')).toBe(true);
+  expect(folder.exists('package.json')).toBe(false);
+});
+
 test.each([
   ['My Fix-2', 'my_fix_2'],
   ['CVE-2024.1086', 'cve_2024_1086'],

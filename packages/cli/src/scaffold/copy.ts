@@ -16,6 +16,12 @@ const VENDORED = 'vendor/klpkit.tgz';
 /** A new project's files, by relative path. */
 export type Files = Map<string, { bytes: Uint8Array | string; mode: number }>;
 
+function installsVendored(files: Files): boolean {
+  const has = (path: string, text: string): boolean =>
+    String(files.get(path)?.bytes).includes(text);
+  return has('package.json', `"file:${VENDORED}"`) || has('.github/workflows/ci.yml', VENDORED);
+}
+
 /** `root` is what a plugin's relative paths start from. */
 export function renderTemplate(
   { plugin, item }: Contribution<Template>,
@@ -40,8 +46,7 @@ export function renderTemplate(
       });
     }
   }
-  if (String(files.get('package.json')?.bytes).includes(`"file:${VENDORED}"`))
-    files.set(VENDORED, { bytes: packSelf(), mode: 0o666 });
+  if (installsVendored(files)) files.set(VENDORED, { bytes: packSelf(), mode: 0o666 });
   return files;
 }
 
