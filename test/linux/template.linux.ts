@@ -25,6 +25,7 @@ test('the C scaffold compiles with no warning, lints, loads and unloads', () => 
   // After the build, so that the files it leaves in the folder are seen not to matter.
   expect(JSON.parse(folder.klpkit('lint', '.', '--format', 'json').stdout)).toEqual({
     diagnostics: [],
+    complete: true,
   });
 
   const patchedFile = 'cat /proc/execdomains';
