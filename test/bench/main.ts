@@ -15,6 +15,7 @@ import {
   threeObjects,
 } from './inputs.ts';
 import { largeCPatch } from './large-c.ts';
+import { KERNEL, missingForGuest, prepareLinux } from './linux.ts';
 import { medians, peakMegabytes, type Job } from './measure.ts';
 
 const root = process.cwd();
@@ -177,6 +178,17 @@ const groups: Record<string, () => void | Promise<void>> = {
       '1,000 functions',
       12,
     );
+  },
+
+  async linux() {
+    const work = '`verify --target linux`, a `.ko`';
+    const missing = await missingForGuest();
+    if (missing) return console.log(`| ${work} | SKIPPED: ${missing} | | | |`);
+    const cwd = folder({});
+    const boot = await prepareLinux(join(root, 'test/fixtures/symmetry/c/alloc-paired.c'), cwd);
+    const verify = klpkit(cwd, 'verify --target linux patch.ko', { prints: 'search is complete' });
+    verify.args.push('--kernel', KERNEL, '--workload', 'cat /proc/cmdline');
+    row(work, ...medians(3, verify, boot), 'a bare boot', 10);
   },
 };
 

@@ -7,8 +7,10 @@ export { env };
 const REPORT_MEMORY =
   'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
 
-/** A Node process: its arguments, and the exit statuses that mean it did its work. */
+/** A process: its arguments, and the exit statuses that mean it did its work. */
 export interface Job {
+  /** By default, Node. */
+  program?: string;
   args: string[];
   cwd: string;
   statuses?: number[];
@@ -16,12 +18,12 @@ export interface Job {
   prints?: string;
 }
 
-export function run({ args, cwd, statuses = [0], prints = '' }: Job): {
+export function run({ program = process.execPath, args, cwd, statuses = [0], prints = '' }: Job): {
   time: number;
   stderr: string;
 } {
   const start = performance.now();
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, {
+  const { status, stdout, stderr } = spawnSync(program, args, {
     cwd,
     env,
     encoding: 'utf8',
@@ -30,7 +32,7 @@ export function run({ args, cwd, statuses = [0], prints = '' }: Job): {
   const time = performance.now() - start;
   if (!statuses.includes(status ?? -1) || !stdout.includes(prints)) {
     throw new Error(
-      `node ${args.join(' ')} ended with ${status}:\n${stdout.slice(-2000)}${stderr.slice(-2000)}`,
+      `${program} ${args.join(' ')} ended with ${status}:\n${stdout.slice(-2000)}${stderr.slice(-2000)}`,
     );
   }
   return { time, stderr };
