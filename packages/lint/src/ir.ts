@@ -282,6 +282,8 @@ export interface Unit {
   variant?: DiagnosticNote[];
   /** The values that this unit takes the kernel's options to have. */
   options?: ReadonlyMap<string, number>;
+  /** It names a replacement in a C file, which is not part of `program`. */
+  takesC?: boolean;
   /** Every file that was read for it. */
   files: string[];
 }

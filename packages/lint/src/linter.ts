@@ -26,6 +26,8 @@ export interface LintedPatch {
   /** False when any of it was not followed, whether or not that is reported. */
   complete: boolean;
   hasCallbacks: boolean;
+  /** Set when it names a replacement in C, of which only the stand-in was read. */
+  takesC?: true;
 }
 
 export interface LintResult {
@@ -82,6 +84,7 @@ export class Linter {
     for (const problem of problems) this.reportProblem(problem);
     for (const patch of patches.values()) {
       this.count(patch, program!.file, isRead, variant !== undefined);
+      if (unit.takesC) this.patches.at(-1)!.takesC = true;
       this.check(patch, patch.findings.length > 0 ? this.options.rules : this.otherRules, variant);
     }
     return patches;

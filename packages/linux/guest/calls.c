@@ -57,7 +57,8 @@ bool site_hook(struct site *site, unsigned long address)
 	} __packed call = {
 		OPCODE_CALL, (long)site_stubs + (site - sites) * STUB_SIZE - (address + 4)
 	};
-	bool is_branch = code[-2] == 0x0f && (code[-1] & 0xf0) == 0x80;
+	/* In this order, as a call at the start of a module has no byte before it. */
+	bool is_branch = (code[-1] & 0xf0) == 0x80 && code[-2] == 0x0f;
 
 	if (site->role == ROLE_ENTRY) {
 		poke(address - 1, &call, sizeof(call));

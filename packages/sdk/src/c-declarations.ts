@@ -6,6 +6,8 @@ export interface CSymbol {
   exported?: boolean;
   /** What C writes in place of its name. It implies `exported`. */
   as?: string;
+  /** The module that has it, when a file of `defineInC` uses it. The default is `vmlinux`. */
+  module?: string;
 }
 
 /** A global, for `kernel_var`. */

@@ -6,10 +6,11 @@ import { Projects, type Project } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
 import { discover } from '../io/discover.ts';
 import { displayPath } from '../io/terminal.ts';
-import { lintFiles, withUnsavedText, type LintOptions, type LintResult } from '@klpkit/lint';
+import { withUnsavedText, type LintOptions, type LintResult } from '@klpkit/lint';
 import { hasErrors, reporterFor, type PrintReport } from '../report/index.ts';
 import { groupByProject } from './files.ts';
 import { lintOptionsOf } from './rules.ts';
+import { lintBothLanguages } from './with-c.ts';
 
 /** The text of standard input, and the absolute path that it goes by. */
 export interface PipedSource {
@@ -78,7 +79,7 @@ export class Check {
   }
 
   async lint(project: Project, files: string[]): Promise<LintResult['patches']> {
-    return this.add(await lintFiles(files, this.optionsOf(project))).patches;
+    return this.add(await lintBothLanguages(files, this.optionsOf(project))).patches;
   }
 
   optionsOf(project: Project): LintOptions {

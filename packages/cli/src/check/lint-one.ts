@@ -1,10 +1,11 @@
 import { InputError } from '@klpkit/input';
-import { lintFiles, withUnsavedText } from '@klpkit/lint';
+import { withUnsavedText } from '@klpkit/lint';
 import type { Config, Diagnostic, Plugin } from '@klpkit/sdk';
 import { checkConfig, checkPlugin } from '../config/schema.ts';
 import { displayPath } from '../io/terminal.ts';
 import { forDisplay } from '../report/index.ts';
 import { lintOptionsOf } from './rules.ts';
+import { lintBothLanguages } from './with-c.ts';
 
 const ORIGIN = { file: 'lint()', text: '' };
 
@@ -22,7 +23,7 @@ export async function lintOne(
     plugins: plugins.map((plugin, index) => checkPlugin(plugin, `plugins.${index}`, ORIGIN)),
   });
   const host = text === undefined ? undefined : withUnsavedText([[file, text]]);
-  const { diagnostics, complete, patches } = await lintFiles([file], { ...options, host });
+  const { diagnostics, complete, patches } = await lintBothLanguages([file], { ...options, host });
   if (patches.length + diagnostics.length === 0)
     throw new InputError('holds no patch', { file: displayPath(file) });
   return { diagnostics: diagnostics.map(forDisplay), complete };

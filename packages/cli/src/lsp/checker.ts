@@ -2,10 +2,10 @@
 
 import { dirname, resolve } from 'node:path';
 import { InputError } from '@klpkit/input';
-import { lintFiles } from '@klpkit/lint';
 import type { MendOptions } from '@klpkit/lint/fix';
 import { ignores } from '../check/files.ts';
 import { lintOptionsOf } from '../check/rules.ts';
+import { lintBothLanguages } from '../check/with-c.ts';
 import { Projects } from '../config/project.ts';
 import { explainFailure } from '../failure.ts';
 import { editableIn } from '../fix/editable.ts';
@@ -61,7 +61,7 @@ class Checker {
     try {
       const job = await this.jobFor(file, settings, reading);
       if (!job) return { problems: [], isMain: true, ...read };
-      const { diagnostics } = await lintFiles(job.files, job.options);
+      const { diagnostics } = await lintBothLanguages(job.files, job.options);
       const problems = diagnostics.map((each) => problemOf(each, job.options.rules));
       return { problems, isMain: job.isMain, ...read };
     } catch (error) {

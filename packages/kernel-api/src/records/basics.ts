@@ -144,6 +144,8 @@ export const basics = (): Table => [
     'include/linux/kallsyms.h',
     {
       kallsyms_lookup_name: does({ does: 'symbol-address' }),
+      // Its function moved from the first argument to the second in Linux 6.3.
+      module_kallsyms_on_each_symbol: does({ does: 'borrow' }),
       kallsyms_on_each_symbol: does({ does: 'call', function: 0, data: 1, repeats: true }),
       kallsyms_on_each_match_symbol: does({ does: 'call', function: 0, data: 2, repeats: true }),
     },

@@ -90,6 +90,7 @@ function* lowerClosures(
         ...names.takeProblems(),
       ],
       comments: parts.flatMap(({ comments }) => comments),
+      takesC: modules.some(({ text }) => text.includes('defineInC')),
       files,
     };
   }

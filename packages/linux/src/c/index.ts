@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import { moduleName } from '@klpkit/input';
 import { KernelModel } from '@klpkit/kernel-api';
 import type { Diagnostic, PatchDefinition, Plugin, SourceLocation } from '@klpkit/sdk';
-import { Sdk } from './build-time/library.ts';
+import { Sdk } from './build-time/sdk.ts';
 import { TopLevel } from './build-time/top-level.ts';
 import { isObject } from './build-time/values.ts';
 import { Catalogue } from './kernel/catalogue.ts';

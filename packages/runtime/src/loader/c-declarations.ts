@@ -5,7 +5,12 @@ type Entries<T> = Record<keyof T, v.GenericSchema>;
 
 const text = v.string('must be a string');
 const flag = v.optional(v.boolean('must be true or false'));
-const symbol = { header: v.optional(text), exported: flag, as: v.optional(text) };
+const symbol = {
+  header: v.optional(text),
+  exported: flag,
+  as: v.optional(text),
+  module: v.optional(text),
+};
 
 const byName = (entries: v.ObjectEntries): v.GenericSchema =>
   v.optional(v.record(v.string(), v.strictObject(entries)));

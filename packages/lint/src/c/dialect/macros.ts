@@ -34,6 +34,8 @@ export const KERNEL_MACROS = String.raw`
 #define unlikely(x) (!!(x))
 #define __builtin_expect(x, expected) (x)
 #define data_race(x) (x)
+#define static_call(name) name
+#define DEFINE_STATIC_CALL_NULL(name, type)
 #define BIT(n) (1 << (n))
 #define min(a, b) ({ void __a = (a), __b = (b); __a < __b ? __a : __b; })
 #define max(a, b) ({ void __a = (a), __b = (b); __a > __b ? __a : __b; })

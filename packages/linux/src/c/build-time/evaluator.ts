@@ -2,7 +2,8 @@
 
 import { refuse } from '../refusal.ts';
 import { quote, ts } from '../source/syntax.ts';
-import type { Sdk } from './library.ts';
+import { ordinaryKey } from './confinement.ts';
+import type { Sdk } from './sdk.ts';
 import { Cell, type Scope } from './scope.ts';
 import { Handle, christen, isObject, origins } from './values.ts';
 
@@ -68,7 +69,13 @@ export function declare(
     const rest = { ...owner };
     for (const element of name.elements) {
       const key = keyOf(evaluator, element.propertyName ?? (element.name as ts.Identifier), scope);
-      declare(evaluator, element, element.dotDotDotToken ? rest : owner[key], scope, isConstant);
+      declare(
+        evaluator,
+        element,
+        element.dotDotDotToken ? rest : owner[ordinaryKey(key)],
+        scope,
+        isConstant,
+      );
       if (!element.dotDotDotToken) delete rest[key];
     }
   }

@@ -14,7 +14,7 @@ import {
 } from '../source/syntax.ts';
 import { type Evaluator, expectPlain, keyOf, toKey, unsupported } from './evaluator.ts';
 import { defineMethod, makeClass, makeFunction } from './functions.ts';
-import { GLOBALS } from './library.ts';
+import { GLOBALS, ordinaryKey, ownedByPatch } from './confinement.ts';
 import { isLogical, operate, shortCircuits } from './operators.ts';
 import type { Scope } from './scope.ts';
 import { Jiffies, KernelCall, christen, isObject, origins } from './values.ts';
@@ -68,8 +68,8 @@ function referToMember(evaluator: Evaluator, node: Member, scope: Scope): Refere
     : toKey(evaluator.evaluate(node.argumentExpression, scope));
   return {
     owner,
-    get: () => owner[key],
-    set: (value) => christen((owner[key] = value), String(key)),
+    get: () => owner[ordinaryKey(key)],
+    set: (value) => christen((ownedByPatch(owner)[ordinaryKey(key)] = value), String(key)),
   };
 }
 

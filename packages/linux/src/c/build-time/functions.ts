@@ -2,6 +2,7 @@
 
 import { refuse } from '../refusal.ts';
 import { type FunctionNode, Kind, hasModifier, parametersOf, ts } from '../source/syntax.ts';
+import { ownFunctions } from './confinement.ts';
 import { type Evaluator, declare, keyOf, unsupported } from './evaluator.ts';
 import { Cell, Scope } from './scope.ts';
 import { christen, classes, closures, origins } from './values.ts';
@@ -143,6 +144,7 @@ export function makeClass(
     const owner = hasModifier(member, Kind.StaticKeyword) ? Made : (Made.prototype as object);
     defineMethod(evaluator, owner, member, around);
   }
+  ownFunctions.add(Made);
   classes.set(Made, { node, scope: around });
   origins.set(Made, { node, name: node.name?.text });
   setFields(evaluator, fieldsOf(node, true), Made as unknown as Instance, around);

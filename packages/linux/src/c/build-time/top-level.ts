@@ -6,7 +6,7 @@ import { type Sources, isSdk } from '../source/sources.ts';
 import { Kind, descendants, hasModifier, isOnlyTypes, ts } from '../source/syntax.ts';
 import type { Evaluator, Exit } from './evaluator.ts';
 import { evaluateExpression } from './expressions.ts';
-import type { Sdk } from './library.ts';
+import type { Sdk } from './sdk.ts';
 import { Cell, Scope } from './scope.ts';
 import { execute, hoist, nameOf } from './statements.ts';
 import { namespaces } from './values.ts';

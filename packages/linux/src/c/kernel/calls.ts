@@ -2,7 +2,7 @@
 
 import { sdkInC } from '@klpkit/kernel-api/c';
 import type { CFunction } from '@klpkit/sdk';
-import { LINKS, isDeclaration } from '../build-time/library.ts';
+import { LINKS, isDeclaration } from '../build-time/sdk.ts';
 import { Handle, isHandle } from '../build-time/values.ts';
 import { argumentOf } from '../lower/builtins.ts';
 import type { Context } from '../lower/context.ts';

@@ -99,6 +99,17 @@ export class Catalogue {
     );
   }
 
+  /** How the SDK would link to a declared symbol. Undefined for any other name. */
+  linkTo(name: string): { maker: string; module: string | undefined } | undefined {
+    const symbol = this.variables.get(name) ?? this.functions.get(name);
+    return (
+      symbol && {
+        maker: this.variables.has(name) ? 'kernel_var' : 'kernel_func',
+        module: symbol.module,
+      }
+    );
+  }
+
   /** Undefined if nothing says how C spells it. */
   findFunction(name: string): CFunction | undefined {
     return this.functions.get(name) ?? originalByConvention(name);

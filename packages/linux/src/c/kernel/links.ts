@@ -13,7 +13,7 @@ import { commentsOfDeclaration } from '../source/comments.ts';
 import type { ts } from '../source/syntax.ts';
 import { type Signature, declaration, pointerTo } from '../types/c-types.ts';
 import { type Call, allArguments, nullOnError, resultOf } from './arguments.ts';
-import { directName, include, typeFrom } from './catalogue.ts';
+import { directName, include, isIdentifier, typeFrom } from './catalogue.ts';
 import { placeOfParameter } from './parameters.ts';
 
 interface Link {
@@ -46,17 +46,17 @@ function directly({ name, object, sympos, node }: Link, symbol: CSymbol): string
 function defineOnce(
   cx: Context,
   link: Link,
-  wanted: string,
+  claim: () => string,
   define: (name: string) => string[],
 ): string {
   const { name, object, sympos, node } = link;
-  const claim = (): string => cx.file.names.claim(wanted);
+
   return cx.pass.named(cx.global('link', object, name, sympos), claim, (own) => {
     const at = cx.program.sources.locate(node);
     const lines = define(own).map((text) => ({ text, at }));
     cx.file.define({
       section: 'variables',
-      name: own,
+
       comments: commentsOfDeclaration(node),
       lines,
     });
@@ -83,12 +83,17 @@ export function placeOfHandle(cx: Context, handle: Handle): Place {
     declareExported(cx, link, variable, `extern ${declaration(type.text, name)};`);
     return kernelPlace(atom(direct), type, /(\w+)\W*$/.exec(direct)![1]!);
   }
-  const pointer = defineOnce(cx, link, `${snakeCase(name)}_ptr`, (own) => {
-    cx.pass.lookups.push({ ...link, keep: (address) => `${own} = ${address}` });
-    return [
-      `static ${declaration(pointerTo(type.text.endsWith(']') ? `typeof(${type.text})` : type.text), own)};`,
-    ];
-  });
+  const pointer = defineOnce(
+    cx,
+    link,
+    () => cx.file.names.claim(`${snakeCase(name)}_ptr`),
+    (own) => {
+      cx.pass.lookups.push({ ...link, keep: (address) => `${own} = ${address}` });
+      return [
+        `static ${declaration(pointerTo(type.text.endsWith(']') ? `typeof(${type.text})` : type.text), own)};`,
+      ];
+    },
+  );
   return kernelPlace(dereference(atom(pointer)), type, pointer);
 }
 
@@ -108,7 +113,9 @@ function calleeOf(cx: Context, link: Link, declared: CFunction, signature: Signa
     return direct;
   }
   cx.file.include('linux/static_call.h');
-  const key = defineOnce(cx, link, `${snakeCase(link.name)}_call`, (own) => {
+  const claim = (): string =>
+    cx.file.staticCalls.claim(isIdentifier(link.name) ? link.name : snakeCase(link.name));
+  const key = defineOnce(cx, link, claim, (own) => {
     const type = cx.file.names.claim(`${snakeCase(link.name)}_fn`);
     cx.pass.lookups.push({ ...link, keep: (address) => `static_call_update(${own}, ${address})` });
     return [

@@ -68,7 +68,7 @@ export function placeOfParameter(cx: Context, handle: Handle): Place {
     cx.file.define({
       section: 'variables',
       comments: commentsOfDeclaration(node),
-      lines: lines.map((text) => ({ text, at })),
+      lines: lines.map((text) => ({ text, at, provisional: '' })),
     });
   };
   const own = cx.pass.named(

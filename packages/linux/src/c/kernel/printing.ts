@@ -75,7 +75,7 @@ function printNumber(
       range.min < 0 && !isSigned(value.arithmetic!) ? inS64(value) : value;
     return [`${start}${LENGTHS[arithmetic!]}${isSigned(arithmetic!) ? 'd' : 'u'}`, code];
   }
-  if (range.min >= 0 || value.arithmetic === 'int')
+  if (range.min >= 0 || value.arithmetic === 'int' || (value.type.isWord && !within(range, INT)))
     return [`${start}${LENGTHS[value.arithmetic!]}${letter}`, value.code];
   // A negative number is printed as its low 32 bits.
   if (within(range, INT)) return [`${start}${letter}`, cast('u32', value.code)];

@@ -2,7 +2,16 @@
 
 import { type Code, atom, binary, cast, lowBits, prefix } from '../output/code.ts';
 import { commonType, is64Bits, isSigned } from '../types/c-types.ts';
-import { ANY, INT, type Range, UNSIGNED, between, bitsOf, within } from '../types/range.ts';
+import {
+  ANY,
+  INT,
+  NATURAL,
+  type Range,
+  UNSIGNED,
+  between,
+  bitsOf,
+  within,
+} from '../types/range.ts';
 import { number } from './arithmetic.ts';
 import { type Computed, numeral } from './values.ts';
 
@@ -44,11 +53,9 @@ export function combine(a: Computed, operator: string, b: Computed): Computed {
   const type = commonType(a.arithmetic!, b.arithmetic!);
   const code = binary(a.code, operator, b.code);
   if (a.type.isWord || b.type.isWord) {
-    const range = unsignedRange(x, operator, y, between(0, Infinity));
-    if (range) return asWord(number(code, range, type, a, b));
-    return asWord(
-      number(isSigned(type) ? code : cast('s64', code), ANY, isSigned(type) ? type : 's64', a, b),
-    );
+    const range = unsignedRange(x, operator, y, NATURAL) ?? ANY;
+    if (is64Bits(type) || range !== ANY) return asWord(number(code, range, type, a, b));
+    return asWord(number(binary(cast('s64', a.code), operator, b.code), range, 's64', a, b));
   }
   const range = unsignedRange(x, operator, y, POSITIVE);
   if (range) return number(code, range, type, a, b);

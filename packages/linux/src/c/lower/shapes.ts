@@ -86,7 +86,7 @@ export function describeShape(
       cx,
       slot,
       checker.getTypeOfSymbol(property),
-      cx.global(slot, property),
+      cx.global(slot, 'declared'),
       node,
       depth,
     );

@@ -4,7 +4,7 @@ import { dirname, resolve } from 'node:path';
 import { messageOf } from '@klpkit/input';
 import { sdkObjects } from '@klpkit/kernel-api/c';
 import type { Cell } from '../build-time/scope.ts';
-import { type Handle, isHandle } from '../build-time/values.ts';
+import { Handle, isHandle } from '../build-time/values.ts';
 import { isIdentifier } from '../kernel/catalogue.ts';
 import { spellLink } from '../kernel/links.ts';
 import type { Context } from '../lower/context.ts';
@@ -43,6 +43,16 @@ function read(cx: Context, { args: [file], node }: Handle): CSource {
   }
 }
 
+const definesFunction = (code: string, name: string): boolean =>
+  new RegExp(`^\\S.*\\b${name}\\s*\\([^;{}]*\\)\\s*\\{|^${name}\\s*\\(`, 'm').test(code);
+
+/** As a macro, a function or a static variable. */
+const definesItself = (code: string, name: string): boolean =>
+  new RegExp(
+    `^#\\s*define\\s+${name}\\b|^static\\b[^=;{(]*(\\b|[A-Z]\\()${name}\\s*[=;[),]`,
+    'm',
+  ).test(code) || definesFunction(code, name);
+
 /** What the C file uses of the TypeScript file that names it: constants, parameters and locks, by their names in C. */
 function sharedNames(cx: Context, { node }: Handle, code: string): Map<string, Cell> {
   const { topLevel } = cx.program;
@@ -57,12 +67,7 @@ function sharedNames(cx: Context, { node }: Handle, code: string): Map<string, C
       ? [[snakeCase(name), cell]]
       : [];
   });
-  const definesItself = (name: string): boolean =>
-    new RegExp(
-      `^(#\\s*define\\s+|static\\b[^=;{]*?[\\s*(])${name}\\s*[^\\w\\s,]|^#\\s*define\\s+${name}\\b`,
-      'm',
-    ).test(code);
-  return new Map(named.filter(([name]) => used.has(name) && !definesItself(name)));
+  return new Map(named.filter(([name]) => used.has(name) && !definesItself(code, name)));
 }
 
 /** Keeps the generated names clear of every name in the C file, but for those that it shares. */
@@ -83,10 +88,12 @@ function spellShared(cx: Context, cell: Cell, { node }: Handle): string {
 
 /** The names that the C file uses and the generated code spells otherwise. */
 function aliasesFor(cx: Context, handle: Handle, code: string): [name: string, code: string][] {
-  const used = new Set(identifiersIn(code));
-  const links = cx.program.topLevel.sdk.handles.filter(
-    (each) => isHandle(each, 'kernel_var', 'kernel_func') && used.has(each.args[0] as string),
-  );
+  const links = [...new Set(identifiersIn(code))].flatMap((name) => {
+    const link = cx.program.catalogue.linkTo(name);
+    return link && !definesItself(code, name)
+      ? new Handle(link.maker, [name, link.module], handle.node)
+      : [];
+  });
   const aliases = new Map([
     ...[...sharedNames(cx, handle, code)].map(
       ([name, cell]) => [name, spellShared(cx, cell, handle)] as const,
@@ -131,7 +138,7 @@ function include(cx: Context, handle: Handle, { path, text, code }: CSource): vo
 export function takeFromC(cx: Context, handle: Handle, oldName: string): string {
   const [file, name] = handle.args;
   const source = read(cx, handle);
-  if (!isIdentifier(name) || !new RegExp(`\\b${name}\\s*\\([^;{}]*\\)\\s*\\{`).test(source.code))
+  if (!isIdentifier(name) || !definesFunction(source.code, name))
     refuse(
       handle.node,
       `${String(file)} does not define a function ${JSON.stringify(name)}`,

@@ -36,8 +36,8 @@ static int match_in_object(void *data, const char *name, struct module *mod, uns
 #endif
 
 /* The calls must be direct: under IBT these functions cannot be reached through a pointer. */
-DEFINE_STATIC_CALL_NULL(walk_vmlinux, kallsyms_on_each_symbol);
-DEFINE_STATIC_CALL_NULL(walk_module, module_kallsyms_on_each_symbol);
+DEFINE_STATIC_CALL_NULL(kallsyms_on_each_symbol, kallsyms_on_each_symbol);
+DEFINE_STATIC_CALL_NULL(module_kallsyms_on_each_symbol, module_kallsyms_on_each_symbol);
 
 /* By the livepatch core's rule: position 0 asks for a name that only one symbol has. */
 static void *find_symbol(const char *object, const char *name, unsigned long position)
@@ -51,28 +51,27 @@ static void *find_symbol(const char *object, const char *name, unsigned long pos
 		return NULL;
 	unregister_kprobe(&probe);
 	if (object)
-		static_call_update(walk_module, (void *)probe.addr);
+		static_call_update(module_kallsyms_on_each_symbol, (void *)probe.addr);
 	else
-		static_call_update(walk_vmlinux, (void *)probe.addr);
+		static_call_update(kallsyms_on_each_symbol, (void *)probe.addr);
 
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 4, 0)
 	if (object)
-		static_call(walk_module)(match_in_object, &search);
+		static_call(module_kallsyms_on_each_symbol)(match_in_object, &search);
 	else
-		static_call(walk_vmlinux)(match_in_object, &search);
+		static_call(kallsyms_on_each_symbol)(match_in_object, &search);
 #else
 	if (object)
-		static_call(walk_module)(object, match_symbol, &search);
+		static_call(module_kallsyms_on_each_symbol)(object, match_symbol, &search);
 	else
-		static_call(walk_vmlinux)(match_symbol, &search);
+		static_call(kallsyms_on_each_symbol)(match_symbol, &search);
 #endif
 	return search.count == (position ?: 1) ? (void *)search.address : NULL;
 }`;
 const FINDER_NAMES = [
   'match_symbol',
   'match_in_object',
-  'walk_vmlinux',
-  'walk_module',
+
   'find_symbol',
 ];
 const HEADERS = [
@@ -87,6 +86,7 @@ const HEADERS = [
 export function reserveFinder({ file }: Context): void {
   for (const name of FINDER_NAMES) file.names.reserve(name);
   file.tags.reserve('symbol_search');
+  for (const start of ['', 'module_']) file.staticCalls.reserve(`${start}kallsyms_on_each_symbol`);
 }
 
 function stepsFor(cx: Context, { object, name, sympos, keep, node }: Lookup): Line[] {
@@ -111,7 +111,7 @@ export function defineLinker(cx: Context, object: string): string | undefined {
       name: 'find_symbol',
       lines: FINDER.trim()
         .split('\n')
-        .map((text) => ({ text })),
+        .map((text) => ({ text, at: cx.program.sources.locate(lookups[0]!.node) })),
     });
   });
   const define = (name: string): void =>

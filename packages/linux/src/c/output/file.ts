@@ -2,7 +2,7 @@
 
 import { identifiersIn } from './code.ts';
 import { fold } from './fold.ts';
-import { Names, isReservedInFile, isReservedTag } from './names.ts';
+import { Names, isReservedInFile, isReservedInFunctions, isReservedTag } from './names.ts';
 import { type Line, commentLines } from './statements.ts';
 
 const SECTIONS = ['constants', 'types', 'variables', 'code'] as const;
@@ -25,6 +25,8 @@ function usesOf({ section, lines }: Definition): string[] {
 export class CFile {
   readonly names = new Names(isReservedInFile);
   readonly tags = new Names(isReservedTag);
+  /** The kernel's macros put a prefix before these, so each can be its function's own name. */
+  readonly staticCalls = new Names(isReservedInFunctions);
   private readonly headers = new Set(['linux/livepatch.h', 'linux/module.h']);
   private readonly definitions: Definition[] = [];
 

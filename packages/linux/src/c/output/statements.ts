@@ -8,7 +8,7 @@ export interface Line {
   at?: SourceLocation | undefined;
   /** The author wrote it, so it is not folded. */
   isVerbatim?: boolean;
-  /** The text before a function's own variables got their names, which may be those of outer ones. */
+  /** The text to look for uses in, if some names in `text` only look like those of outer things. */
   provisional?: string;
 }
 

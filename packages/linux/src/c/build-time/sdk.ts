@@ -1,4 +1,4 @@
-// What the top level can name without defining it: JavaScript's plain library, and the SDK.
+// `klpkit/sdk`, as the top level sees it.
 
 import { didYouMean } from '@klpkit/input';
 import type { KernelModel } from '@klpkit/kernel-api';
@@ -8,29 +8,6 @@ import { refuse } from '../refusal.ts';
 import type { ts } from '../source/syntax.ts';
 import { Cell } from './scope.ts';
 import { Handle, Jiffies, KernelCall } from './values.ts';
-
-/** The same source must give the same bytes. */
-const steadyMath: unknown = Object.create(Math, { random: { value: undefined } });
-
-export const GLOBALS: ReadonlyMap<string, unknown> = new Map(
-  Object.entries({
-    Array,
-    Boolean,
-    Error,
-    JSON,
-    Map,
-    Number,
-    Object,
-    Set,
-    String,
-    Symbol,
-    Math: steadyMath,
-    parseInt,
-    undefined,
-    Infinity,
-    NaN,
-  }),
-);
 
 const DEFINITIONS = ['definePatch', 'defineModule'];
 export const LINKS = ['kernel_var', 'kernel_func'];
