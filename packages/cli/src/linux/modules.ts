@@ -2,11 +2,11 @@
 
 import { resolve } from 'node:path';
 import { InputError } from '@klpkit/input';
-import { buildGenerated, openModules, type Host, type ModuleFile } from '@klpkit/linux';
-
+import { buildGenerated, hasKbuild, openModules, type Host, type ModuleFile } from '@klpkit/linux';
 import { compile } from '../build/compile.ts';
 import type { Projects } from '../config/project.ts';
 import { SCRIPT_EXTENSIONS } from '../io/discover.ts';
+import { statOf } from '../io/paths.ts';
 import { translatePatch } from './translate.ts';
 
 const isScript = (path: string): boolean =>
@@ -23,10 +23,16 @@ export class Modules {
     this.projects = projects;
   }
 
-  /** A folder may make several. */
+  /** A folder may make several, and `FOLDER:MODULE` names one of them. */
   async open(path: string): Promise<ModuleFile[]> {
     const known = this.opened.get(resolve(path));
     if (known) return known;
+    const [, folder, name] = /^(.+):(\w+)$/.exec(path) ?? [];
+    if (folder !== undefined && !statOf(path) && hasKbuild(folder)) {
+      const named = (await this.open(folder)).filter((module) => module.name === name);
+      if (named.length > 0) return named;
+      throw new InputError(`its Kbuild makes no module ${name}`, { file: folder });
+    }
     this.projects.dependencies.add(resolve(path));
     const modules = isScript(path)
       ? [await this.translate(path)]

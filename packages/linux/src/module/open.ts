@@ -89,12 +89,6 @@ export async function buildGenerated(host: Host, generated: GeneratedModule): Pr
 }
 
 export async function openModules(host: Host, path: string): Promise<ModuleFile[]> {
-  const [, folder, wanted] = /^(.+):([\w-]+)$/.exec(path) ?? [];
-  if (folder !== undefined && !existsSync(path) && hasKbuild(folder)) {
-    const chosen = (await buildFolder(host, folder)).filter(({ name }) => name === wanted);
-    if (chosen.length > 0) return chosen;
-    throw new InputError(`its Kbuild makes no module ${wanted}`, { file: folder });
-  }
   if (existsSync(path) && statSync(path).isDirectory()) return buildFolder(host, path);
   if (path.endsWith('.c')) return [await buildFile(host, path)];
   if (!MODULE_FILE.test(path)) {

@@ -11,7 +11,7 @@ const MAX_FIRED = 3;
 export class LifeOver extends Error {}
 
 export interface Refused {
-  step: 'load' | 'unload' | 'workload' | 'target';
+  step: 'load' | 'unload' | 'workload';
   patch: ModuleFile | undefined;
   reason: string;
   /** Its index among the life's lines. */
@@ -131,11 +131,13 @@ export class Life {
     await this.play(`defer ${isOn ? 'on' : 'off'}`);
   }
 
-  async loadTarget(name: string): Promise<void> {
-    await this.step('target', commandLine('modprobe', name));
+  /** One of the user's own is named by its file, so that the script needs no `--module`. */
+  async loadTarget(target: ModuleFile): Promise<void> {
+    const verb = target.file === target.name ? 'modprobe' : 'insmod';
+    await this.play(commandLine(verb, target.file), { module: target });
   }
 
-  async unloadTarget(name: string): Promise<void> {
+  async unloadTarget({ name }: ModuleFile): Promise<void> {
     await this.play(commandLine('rmmod', name), { optional: true });
   }
 

@@ -43,11 +43,11 @@ const unload =
   (life) =>
     life.unload(patch);
 const comes =
-  (target: string): Step =>
+  (target: ModuleFile): Step =>
   (life) =>
     life.loadTarget(target);
 const goes =
-  (target: string): Step =>
+  (target: ModuleFile): Step =>
   (life) =>
     life.unloadTarget(target);
 const play =
@@ -62,10 +62,14 @@ export const after = (first: Step, label: string, { name, steps, ...rest }: Cour
 export const deferring = (life: Course): Course =>
   after((each) => each.defer(true), 'with queued code held back', life);
 
-export const withTargets = (targets: readonly string[], life: Course): Course =>
+export const withTargets = (targets: readonly ModuleFile[], life: Course): Course =>
   targets.length === 0
     ? life
-    : after(course('', targets.map(comes)).steps, `with ${targets.join(' and ')} present`, life);
+    : after(
+        course('', targets.map(comes)).steps,
+        `with ${targets.map(({ name }) => name).join(' and ')} present`,
+        life,
+      );
 
 export const ordinary = (patch: ModuleFile): Course =>
   course('ordinary', [load(patch), use, use, end, use], { isProbe: true, mustLoad: true });
@@ -114,8 +118,9 @@ export function scanned(patch: ModuleFile): Course {
   return course('scanned by kmemleak', [load(patch), use, end, play('sleep 5'), scan, scan]);
 }
 
-export function targetLives(patch: ModuleFile, target: string): Course[] {
-  const [come, go] = [comes(target), goes(target)];
+export function targetLives(patch: ModuleFile, module: ModuleFile): Course[] {
+  const target = module.name;
+  const [come, go] = [comes(module), goes(module)];
   const transitions = {
     'an enable': [[stall, load(patch)], disable(patch)],
     'a disable': [[load(patch), use, stall, disable(patch)], enable(patch)],

@@ -68,9 +68,9 @@ export class Search {
   }
 
   /** The modules that a patch names and the guest has. */
-  targetsOf(patch: ModuleFile): string[] {
+  private targetsOf(patch: ModuleFile): ModuleFile[] {
     const objects = new Set(this.outlines.get(patch)?.objects);
-    return [...objects].filter((name) => this.lab.catalogue.chosen.has(name));
+    return [...objects].flatMap((name) => this.lab.catalogue.chosen.get(name) ?? []);
   }
 
   private sitesOf(patch: ModuleFile): Site[] {
@@ -122,7 +122,7 @@ export class Search {
     );
 
     const ofTargets = targets
-      .filter((name) => !patch.dependencies.includes(name))
+      .filter(({ name }) => !patch.dependencies.includes(name))
       .flatMap((target) => lives.targetLives(patch, target));
     if (!this.queuesCode(patch)) return play(ofTargets);
     // A cancel that waits can go wrong only over a lock that the work needs.

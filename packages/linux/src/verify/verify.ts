@@ -65,7 +65,7 @@ export async function verifyOnLinux(
     message: `The search is not complete: ${reason}.`,
     ...where,
   }));
-  if (first && notExercised.length > 0 && !hasFailed) {
+  if (first && notExercised.length > 0 && !hasFailed && search.skipped === 0) {
     const failure = first.life.refusals.find(({ step }) => step === 'workload')?.reason;
     const advice =
       workload === undefined
