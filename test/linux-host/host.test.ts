@@ -66,7 +66,8 @@ test('the watcher and the host number their roles alike', () => {
 
 test('each compiled call stands for a function with a record', () => {
   const unknown = [...compiledForms()].filter(
-    ([symbol, { spellings }]) => !symbol.includes('trylock') && !cRecords().has(spellings[0]),
+    ([symbol, { spellings, record }]) =>
+      !record && !symbol.includes('trylock') && !cRecords().has(spellings[0]),
   );
   expect(unknown).toEqual([]);
 });

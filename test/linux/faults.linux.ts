@@ -143,6 +143,69 @@ const CASES = {
       post_patch: 'WRITE_ONCE(pm_power_off, off); // here',
     },
   ],
+  untouched_leak: [
+    'leak',
+    { top: 'char *buf;', pre_patch: 'buf = kmalloc(32, GFP_KERNEL); // here' },
+  ],
+  lost_when_growing: [
+    'leak',
+    {
+      top: BUFFER,
+      pre_patch: `${ALLOCATES.replace(';\n', '; // here\n')}\nbuf = krealloc(buf, 4096, GFP_KERNEL);`,
+      post_unpatch: 'kfree(buf);',
+    },
+  ],
+  copy_never_fails: [
+    null,
+    {
+      top: BUFFER,
+      pre_patch:
+        'buf = kstrdup("a", GFP_KERNEL | __GFP_NOFAIL);\nbuf[0] = 1;\npr_warn("BUG: 12 is mended\\n");',
+      post_unpatch: 'kfree(buf);',
+    },
+  ],
+  freed_now_and_later: [
+    'double-free',
+    {
+      top: 'static struct item { long value; struct rcu_head rcu; } *item;',
+      pre_patch: 'item = kzalloc(sizeof(*item), GFP_KERNEL);\nif (!item) return -ENOMEM;',
+      post_unpatch: 'kfree_rcu(item, rcu);\nkfree(item); // here',
+    },
+  ],
+  work_requeues_itself: [
+    null,
+    {
+      top: 'static void job(struct work_struct *w) { msleep(5); schedule_work(w); }\nstatic DECLARE_WORK(work, job);',
+      post_patch: 'schedule_work(&work);',
+      pre_unpatch: 'cancel_work_sync(&work);',
+    },
+  ],
+  percpu_freed_twice: [
+    'double-free',
+    {
+      top: 'static int __percpu *hits;',
+      pre_patch: 'hits = alloc_percpu(int);\nif (!hits) return -ENOMEM;',
+      pre_unpatch: 'free_percpu(hits); // here',
+      post_unpatch: '',
+    },
+  ],
+  large_percpu_freed: [
+    null,
+    {
+      top: 'static char __percpu *area[9];',
+      pre_patch: 'for (int i = 0; i < 9; i++) area[i] = __alloc_percpu(32000, 8);',
+      post_unpatch: 'for (int i = 0; i < 9; i++) free_percpu(area[i]);',
+    },
+  ],
+  read_after_vfree: [
+    'use-after-free',
+    {
+      top: BUFFER,
+      pre_patch: 'buf = vzalloc(64);\nif (!buf) return -ENOMEM;',
+      show: 'seq_putc(m, buf[1]); // here',
+      pre_unpatch: 'vfree(buf);',
+    },
+  ],
   init_does_not_unwind: [
     'leak',
     { top: BUFFER, init: ALLOCATES.replace(';\n', '; // here\n'), exit: 'kfree(buf);' },

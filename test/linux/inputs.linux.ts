@@ -78,6 +78,35 @@ test('a folder is built apart, with its other modules as targets, and again when
   expect(readdirSync(path('my fix')).sort()).toEqual(['Kbuild', 'fix.c', 'gadget.c']);
 });
 
+test('objects outside the folder are built in the copy too', () => {
+  const patch = patchOf({
+    top: '#include "../../top.h"',
+    pre_patch: 'take();',
+    post_unpatch: 'give();',
+  });
+  const helpers = (body) =>
+    `#include <linux/slab.h>\nvoid *buf;\nvoid take(void) { buf = kzalloc(8, GFP_KERNEL); }\nvoid give(void) { ${body} }\n`;
+  const { dir, path, write } = workspace({
+    'top.h': 'void take(void);\nvoid give(void);\n',
+    'a/fix/Kbuild': 'obj-m := fix.o\nfix-y := main.o ../common/util.o\n',
+    'a/fix/main.c': patch,
+    'a/common/util.c': helpers('kfree(buf);'),
+  });
+  expect(verify(['a/fix'], dir).errors).toEqual([]);
+  write({ 'a/common/util.c': helpers('') });
+  expect(verify(['a/fix'], dir).errors).toMatchObject([
+    { rule: 'leak', file: 'a/common/util.c', line: 3 },
+  ]);
+  expect(readdirSync(path('a/common'))).toEqual(['util.c']);
+});
+
+test('a patch that can never be unloaded is no pass', () => {
+  const { dir } = workspace({ 'fix.c': patchOf({ pre_patch: '__module_get(THIS_MODULE);' }) });
+  const { complete, searches } = verify([...WORKLOAD, 'fix.c'], dir);
+  expect(complete).toBe(false);
+  expect(searches[0].incomplete).toEqual([expect.stringContaining('never unloaded')]);
+});
+
 test('a pass says what it did not reach or watch', () => {
   const patch = patchOf({
     target: 'no_such_driver',

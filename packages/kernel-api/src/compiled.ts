@@ -62,6 +62,16 @@ const forms = (): Forms => ({
   kmem_cache_alloc_node: from('kmem_cache_alloc_node', { flags: 1 }),
   __kmem_cache_create_args: from('kmem_cache_create kmem_cache_create_usercopy KMEM_CACHE'),
   kmemdup: from('kmemdup', { size: 1, flags: 2 }),
+  // The block that it is given ends when the kernel frees it or returns it.
+  krealloc: from('krealloc krealloc_array', {
+    size: 1,
+    flags: 2,
+    record: {
+      failure: 'null',
+      sleeps: 'gfp',
+      acquires: [{ kind: 'allocation', nature: 'memory', handle: 'result' }],
+    },
+  }),
   kvfree_call_rcu: from(spell('kfree_rcu kvfree_rcu', '- _mightsleep')),
   ...Object.fromEntries(
     words(spell('vmalloc vzalloc', '- _node')).map((name) => [name, from(name, { size: 0 })]),

@@ -6,7 +6,7 @@
 
 #define MAX_OBJECTS 512
 
-/* In the order of CALLBACKS in src/watch/protocol.ts. */
+/* In the order of CALLBACKS in src/watch/scene.ts. */
 enum callback { PRE_PATCH, POST_PATCH, PRE_UNPATCH, POST_UNPATCH };
 
 static struct wrapped {

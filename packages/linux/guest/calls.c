@@ -95,13 +95,25 @@ static bool is_due(struct countdown *countdown)
 	return countdown && (countdown->always || (countdown->left && !--countdown->left));
 }
 
+/* Where it is not known which argument has the flags, one that looks like them will do. */
+static bool must_not_fail(const struct call *call)
+{
+	const u32 wanted = (__force u32)(__GFP_NOFAIL | __GFP_DIRECT_RECLAIM);
+	unsigned int known = call->site->flags_argument, i;
+
+	if (known != ANY_ARGUMENT)
+		return known != NO_ARGUMENT && (call->args[known] & (__force u32)__GFP_NOFAIL);
+	for (i = 0; i < ARGUMENTS; i++)
+		if (!(call->args[i] >> __GFP_BITS_SHIFT) && (call->args[i] & wanted) == wanted)
+			return true;
+	return false;
+}
+
 static bool can_fail(struct call *call)
 {
-	struct site *site = call->site;
-
-	if (site->flags_argument != NO_ARGUMENT && (call->args[site->flags_argument] & __GFP_NOFAIL))
+	if (must_not_fail(call))
 		return false;
-	return site->role != ROLE_SHADOW || !shadow_exists(call);
+	return call->site->role != ROLE_SHADOW || !shadow_exists(call);
 }
 
 /* Odd if the name is a path. */
@@ -149,6 +161,9 @@ static unsigned long detail_before(struct call *call)
 static void before(struct call *call)
 {
 	switch (call->site->role) {
+	case ROLE_UNKNOWN:
+		deferred_mentioned(call);
+		break;
 	case ROLE_ENABLE:
 		callbacks_wrap((struct klp_patch *)call->args[0]);
 		break;
@@ -191,9 +206,10 @@ static void after(struct call *call)
 	case ROLE_START_THREAD:
 		thread_started(call);
 		break;
+	case ROLE_FLUSH:
 	case ROLE_WAIT:
 	case ROLE_SEMAPHORE:
-		deferred_waited();
+		deferred_waited(call);
 		break;
 	}
 }

@@ -26,6 +26,8 @@ static struct item {
 } items[MAX_ITEMS];
 static unsigned int item_count;
 static bool holding;
+/* The item or queue that the patch is cancelling or flushing. What is queued there is not held. */
+static unsigned long flushing;
 
 #define for_each_item(item) for (item = items; item < items + item_count; item++)
 
@@ -129,6 +131,18 @@ static void postpone(struct item *item, struct call *call)
 		timer_of(item)->expires += POSTPONED_SECONDS * HZ;
 }
 
+/* The kernel drops a call that queues disabled work. */
+static bool is_disabled(const struct item *item)
+{
+#ifdef WORK_OFFQ_DISABLE_MASK
+	unsigned long data = *work_data_bits((struct work_struct *)object_of(item));
+
+	return !(data & WORK_STRUCT_PWQ) && (data & WORK_OFFQ_DISABLE_MASK);
+#else
+	return false;
+#endif
+}
+
 static void hold(struct item *item, struct call *call)
 {
 	enum role role = role_of(item);
@@ -137,6 +151,10 @@ static void hold(struct item *item, struct call *call)
 		postpone(item, call);
 		return;
 	}
+	if (flushing && (flushing == (unsigned long)object_of(item) || flushing == second_of(item)))
+		return;
+	if (role == ROLE_QUEUE_WORK && is_disabled(item))
+		return;
 	/* The pending bit makes work_pending() and a second queue_work() say what they would. */
 	if (role == ROLE_QUEUE_WORK &&
 	    test_and_set_bit(WORK_STRUCT_PENDING_BIT, work_data_bits((struct work_struct *)object_of(item))))
@@ -286,7 +304,8 @@ void deferred_wait(struct call *call)
 	struct site *site = call->site;
 
 	if (site->role == ROLE_FLUSH) {
-		flush_named(call->args[site->first]);
+		flushing = call->args[site->first];
+		flush_named(flushing);
 	} else if (site->role == ROLE_RCU_BARRIER) {
 		let_go_where(is_rcu, true);
 	} else if (!holding || atomic_depth() || ((current->flags & PF_KTHREAD) && current != callback_task)) {
@@ -300,9 +319,20 @@ void deferred_wait(struct call *call)
 	}
 }
 
-void deferred_waited(void)
+/* A function with no record may be one that waits for the item that it is given. */
+void deferred_mentioned(struct call *call)
 {
-	if (!(current->flags & PF_KTHREAD) || current == callback_task)
+	struct item *item = item_for(call->args[0]);
+
+	if (item && item->withheld)
+		let_go_where(is_named, call->args[0]);
+}
+
+void deferred_waited(struct call *call)
+{
+	if (call->site->role == ROLE_FLUSH)
+		flushing = 0;
+	else if (!(current->flags & PF_KTHREAD) || current == callback_task)
 		cancel_delayed_work(&impatience);
 }
 

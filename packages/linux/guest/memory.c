@@ -17,6 +17,8 @@ static struct block {
 	unsigned long address;
 	size_t size;
 	bool may_quarantine, quarantined;
+	bool freed_later;	/* it has been given to kfree_rcu() */
+	bool born_poisoned;	/* so poison in it does not show that it is free */
 } blocks[MAX_BLOCKS];
 
 static DEFINE_HASHTABLE(by_address, 12);
@@ -64,6 +66,14 @@ static bool is_slab(unsigned long address)
 	return virt_addr_valid(address) && folio_test_slab(virt_to_folio((void *)address));
 }
 
+static bool is_poisoned(unsigned long address)
+{
+	u64 start;
+
+	return !copy_from_kernel_nofault(&start, (void *)address, sizeof(start)) &&
+	       !memchr_inv(&start, POISON_FREE, sizeof(start));
+}
+
 /* Reports the size as the call's detail. */
 void memory_allocated(struct call *call)
 {
@@ -87,6 +97,7 @@ void memory_allocated(struct call *call)
 			.address = address,
 			.size = call->detail,
 			.may_quarantine = call->site->second == 1,
+			.born_poisoned = is_poisoned(address),
 		};
 		hash_add(by_address, &block->node, address);
 	} else {
@@ -124,7 +135,7 @@ void memory_free(struct call *call)
 
 	local_irq_save(flags);
 	block = block_at(address);
-	if (block && block->quarantined) {
+	if (block && (block->quarantined || block->freed_later)) {
 		call->withheld = true;
 		call->detail = true;
 	} else if (block) {
@@ -138,6 +149,8 @@ void memory_free(struct call *call)
 			*slot = block;
 			memset((void *)address, POISON_FREE, block->size);
 			call->withheld = block->quarantined = true;
+		} else if (call->site->role == ROLE_FREE_LATER && is_slab(address)) {
+			block->freed_later = true;
 		} else {
 			forget(block);
 		}
@@ -216,14 +229,14 @@ static void scan_kernel(void)
 	unsigned long low = ULONG_MAX, high = 0, pfn, end = *(unsigned long *)address_of("max_pfn");
 	struct module *module;
 	void (*await_frees)(void) = (void *)address_of("kvfree_rcu_barrier");
+	struct block *block;
 	unsigned int i;
-	u64 start;
 
 	if (await_frees)
 		await_frees();
 	for (i = 0; i < sought_count; i++) {
-		if (!copy_from_kernel_nofault(&start, (void *)sought[i].start, sizeof(start)) &&
-		    !memchr_inv(&start, POISON_FREE, sizeof(start)))
+		block = block_at(sought[i].start);
+		if (block && !block->born_poisoned && is_poisoned(block->address))
 			freed_by_kernel(NULL, 0, (void *)sought[i].start);
 		low = min(low, sought[i].start);
 		high = max(high, sought[i].end);

@@ -16,6 +16,7 @@
 
 #define ARGUMENTS 6
 #define NO_ARGUMENT 0xff
+#define ANY_ARGUMENT 0xfe
 
 /* What the watcher does at a site besides reporting it. In the order of ROLES in src/watch/roles.ts. */
 enum role {
@@ -129,7 +130,8 @@ void deferred_queue(struct call *call);
 void deferred_cancel(struct call *call, bool under_way);
 void deferred_start(unsigned long object);
 void deferred_wait(struct call *call);
-void deferred_waited(void);
+void deferred_waited(struct call *call);
+void deferred_mentioned(struct call *call);
 void deferred_entered(unsigned long argument);
 void deferred_freed(unsigned long start, size_t size);
 void deferred_unload(struct module *module);

@@ -5,12 +5,14 @@ import { constants, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Duplex, Readable } from 'node:stream';
+import { InputError } from '@klpkit/input';
 import type { Host } from '../host/host.ts';
 import { bootableImage } from '../host/kernel.ts';
 import { canUse } from '../host/tools.ts';
 
 /** The file descriptors that QEMU is given. */
 const CHANNEL = { monitor: 3, requests: 4, events: 5 };
+const ENDED = 'QEMU ended in the middle of the run. It may have been killed, or short of memory';
 const MEGABYTE = 2 ** 20;
 
 const KERNEL_COMMAND_LINE = [
@@ -96,7 +98,7 @@ export class Qemu {
       .on('line', (line) => this.receive(JSON.parse(line) as MonitorMessage));
     this.child.once('close', () => {
       this.hasEnded = true;
-      for (const answer of this.waiting.splice(0)) answer({ error: { desc: 'QEMU has ended' } });
+      for (const answer of this.waiting.splice(0)) answer({ error: { desc: ENDED } });
       this.onStop();
     });
     this.execute('qmp_capabilities').catch(() => {});
@@ -125,9 +127,9 @@ export class Qemu {
 
   private execute(name: string, parameters: object = {}): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      if (this.hasEnded) return reject(new Error('QEMU has ended'));
+      if (this.hasEnded) return reject(new InputError(ENDED));
       this.waiting.push((message) =>
-        message.error ? reject(new Error(message.error.desc)) : resolve(message.return),
+        message.error ? reject(new InputError(message.error.desc)) : resolve(message.return),
       );
       this.monitor.write(`${JSON.stringify({ execute: name, arguments: parameters })}\n`);
     });

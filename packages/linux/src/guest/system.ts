@@ -10,6 +10,8 @@ import { installAdvice, pathOf, requireTools } from '../host/tools.ts';
 import { kbuild } from '../module/kbuild.ts';
 import { Initramfs } from './initramfs.ts';
 
+export const WATCHER = 'klpkit_watch';
+
 // This file runs from packages/linux/src/guest, or bundled beside a copy of the C.
 const sourceFolder = (): string =>
   fileURLToPath(
@@ -22,7 +24,7 @@ async function buildWatcher(host: Host): Promise<Buffer> {
     readdirSync(folder).map((name) => [name, readFileSync(join(folder, name))]),
   );
   const { modules } = await kbuild(host, { label: "klpkit's watcher module", files });
-  return modules.get('klpkit_watch.ko')!;
+  return modules.get(`${WATCHER}.ko`)!;
 }
 
 async function buildInit({ workspace, cache }: Host): Promise<Buffer> {
@@ -62,7 +64,7 @@ export async function guestSystem(host: Host, shell: boolean): Promise<Initramfs
   const [watcher, init] = await Promise.all([buildWatcher(host), buildInit(host)]);
   for (const folder of ['/proc', '/sys', '/dev', '/tmp']) system.addFolder(folder);
   system.addFile('/init', init);
-  system.addFile('/klpkit/klpkit_watch.ko', watcher);
+  system.addFile(`/klpkit/${WATCHER}.ko`, watcher);
   if (shell) await addBusybox(host, system);
   return system;
 }

@@ -3,7 +3,7 @@
 import { InputError } from '@klpkit/input';
 
 const SECTION_TYPE = { symbols: 2, relocations: 4, empty: 8 };
-const FLAG = { write: 1, allocate: 2, execute: 4 };
+const FLAG = { allocate: 2, execute: 4 };
 const ENTRY_BYTES = { section: 64, symbol: 24, relocation: 24 };
 const [RELOCATABLE, X86_64, FUNCTION] = [1, 62, 2];
 const [UNDEFINED, LIVEPATCH] = [0, 0xff20];
@@ -15,7 +15,7 @@ export interface Section {
   size: number;
   bytes: Buffer;
   isLoaded: boolean;
-  isWritable: boolean;
+
   isCode: boolean;
   alignment: number;
 }
@@ -86,7 +86,7 @@ function readTables(file: Buffer): Elf {
       size: long(header, 32),
       bytes: contents[index]!,
       isLoaded: Boolean(flags & FLAG.allocate),
-      isWritable: Boolean(flags & FLAG.write),
+
       isCode: Boolean(flags & FLAG.execute),
       alignment: long(header, 48),
     };

@@ -4,7 +4,8 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { InputError, moduleName, readBytes } from '@klpkit/input';
 import type { Host } from '../host/host.ts';
-import { kbuild, originOf, type Built, type Sources } from './kbuild.ts';
+import { kbuild } from './kbuild.ts';
+import { originOf, type Mirror, type Sources } from './mirror.ts';
 import {
   MODULE_FILE,
   ModuleFile,
@@ -34,9 +35,9 @@ export function lineOf(file: string, line: number): string | undefined {
   }
 }
 
-function linesOf(sources: Sources, { folder }: Built): LineMap {
+function linesOf(sources: Sources, mirror: Mirror): LineMap {
   return (path, line) => {
-    const file = originOf(sources, folder, path);
+    const file = originOf(sources, mirror, path);
     return file === undefined ? undefined : { file, line, text: lineOf(file, line) };
   };
 }

@@ -13,6 +13,7 @@ import {
   splitSetting,
 } from '@klpkit/script';
 import { EEXIST, ENOENT } from '@klpkit/sdk';
+import { WATCHER } from '../guest/system.ts';
 import type { ModuleFile } from '../module/module-file.ts';
 import { reportKmemleak } from '../watch/kmemleak.ts';
 import { linesIn, type LinuxCommand, type Shell } from './shell.ts';
@@ -134,7 +135,7 @@ export const systemCommands: Record<string, LinuxCommand> = {
       const rows = (await read(shell, '/proc/modules', '/proc/modules')).map((line) =>
         line.split(' '),
       );
-      const shown = rows.filter(([name]) => name !== 'klpkit_watch');
+      const shown = rows.filter(([name]) => name !== WATCHER);
       return [['Module', '', 'Used by'], ...shown].map(
         ([name, , references]) => `${name!.padEnd(24)} ${references}`,
       );

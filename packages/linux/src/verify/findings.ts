@@ -30,7 +30,9 @@ function orderOf({ life }: Lived): string {
   const steps = journal.order
     .filter((step, index, all) => step !== all[index - 1] || !step.startsWith('call'))
     .map((step) =>
-      others.length === 0 && step.endsWith(`load ${only!.name}`) ? step.split(' ')[0]! : step,
+      others.length === 0 && step.endsWith(`load ${only!.name}`)
+        ? step.slice(0, -only!.name.length - 1)
+        : step,
     );
   const shown =
     steps.length > MAX_ORDER
@@ -99,7 +101,7 @@ export class Findings {
     // Without debug information, only the message tells one place from another.
     const place =
       severity === 'warning' ? fault.message : (/\(at \S+\)$/.exec(fault.message)?.[0] ?? '');
-    const key = JSON.stringify([rule, severity, file, line, column, place]);
+    const key = JSON.stringify([rule, severity, fault.subject ?? [file, line, column, place]]);
     const known = this.found.get(key)?.diagnostic.script;
     if (!this.found.has(key) || (known ?? '').split('\n').length > script.split('\n').length)
       this.found.set(key, finding);

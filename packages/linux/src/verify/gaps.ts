@@ -57,6 +57,7 @@ export class Gaps {
 
   notWatched(): string[] {
     const { sites, lateCalls, linkage, modules } = this.plan;
+    const { config } = this.lab.host.kernel;
     const unhooked = new Set(this.sessions.flatMap(({ witness }) => [...witness.unhooked]));
     const isUnknown = (site: Site): boolean => {
       const [taken] = site.callee?.record?.acquires ?? [];
@@ -67,6 +68,12 @@ export class Gaps {
     return unique([
       ...sites.filter(isUnknown).flatMap(({ callee }) => callee?.spellings[0] ?? []),
       ...lateCalls,
+      ...this.neverUnloaded().map(
+        ({ name }) => `what ${name} holds at its end, since it cannot be unloaded`,
+      ),
+      ...(config.has('PREEMPT_DYNAMIC') || config.has('DEBUG_ATOMIC_SLEEP')
+        ? []
+        : ['a sleep that no record foretells, on this kernel']),
       ...modules.flatMap((module) => module.debugNames.filter((name) => linkage.takesInline(name))),
       ...kinds
         .filter((kind) => linkage.seesReleasesOf(kind))
@@ -89,7 +96,24 @@ export class Gaps {
       ),
       ...overflows.map((what) => `the patch has more ${what} than can be watched`),
       ...(hasFailed ? [] : this.plan.modules.flatMap((patch) => this.neverPatched(patch))),
+      // One with no exit function is meant to stay.
+      ...(hasFailed ? [] : this.neverUnloaded())
+        .filter(({ elf }) => elf.symbols.some(({ name }) => name === 'cleanup_module'))
+        .map(
+          ({ name }) =>
+            `something always holds a reference to ${name}, so it was never unloaded and checked for leaks`,
+        ),
     ];
+  }
+
+  private neverUnloaded(): ModuleFile[] {
+    const lives = this.search.lived.map(({ life }) => life);
+    return this.plan.modules.filter(
+      (patch) =>
+        lives.some(({ refusals }) =>
+          refusals.some((each) => each.step === 'unload' && each.patch === patch),
+        ) && !lives.some(({ everUnloaded }) => everUnloaded.has(patch)),
+    );
   }
 
   private neverPatched(patch: ModuleFile): string[] {

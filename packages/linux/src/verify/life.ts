@@ -30,6 +30,9 @@ export class Life {
   readonly refusals: Refused[] = [];
   readonly everLoaded = new Set<ModuleFile>();
   readonly everUnloaded = new Set<ModuleFile>();
+  /** The target modules that were to go, and that Linux would not unload. */
+  readonly pinnedTargets = new Set<string>();
+  private readonly targets = new Set<string>();
   private readonly workload: string | undefined;
   private isStalled = false;
   private isDeferring = false;
@@ -134,11 +137,15 @@ export class Life {
   /** One of the user's own is named by its file, so that the script needs no `--module`. */
   async loadTarget(target: ModuleFile): Promise<void> {
     const verb = target.file === target.name ? 'modprobe' : 'insmod';
-    await this.play(commandLine(verb, target.file), { module: target });
+    const { failed } = await this.play(commandLine(verb, target.file), { module: target });
+    if (!failed) this.targets.add(target.name);
   }
 
   async unloadTarget({ name }: ModuleFile): Promise<void> {
-    await this.play(commandLine('rmmod', name), { optional: true });
+    const isLoaded = this.targets.has(name);
+    const { failed } = await this.play(commandLine('rmmod', name), { optional: true });
+    if (!failed) this.targets.delete(name);
+    else if (isLoaded) this.pinnedTargets.add(name);
   }
 
   /** Runs the workload, and then what is queued. */

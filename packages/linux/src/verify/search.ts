@@ -1,5 +1,6 @@
 // Chooses the lives of some patches from what their first lives show, and plays them.
 
+import { InputError } from '@klpkit/input';
 import { commandLine } from '@klpkit/script';
 import { GuestStopped } from '../guest/guest.ts';
 import type { Lab } from '../lab.ts';
@@ -35,6 +36,7 @@ export class Search {
   private readonly group: readonly ModuleFile[];
   private readonly workload: string | undefined;
   private readonly failed = new Set<string>();
+  private last: Life | undefined;
   private isOutOfTime = false;
 
   constructor(lab: Lab, group: readonly ModuleFile[], workload: string | undefined) {
@@ -52,6 +54,7 @@ export class Search {
       Math.min(1000 * timeLimit, 2 ** 31 - 1),
     );
     try {
+      await this.tryWorkload();
       for (const patch of this.group) await this.alone(patch);
       if (this.group.length > 1) await this.together();
       const probes = this.lived.filter(({ course }) => course.isProbe);
@@ -65,6 +68,18 @@ export class Search {
     } finally {
       clearTimeout(timer);
     }
+  }
+
+  /** What the workload does to a kernel with no patch is no fault of the patch's. */
+  private async tryWorkload(): Promise<void> {
+    if (this.workload === undefined) return;
+    const lived = await this.play(
+      { name: 'the workload alone', steps: (life) => life.use() },
+      false,
+    );
+    if (!lived || lived.isWhole || this.isOutOfTime) return;
+    const { message = 'the guest stops' } = lived.life.session.witness.journal.faults[0] ?? {};
+    throw new InputError(`--workload goes wrong with no patch loaded: ${message}`);
   }
 
   /** The modules that a patch names and the guest has. */
@@ -201,7 +216,7 @@ export class Search {
 
   private async playAll(courses: readonly lives.Course[]): Promise<void> {
     for (const course of courses) {
-      const goesOn = this.lived.at(-1)?.life.hasLeftNoTrace ?? false;
+      const goesOn = this.last?.hasLeftNoTrace ?? false;
       let lived = this.isOutOfTime ? undefined : await this.play(course, goesOn);
       // A script must show its fault on a fresh kernel.
       if (goesOn && lived && !lived.isWhole && !this.isOutOfTime)
@@ -218,7 +233,7 @@ export class Search {
     );
     let life: Life;
     try {
-      life = new Life(await lab.startLife(group, goesOn), this.workload);
+      life = this.last = new Life(await lab.startLife(group, goesOn), this.workload);
     } catch (error) {
       if (error instanceof GuestStopped && this.isOutOfTime) return undefined;
       throw error;

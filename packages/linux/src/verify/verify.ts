@@ -90,7 +90,9 @@ export async function verifyOnLinux(
       complete: incomplete.length === 0,
       incomplete,
       notExercised,
-      lives: lived.map(({ course }) => course.name),
+      lives: lived.map(({ course, life }) =>
+        [course.name, ...life.pinnedTargets].join(', but Linux would not unload '),
+      ),
       callsNotExercised: gaps.callsNotMade(),
       notWatched: gaps.notWatched(),
     },

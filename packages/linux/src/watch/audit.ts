@@ -26,7 +26,8 @@ export class Audit {
 
   async afterCommand(): Promise<void> {
     await this.checkLocks();
-    for (const module of this.witness.gone.splice(0)) await this.checkUnloaded(module);
+    for (const { module, hasFailed } of this.witness.gone.splice(0))
+      await this.checkUnloaded(module, hasFailed);
     this.witness.leftCode = false;
   }
 
@@ -70,7 +71,7 @@ export class Audit {
     }
   }
 
-  private async checkUnloaded(module: ModuleFile): Promise<void> {
+  private async checkUnloaded(module: ModuleFile, hasFailed: boolean): Promise<void> {
     const { holdings, scene } = this.witness;
     const pointsInto = ({ key }: Holding): boolean =>
       key.some((value) => scene.placeAt(value)?.module === module);
@@ -96,16 +97,20 @@ export class Audit {
         this.witness.locks.reportHeld(holding);
         holdings.drop(holding);
       } else {
-        this.reportLeak(holding, module);
+        const own = `${module.name} ${hasFailed ? 'has failed to load' : 'is unloaded'}`;
+        this.reportLeak(
+          holding,
+          call.site.module === module ? own : 'all the patches are unloaded',
+        );
       }
     }
   }
 
-  private reportLeak(holding: Holding, unloaded: ModuleFile): void {
+  private reportLeak(holding: Holding, when: string): void {
     const { holdings, journal } = this.witness;
     const { resource, call, doubt } = holding;
-    const when = call.site.module === unloaded ? `${unloaded.name} is` : 'all the patches are';
-    const message = `${resource.label}, taken in ${resource.during}, is still held when ${when} unloaded`;
+
+    const message = `${resource.label}, taken in ${resource.during}, is still held when ${when}`;
     holdings.leak(holding);
     journal.report(
       'leak',

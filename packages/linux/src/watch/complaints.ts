@@ -27,7 +27,7 @@ const HEADLINES: [RegExp, FaultId][] = [
   [/^rcu: INFO: .* stall|soft lockup - CPU/, 'soft-lockup'],
   [/^WARNING: (CPU: \d|suspicious RCU|.* at .*CPU#)|^UBSAN: /, 'warn-on'],
   [
-    /^BUG(:| \S+ \()|^kernel BUG at |^(Oops: )?(general protection fault|divide error|invalid opcode|stack segment)|^Kernel panic/,
+    /^BUG: (kernel NULL|unable to handle|Bad page|Bad rss|KASAN|KFENCE|spinlock|rwlock|using |bad usercopy)|^BUG \S+ \((Not tainted|Tainted: )|^kernel BUG at |^(Oops: )?(general protection fault|divide error|invalid opcode|stack segment)|^Kernel panic - not syncing/,
     'oops',
   ],
 ];
@@ -52,6 +52,8 @@ export interface Complaint {
   frames: Frame[];
   /** The instruction that faulted, if it has no symbol, and the object that the allocator names. */
   address: bigint | undefined;
+  /** What a page fault was at. */
+  accessed: bigint | undefined;
 }
 
 /** Without what changes from run to run. */
@@ -87,7 +89,14 @@ export class ComplaintReader {
     if (rule === 'oops' && this.current?.rule === 'oops' && this.current.frames.length === 0)
       return undefined;
     const headline = said && rule === 'warn-on' ? `WARNING: ${said}` : steady(text);
-    this.current = { rule, headline, frames: [], address: undefined };
+    const [, accessed] = /page fault for address: ([\da-f]+)/.exec(text) ?? [];
+    this.current = {
+      rule,
+      headline,
+      frames: [],
+      address: undefined,
+      accessed: accessed === undefined ? undefined : BigInt(`0x${accessed}`),
+    };
     this.extend(text);
     return this.current;
   }

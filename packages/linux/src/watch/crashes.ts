@@ -1,5 +1,6 @@
 // Blames the kernel's own reports, and a hang, on a line of a patch.
 
+import { WATCHER } from '../guest/system.ts';
 import type { Place } from '../module/module-file.ts';
 import { ComplaintReader, type Complaint } from './complaints.ts';
 import { contains, type Holdings } from './holdings.ts';
@@ -17,7 +18,7 @@ interface Heard {
 
 export class Crashes {
   onPanic: () => void = () => {};
-  hasPanicked = false;
+
   private readonly scene: Scene;
   private readonly journal: Journal;
   private readonly holdings: Holdings;
@@ -48,9 +49,7 @@ export class Crashes {
         place: scene.stage?.place,
         task: scene.task,
       };
-    if (!text.startsWith('---[ end Kernel panic')) return;
-    this.hasPanicked = true;
-    this.onPanic();
+    if (text.startsWith('---[ end Kernel panic')) this.onPanic();
   }
 
   /** A report is whole only when its command has ended. */
@@ -98,7 +97,7 @@ export class Crashes {
 
   private blame({ complaint, call, place, task }: Heard): void {
     const { scene, journal, holdings } = this;
-    const { rule, headline, frames, address } = complaint;
+    const { rule, headline, frames, address, accessed } = complaint;
     const unloaded = address === undefined ? undefined : scene.placeAt(address);
     if (unloaded && !scene.loaded.has(unloaded.module)) {
       const name = scene.nameAt(address!) ?? 'code';
@@ -120,10 +119,21 @@ export class Crashes {
       call && frame?.section === call.site.section && frame.offset === call.site.offset + 3;
     // A tail call leaves no frame.
     const at = memory?.call.site ?? (isInCall ? call.site : (frame ?? call?.site ?? place));
-    journal.report(
-      rule,
-      `Linux reports "${headline}"${memory ? ` of ${memory.resource.label}` : ''}`,
-      { at },
+    const freed = holdings.released.findLast(
+      ({ holding }) => accessed !== undefined && contains(holding, accessed),
     );
+    if (freed?.by)
+      return journal.report(
+        'use-after-free',
+        `${freed.holding.resource.label} is used after it is freed, and Linux crashes`,
+        { at, notes: [[freed.by.site, `freed in ${scene.during(freed.by)}`]] },
+      );
+    const isWatchers = rule === 'oops' && frames[0]?.module === WATCHER && !call;
+    const subject = memory
+      ? ` of ${memory.resource.label}`
+      : isWatchers
+        ? " in klpkit's watcher, which may itself be at fault"
+        : '';
+    journal.report(rule, `Linux reports "${headline}"${subject}`, { at });
   }
 }

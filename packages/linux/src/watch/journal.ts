@@ -19,6 +19,8 @@ export interface Fault {
   message: string;
   location: SourceLocation | undefined;
   notes: DiagnosticNote[];
+  /** What it is about, where several lines share one cause. */
+  subject?: string | undefined;
   stack: [];
 }
 
@@ -52,6 +54,7 @@ export interface FaultDetails {
   at?: Place | Site | undefined;
   notes?: [at: Place | Site | undefined, message: string][];
   severity?: Severity;
+  subject?: string | undefined;
 }
 
 export class Journal {
@@ -85,7 +88,7 @@ export class Journal {
   report(
     rule: FaultId,
     text: string,
-    { at, notes = [], severity = 'error' }: FaultDetails = {},
+    { at, notes = [], severity = 'error', subject }: FaultDetails = {},
   ): void {
     const worded = (words: string, place: Place | undefined): string => {
       const address = place && this.lines.describeUnlocated(place);
@@ -100,6 +103,7 @@ export class Journal {
       severity,
       message,
       location,
+      subject,
       stack: [],
       notes: notes.flatMap(([place, note]) =>
         place

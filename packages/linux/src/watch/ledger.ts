@@ -5,7 +5,15 @@ import type { Acquisition, Release } from '@klpkit/sdk';
 import { contains, type Holding, type Holdings } from './holdings.ts';
 import type { Journal } from './journal.ts';
 import type { Call, Return, Scene } from './scene.ts';
-import { argumentsAt, hasSucceeded, isPointer, keyOf, recordOf, sameKey } from './values.ts';
+import {
+  argumentsAt,
+  canonical,
+  hasSucceeded,
+  isPointer,
+  keyOf,
+  recordOf,
+  sameKey,
+} from './values.ts';
 
 const FREES = new Set(['free', 'free-later']);
 
@@ -45,7 +53,7 @@ export class Ledger {
   returned(call: Call, returned: Return): void {
     const record = recordOf(call);
     if (FREES.has(call.site.role[0]) && returned.detail)
-      this.reportSecondRelease(call, [call.detail]);
+      this.reportSecondRelease(call, [canonical(call.detail)]);
     if (this.isSignal(call) || call.site.role[0] === 'start-thread') return;
     // The second part of spin_lock_irq and its kin can be undone inline.
     const [acquisition] = record.acquires ?? [];
@@ -136,8 +144,9 @@ export class Ledger {
         name: call.detail,
       },
       within: within === undefined ? undefined : call.args[within],
+      // A per-CPU pointer is an offset, and no address.
       extent:
-        call.site.role[0] === 'allocate'
+        call.site.role[0] === 'allocate' && isPointer(key[0]!)
           ? {
               start: key[0]!,
               size: returned.detail || 1n,
@@ -153,7 +162,7 @@ export class Ledger {
   private release(call: Call, release: Release): void {
     const { kinds, handle = [0], all } = release;
     const key = FREES.has(call.site.role[0])
-      ? [call.detail]
+      ? [canonical(call.detail)]
       : handle === 'none'
         ? []
         : argumentsAt(call, handle);
@@ -210,7 +219,12 @@ export class Ledger {
     const wasMade =
       earlier?.holding.nature === 'object' ||
       (earlier?.holding.nature === 'memory' && call.site.role[2] !== 1);
-    if (wasMade && earlier.by?.stage && call.stage && isPointer(key[0]!))
+    if (
+      wasMade &&
+      earlier.by?.stage &&
+      call.stage &&
+      (isPointer(key[0]!) || FREES.has(call.site.role[0]))
+    )
       return this.reportSecondRelease(call, key);
     if (!isOwn || !isSeen || earlier?.holding.nature === 'reference') {
       if (call.stage && !FREES.has(call.site.role[0])) this.lent.push({ kinds, key });

@@ -57,7 +57,7 @@ export class Linkage {
       spellings: form.spellings,
       size: form.size,
       flags: form.flags === undefined ? undefined : form.flags + shift,
-      record: record && { ...record, ...form.record },
+      record: (record ?? form.record) && { ...record, ...form.record },
     };
   }
 

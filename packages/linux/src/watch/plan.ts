@@ -11,7 +11,7 @@ import { storeOf } from './stores.ts';
 /** As in guest/watch.h and guest/modules.c. */
 const LIMITS = { sites: 8192, marks: 8192, modules: 16 };
 const MARKS = ['section', 'data', 'global', 'store'] as const;
-const NO_ARGUMENT = 255;
+const [ANY_ARGUMENT, NO_ARGUMENT] = [254, 255];
 
 /** What the compiler calls for its own ends, or the kernel rewrites as the module loads. */
 const PLUMBING =
@@ -143,12 +143,14 @@ export class Plan {
     }
     const failure = failureOf(callee?.record, role);
     this.sites.push({ id: this.sites.length, module, section, offset, role, callee, failure });
+    const takesFlags = callee?.record?.sleeps === 'gfp' || role[0] === 'shadow';
+    const flags = callee?.flags ?? (takesFlags ? ANY_ARGUMENT : undefined);
     const always = failure !== undefined || isAccounted(callee?.record ?? {});
     const numbers = [
       anchor.index,
       offset - anchor.value,
       ROLES.indexOf(role[0]),
-      ...[role[1], role[2], callee?.flags].map((argument) => argument ?? NO_ARGUMENT),
+      ...[role[1], role[2], flags].map((argument) => argument ?? NO_ARGUMENT),
       Number(always),
       failure ?? 0,
     ];

@@ -54,6 +54,7 @@ export class Transitions {
       : 'patching';
     this.current = isDone ? undefined : { patch, direction };
     this.blockers.clear();
+    if (phase === 'start' && direction === 'unpatching') this.journal.order.push('disable');
     if (phase === 'reverse') this.journal.order.push('reverse');
     this.journal.add({ type: 'transition', patch, direction, phase });
   }

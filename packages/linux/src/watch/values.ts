@@ -3,9 +3,9 @@
 import type { Acquisition, ArgumentPath, FunctionRecord } from '@klpkit/sdk';
 import type { Call, Return } from './scene.ts';
 
-const MAX_ERRNO = 4095n;
+export const MAX_ERRNO = 4095;
 
-export const isErrorPointer = (value: bigint): boolean => value >= 2n ** 64n - MAX_ERRNO;
+export const isErrorPointer = (value: bigint): boolean => value >= 2n ** 64n - BigInt(MAX_ERRNO);
 export const isPointer = (value: bigint): boolean =>
   value >= 0xffn << 56n && !isErrorPointer(value);
 

@@ -15,12 +15,11 @@ import type { Plan, Site } from './plan.ts';
 import { CALLBACKS, Scene, type Call, type Stage } from './scene.ts';
 import { Shadows } from './shadows.ts';
 import { Transitions } from './transitions.ts';
-import { asInt } from './values.ts';
+import { asInt, MAX_ERRNO } from './values.ts';
 
 const LEVELS: LogLevel[] = ['emerg', 'alert', 'crit', 'err', 'warn', 'notice', 'info', 'debug'];
 const MODULE_STATES = ['LIVE', 'COMING', 'GOING'] as const;
 const CALLBACK_NAMES = ['prePatch', 'postPatch', 'preUnpatch', 'postUnpatch'] as const;
-const MAX_ERRNO = 4095;
 
 const hex = (word: string = '0'): bigint => BigInt(`0x${word}`);
 const int = (word?: string): number => asInt(hex(word));
@@ -42,7 +41,7 @@ export class Witness {
   /** What the watcher had no room for. */
   readonly overflows = new Set<string>();
   /** The patches that have gone since the last audit. */
-  readonly gone: ModuleFile[] = [];
+  readonly gone: { module: ModuleFile; hasFailed: boolean }[] = [];
   /** Whether deferred code was left at the last unload. It may have been about to free memory. */
   leftCode = false;
   /** Whether a pre-patch has refused, and what the last call of `klp_enable_patch` returned. */
@@ -183,7 +182,11 @@ export class Witness {
     const call = scene.close(task, site);
     scene.task = task;
     if (!call) return;
-    if (isInjected) journal.order.push(`${journal.nameOf(site)} fails`);
+    if (isInjected) {
+      const name = journal.nameOf(site);
+      const nth = this.fallible.filter((each) => each.site.callee!.spellings.includes(name)).length;
+      journal.order.push(`${nth > 1 ? `call ${nth} of ` : ''}${name} fails`);
+    }
     if (site.role[0] === 'enable') this.enableResult = asInt(result);
     if (site.role[0] === 'queue-rcu' && detail)
       journal.report(
@@ -264,7 +267,12 @@ export class Witness {
   private moduleChanged(task: number, name: string, state: (typeof MODULE_STATES)[number]): void {
     const { scene, journal } = this;
     const module = scene.moduleNamed(name);
-    if (state !== 'LIVE') journal.order.push(`${state === 'COMING' ? 'load' : 'unload'} ${name}`);
+    const hasFailed =
+      state === 'GOING' && module !== undefined && scene.stageOf(task)?.name === 'init';
+    if (state !== 'LIVE')
+      journal.order.push(
+        `${state === 'COMING' ? 'load' : hasFailed ? 'failed load' : 'unload'} ${name}`,
+      );
     journal.add({ type: 'module', name, state: state === 'GOING' ? 'GONE' : state });
     if (!module) return;
     if (state === 'COMING') {
@@ -285,7 +293,7 @@ export class Witness {
     }
     if (state === 'LIVE') return;
     scene.loaded.delete(module);
-    this.gone.push(module);
+    this.gone.push({ module, hasFailed });
   }
 
   private left(site: Site, address: bigint): void {
@@ -295,7 +303,7 @@ export class Witness {
     this.journal.report(
       'leak',
       `${deferredBy(site)}${name ? ` "${name}"` : ''} is still ${state} when ${site.module.name} is unloaded`,
-      { at: site },
+      { at: site, subject: name && `${site.module.name} ${name}` },
     );
   }
 }
