@@ -191,13 +191,30 @@ static void freed_by_kernel(void *unused, unsigned long caller, const void *memo
 	local_irq_restore(flags);
 }
 
+/* kmemleak has a record of every block, first in a static pool and then in a cache. */
+static struct span kmemleak_pool;
+static unsigned long kmemleak_cache;
+
+static bool is_kmemleaks(const void *address)
+{
+	const unsigned long *slab;
+
+	if (!kmemleak_cache)
+		return false;
+	if (!is_slab((unsigned long)address))
+		return (unsigned long)address - kmemleak_pool.start < kmemleak_pool.end - kmemleak_pool.start;
+	/* struct slab is private. Its cache is its second word, or in older releases its fourth. */
+	slab = (const void *)virt_to_folio(address);
+	return slab[1] == kmemleak_cache || slab[3] == kmemleak_cache;
+}
+
 static void scan(const unsigned long *word, size_t size, unsigned long low, unsigned long high)
 {
 	const unsigned long *end = word + size / sizeof(*word);
 	unsigned int i;
 
 	for (; word < end; word++) {
-		if (*word - low >= high - low)
+		if (*word - low >= high - low || is_kmemleaks(word))
 			continue;
 		for (i = 0; i < sought_count; i++)
 			if (*word >= sought[i].start && *word < sought[i].end &&
@@ -274,8 +291,22 @@ int memory_control(const char *line)
 	return 0;
 }
 
+static void find_kmemleak(void)
+{
+	int (*size_of)(unsigned long address, unsigned long *size, unsigned long *offset) =
+		(void *)address_of("kallsyms_lookup_size_offset");
+	unsigned long *cache = (void *)address_of("object_cache"), size = 0;
+
+	kmemleak_pool.start = address_of("mem_pool");
+	size_of(kmemleak_pool.start, &size, NULL);
+	kmemleak_pool.end = kmemleak_pool.start + size;
+	kmemleak_cache = cache ? *cache : 0;
+}
+
 void memory_start(void)
 {
+	if (IS_ENABLED(CONFIG_DEBUG_KMEMLEAK))
+		find_kmemleak();
 	tracepoint_probe_register(&__tracepoint_kmalloc, freed_by_kernel, NULL);
 	tracepoint_probe_register(&__tracepoint_kmem_cache_alloc, freed_by_kernel, NULL);
 	tracepoint_probe_register(&__tracepoint_kfree, freed_by_kernel, NULL);

@@ -116,6 +116,7 @@ export class ComplaintReader {
         offset: parseInt(offset!, 16) - Number(start === ' '),
         size: parseInt(size!, 16),
       });
-    if (text.startsWith('---[ end')) this.current = undefined;
+    // KASAN goes on to the stacks of other times.
+if (/^(---\[ end|(Allocated|Freed) by task)/.test(text)) this.current = undefined;
   }
 }
