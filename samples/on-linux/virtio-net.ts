@@ -50,6 +50,7 @@ function giveBack(): void {
     if (!original) continue;
     device.features = original.active;
     device.hw_features = original.offered;
+    pr_info('%s: features %#x again\n', device.name, device.features);
   }
   rtnl_unlock();
   klp_shadow_free_all(ORIGINAL_ID);

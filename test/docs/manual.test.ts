@@ -15,12 +15,16 @@ const filesOf = (page, folder = '') =>
       .map(({ title, body }) => [folder + title, body]),
   );
 
-test.each(['first-patch', 'callback-orders', 'cumulative', 'scripts', 'shell-and-timeline'])(
-  'the examples of %s.md',
-  (page) => {
-    runExamples(`docs/${page}.md`);
-  },
-);
+test.each([
+  'first-patch',
+  'callback-orders',
+  'cumulative',
+  'scripts',
+  'shell-and-timeline',
+  'typescript-to-c',
+])('the examples of %s.md', (page) => {
+  runExamples(`docs/${page}.md`);
+});
 
 test("the README's fault is what lint prints for the first patch", () => {
   const { stdout } = workspace(filesOf('docs/first-patch.md')).klpkit('lint', 'patch.ts');

@@ -17,7 +17,7 @@ test.each(demos)('%s builds with no warning, runs its script and verifies', (nam
   expect(JSON.parse(run('verify', ...patches, '--format', 'json').stdout)).toMatchObject({
     diagnostics: [],
     complete: true,
-    searches: [{ standIns: [], notExercised: [] }],
+    searches: Array(name === 'on-linux' ? 4 : 1).fill({ standIns: [], notExercised: [] }),
   });
 });
 

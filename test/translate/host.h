@@ -28,6 +28,11 @@ typedef int gfp_t;
 #define min_t(type, a, b) PICK(type, a, <, b, __COUNTER__)
 #define max_t(type, a, b) PICK(type, a, >, b, __COUNTER__)
 #define abs(x) ({ __auto_type abs_ = (x) + 0; abs_ < 0 ? -abs_ : abs_; })
+#define fls64(n) ((n) ? 64 - __builtin_clzll(n) : 0)
+#define WARN_ON_ONCE(condition) ((condition) ? (void)puts("WARNING") : (void)0)
+#define check_add_overflow __builtin_add_overflow
+#define check_sub_overflow __builtin_sub_overflow
+#define check_mul_overflow __builtin_mul_overflow
 #define strstarts(text, start) (!strncmp(text, start, strlen(start)))
 #define pr_info printf
 #define kzalloc(size, flags) calloc(1, size)

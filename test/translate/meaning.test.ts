@@ -28,15 +28,25 @@ describe.skipIf(!hasCompiler)('on the host', () => {
   test.each(SEEDS)('integer expressions of seed %i', async (seed) => {
     const all = expressionsFor(seed, COUNT);
     const refusals = await refusalsOf(patchFile(programOf(all)));
-    expect(refusals.filter(({ message }) => !message.includes('2^53'))).toEqual([]);
+    expect(refusals.filter(({ message }) => !/2\^[56]3/.test(message))).toEqual([]);
     const kept = all.filter((_, index) => !refusals.some(({ line }) => line === index + 2));
     expect(kept.length).toBeGreaterThan(COUNT * 0.7);
 
     const file = patchFile(programOf(kept));
-    const [actual, expected] = [printedByHost(await cOf(file)), await printedBySimulator(file)];
+    const [actual, expected] = [
+      printedByHost(await cOf(file))
+        .join('\n')
+        .replace(/(WARNING\n)+.*/g, 'warned')
+        .split('\n'),
+      await printedBySimulator(file),
+    ];
     const wrong = expected.flatMap((line, index) =>
-      line === actual[index] ? [] : `${kept[parseInt(line)]} is ${line}, not ${actual[index]}`,
+      [line, 'warned'].includes(actual[index])
+        ? []
+        : `${kept[parseInt(line)]} is ${line}, not ${actual[index]}`,
     );
     expect(wrong.slice(0, 5)).toEqual([]);
+    // C warns where a value is too large for it, which must stay the exception.
+    expect(actual.filter((line) => line === 'warned').length).toBeLessThan(actual.length / 20);
   });
 });

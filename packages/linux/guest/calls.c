@@ -109,9 +109,18 @@ static bool must_not_fail(const struct call *call)
 	return false;
 }
 
+/* Withholding such a call would keep the kernel's own check from seeing it. */
+static bool sleeps_in_atomic(const struct call *call)
+{
+	unsigned int known = call->site->flags_argument;
+
+	return known != NO_ARGUMENT && known != ANY_ARGUMENT && atomic_depth() &&
+	       gfpflags_allow_blocking((__force gfp_t)call->args[known]);
+}
+
 static bool can_fail(struct call *call)
 {
-	if (must_not_fail(call))
+	if (must_not_fail(call) || sleeps_in_atomic(call))
 		return false;
 	return call->site->role != ROLE_SHADOW || !shadow_exists(call);
 }

@@ -206,9 +206,10 @@ export class Ledger {
       );
       return holdings.give(other, call);
     }
-    // The kernel's own reaction, if it has one, is the judge of these.
+    // The kernel's own reaction is the judge of these. To a notifier's it has none.
     const wasRefused = this.refused.some(
-      (each) => kinds.includes(each.kind) && sameKey(each.key, key),
+      (each) =>
+        kinds.includes(each.kind) && sameKey(each.key, key) && !each.kind.endsWith('notifier'),
     );
     const isSeen = kinds.every((kind) => scene.plan.linkage.seesAcquisitionsOf(kind));
     if (optional || wasRefused || (key.length === 1 && key[0] === 0n)) return;

@@ -16,10 +16,12 @@ function convert(conversion: string, value: unknown, flags: string): string {
   const number = Math.trunc(Number(value));
   if (conversion === 'c') return String.fromCharCode(number);
   const radix = RADIX[conversion];
-  if (radix === undefined) return String(number);
+  // Past 2^53, String() would print zeroes for the last digits.
+  const exact = Math.abs(number) > 2 ** 53 && Number.isFinite(number) ? BigInt(number) : number;
+  if (radix === undefined) return String(exact);
   const digits =
     (flags.includes('#') && radix === 16 ? '0x' : '') +
-    (number < 0 ? number >>> 0 : number).toString(radix);
+    (number < 0 ? number >>> 0 : exact).toString(radix);
   return conversion === 'X' ? digits.toUpperCase() : digits;
 }
 

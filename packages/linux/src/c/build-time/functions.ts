@@ -62,7 +62,7 @@ export function makeFunction(
   const bind = (receiver: unknown, ...fixed: unknown[]): unknown => {
     if (fixed.length > 0) throw new TypeError('`bind` with arguments is not translated');
     const bound = (...args: unknown[]): unknown => made.apply(receiver, args);
-    closures.set(bound, { node, scope: withReceiver(around, node, receiver) });
+    closures.set(bound, { node, scope: withReceiver(around, node, receiver), isBound: true });
     origins.set(bound, { node, name });
     return bound;
   };

@@ -6,6 +6,8 @@ import type { Cell, Scope } from './scope.ts';
 export interface Closure {
   node: FunctionNode;
   scope: Scope;
+  /** `scope` has its `this`, whatever it is called on. */
+  isBound?: boolean;
 }
 
 export interface ClassDefinition {

@@ -224,7 +224,7 @@ function print(made: Call, start: number, emit: (format: string, args: Code[]) =
     if (made.args.every((each) => each === format || volatilityOf(each) <= MEMORY)) {
       const way = (value: Value) => (): void =>
         print({ ...made, args: made.args.with(start - 1, value) }, start, emit);
-      return branch(cx, { ...test, outcomes: undefined }, way(yes), way(no));
+      return branch(cx, test, way(yes), way(no));
     }
   }
   const pieces = piecesOf(made, format, start);
@@ -242,8 +242,8 @@ export function log(made: Call): Value {
   const { cx, name } = made;
   cx.file.include('linux/printk.h');
   print(withoutEffects(made, name === 'pr_debug'), 1, (format, args) => {
-    // Linux holds a line back until it ends.
-    const line = stringLiteral(format.endsWith('\n') ? format : `${format}\n`);
+    // Linux holds a line back until it ends. A text that is printed last may bring the end itself.
+    const line = stringLiteral(/(\n|(?<!%)%s)$/.test(format) ? format : `${format}\n`);
     cx.emit({
       kind: 'simple',
       text: call(name === 'printk' ? 'pr_warn' : name, line, ...args).text,

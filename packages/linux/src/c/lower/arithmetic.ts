@@ -2,11 +2,13 @@
 
 import { type Code, atom, binary, call, cast, conditional, prefix } from '../output/code.ts';
 import { refuse } from '../refusal.ts';
-import { quote, type ts } from '../source/syntax.ts';
+import { operatorOf, quote, ts } from '../source/syntax.ts';
 import { type Arithmetic, HOLDS, commonType, isSigned } from '../types/c-types.ts';
 import { BOOLEAN, integer } from '../types/inference.ts';
 import {
+  HUGE,
   type Range,
+  overlap,
   between,
   contains,
   exactly,
@@ -21,11 +23,14 @@ import {
 import type { Context } from './context.ts';
 import { narrowed } from './narrowing.ts';
 import { repeatable } from './order.ts';
-import { type Computed, computed, mostVolatile, numeral } from './values.ts';
+import { through } from './rounding.ts';
+import { type Computed, computed, MEMORY, mostVolatile, numeral, truthValue } from './values.ts';
 
 export type Rounding = 'trunc' | 'floor' | 'ceil' | 'round';
 
 const ZERO = atom('0');
+const SAFE = between(-(2 ** 53), 2 ** 53);
+const CHECKED = { '+': 'checked_sum', '-': 'checked_difference', '*': 'checked_product' } as const;
 
 export const number = (
   code: Code,
@@ -65,7 +70,15 @@ function exact(
   return number(binary(left, operator, right), range, type, a, b);
 }
 
+/** Whether only the low part of a result is kept, as in a hash: then it is meant to grow. */
+function isReduced({ parent }: ts.Node): boolean {
+  if (ts.isParenthesizedExpression(parent)) return isReduced(parent);
+  const operator = ts.isBinaryExpression(parent) ? operatorOf(parent) : '';
+  return /^[-+*]$/.test(operator) ? isReduced(parent) : /^(%|[&|^]|<<|>>>?)=?$/.test(operator);
+}
+
 export function calculate(
+  cx: Context,
   a: Computed,
   operator: '+' | '-' | '*',
   b: Computed,
@@ -73,14 +86,38 @@ export function calculate(
 ): Computed {
   const [x, y] = [a.type.range, b.type.range];
   const range = operator === '*' ? product(x, y) : sum(x, operator === '+' ? y : negated(y));
-  if (range.size > Number.MAX_SAFE_INTEGER)
+  if (range.size <= 2 ** 53) return exact(a, operator, b, range);
+  if (range.size < HUGE)
+    return number(
+      through(cx, 'round_to_53_bits', exact(a, operator, b, range).code),
+      range,
+      's64',
+      a,
+      b,
+    );
+  if (isReduced(node))
     refuse(
       node,
-      `${quote(node)} can pass 2^53, where TypeScript rounds and C does not`,
+      `${quote(node)} can pass 2^63, which TypeScript can hold and C cannot`,
       'Bound an operand first, with `if`, `%`, `&` or Math.min. Math.imul multiplies in 32 bits.',
     );
-  return exact(a, operator, b, range);
+  const open = between(
+    range.min < 0 ? -Infinity : range.min && 1,
+    range.max > 0 ? Infinity : range.max && -1,
+    HUGE,
+  );
+  return number(through(cx, CHECKED[operator], a.code, b.code), open, 's64', a, b);
 }
+
+const asDividend = (cx: Context, value: Computed): Computed =>
+  value.type.range.size <= 2 ** 53
+    ? value
+    : number(
+        through(cx, 'checked_dividend', value.code),
+        overlap(value.type.range, SAFE) ?? SAFE,
+        's64',
+        value,
+      );
 
 export function negate(value: Computed): Computed {
   const range = negated(value.type.range);
@@ -89,14 +126,17 @@ export function negate(value: Computed): Computed {
 }
 
 export function compare(cx: Context, a: Computed, operator: string, b: Computed): Computed {
+  // gcc warns of a variable that is compared with itself.
+  if (a.place && a.code.text === b.code.text && a.volatility <= MEMORY)
+    return truthValue(operator.endsWith('='));
   const [left, right] = fitted(a, b, exactly(0));
   return computed(binary(left, operator, right), BOOLEAN, mostVolatile(a, b), {
     outcomes: narrowed(cx, a, operator, b),
   });
 }
 
-const mayBeZero = (cx: Context, { type, code }: Computed): boolean =>
-  contains(type.range, 0) && !cx.frame.facts.get(code.text)?.isNonZero;
+const mayBeZero = (cx: Context, { type, code, place }: Computed): boolean =>
+  contains(type.range, 0) && !cx.frame.facts.get((place?.code ?? code).text)?.isNonZero;
 
 function expectDivisor(cx: Context, divisor: Computed, node: ts.Node): void {
   if (mayBeZero(cx, divisor))
@@ -122,12 +162,13 @@ const truncated = (a: Computed, b: Computed): Computed =>
   exact(a, '/', b, quotient(a.type.range, b.type.range));
 
 /** For `(a / b) | 0`, in which a division by 0 comes to 0. */
-export function divideOrZero(cx: Context, dividend: Computed, divisor: Computed): Computed {
+export function divideOrZero(cx: Context, whole: Computed, divisor: Computed): Computed {
+  const dividend = asDividend(cx, whole);
   if (!mayBeZero(cx, divisor)) return truncated(dividend, divisor);
   const [a, b] = [repeatable(cx, dividend), repeatable(cx, divisor)];
   if (b.constant) return numeral(0);
   const result = truncated(a, b);
-  const test = b.code.parts ? binary(b.code, '!=', ZERO) : b.code;
+  const test = b.code.parts || b.code.binding === 0 ? binary(b.code, '!=', ZERO) : b.code;
   return number(
     conditional(test, result.code, ZERO),
     union(result.type.range, exactly(0)),
@@ -138,22 +179,23 @@ export function divideOrZero(cx: Context, dividend: Computed, divisor: Computed)
 
 export function divide(
   cx: Context,
-  dividend: Computed,
+  whole: Computed,
   divisor: Computed,
   rounding: Rounding,
   node: ts.Node,
 ): Computed {
+  const dividend = asDividend(cx, whole);
   expectDivisor(cx, divisor, node);
   const [x, y] = [dividend.type.range, divisor.type.range];
   if (rounding === 'trunc' || (rounding === 'floor' && x.min >= 0 && y.min >= 0))
     return truncated(dividend, divisor);
   const [a, b] = [repeatable(cx, dividend), repeatable(cx, divisor)];
   if (rounding === 'round') {
-    const twice = (value: Computed): Computed => calculate(numeral(2), '*', value, node);
+    const twice = (value: Computed): Computed => calculate(cx, numeral(2), '*', value, node);
     const doubled = twice(b);
     const fact = { range: doubled.type.range, isNonZero: true, isLocal: false };
     cx.frame.facts = new Map(cx.frame.facts).set(doubled.code.text, fact);
-    return divide(cx, calculate(twice(a), '+', b, node), doubled, 'floor', node);
+    return divide(cx, calculate(cx, twice(a), '+', b, node), doubled, 'floor', node);
   }
   // C rounds towards zero: a step is due when what is left over has the other sign.
   const rest = leftOver(a, b);
@@ -164,6 +206,7 @@ export function divide(
       ? side(sign)
       : conditional(binary(b.code, '>', ZERO), side(sign), side(sign === '<' ? '>' : '<'));
   return calculate(
+    cx,
     truncated(a, b),
     rounding === 'floor' ? '-' : '+',
     number(step, between(0, 1), 'int', a, b),

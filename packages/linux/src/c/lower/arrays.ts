@@ -128,6 +128,11 @@ const METHODS: Readonly<Record<string, [count: number, lower: (walk: Walk) => Va
     1,
     (walk) => {
       const { cx, args, node } = walk;
+      if (walk.array.kind === 'literal' && args[0]!.kind === 'computed')
+        return {
+          ...walk.array,
+          entries: new Map([...walk.array.entries.keys()].map((key) => [key, args[0]!])),
+        };
       const array = settle(cx, cx.realise(walk.array, node));
       eachRound({ ...walk, array }, (round) =>
         write(round.cx, round.item as Place, args[0]!, node),

@@ -13,15 +13,17 @@ import { type Binding, UNDEFINED, type Value } from './values.ts';
 export interface Callable {
   node: FunctionNode;
   scope: Scope<Binding>;
+  isBound?: boolean;
 }
 
-export function scopeOfCall({ node, scope: outer }: Callable, receiver: Value): Scope<Binding> {
+export function scopeOfCall(
+  { node, scope: outer, isBound }: Callable,
+  receiver: Value,
+): Scope<Binding> {
   expectSynchronous(node);
   const scope = new Scope(outer);
-  const isBound =
-    outer.bindings.has('this') && outer.bindings.size === 1 && !ts.isConstructorDeclaration(node);
-  if (!ts.isArrowFunction(node) && !(isBound && receiver.kind !== 'scattered'))
-    scope.bindings.set('this', receiver);
+
+  if (!ts.isArrowFunction(node) && !isBound) scope.bindings.set('this', receiver);
   return scope;
 }
 
@@ -55,6 +57,9 @@ export function lowerBody(outer: Context, node: FunctionNode, exit: Return): voi
     cx.frame.at = cx.program.sources.locate(body);
     return leave(cx, body, body);
   }
+  const refusals = cx.pass.refusals.length;
   cx.translator.statements(cx, body.statements);
-  if (completes(cx.frame.block)) leave(cx, undefined, node.name ?? node);
+  // A statement that was refused may be one that returns.
+  if (completes(cx.frame.block) && cx.pass.refusals.length === refusals)
+    leave(cx, undefined, node.name ?? node);
 }

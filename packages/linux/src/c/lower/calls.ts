@@ -104,9 +104,26 @@ export function callExpression(cx: Context, node: ts.CallExpression): Value {
   return callMethod(cx, owner, key, node);
 }
 
+const MAX_ON_STACK = 128;
+
+function blankArray(cx: Context, node: ts.NewExpression): Value {
+  const length = constantOf(cx.value(node.arguments![0]!))?.value;
+  if (!Number.isInteger(length) || Number(length) < 1 || Number(length) > MAX_ON_STACK)
+    refuse(
+      node,
+      `an array on the stack needs a constant length of 1 to ${MAX_ON_STACK}`,
+      'Make it at the top level.',
+    );
+  const entries = new Map(
+    Array.from({ length: Number(length) }, (_, index) => [String(index), UNDEFINED]),
+  );
+  return { kind: 'literal', entries, isArray: true, node, site: cx.site.at(node) };
+}
+
 /** An instance that a function makes is scattered over its variables, and its methods are inlined. */
 export function construct(cx: Context, node: ts.NewExpression): Value {
   const made = constantOf(cx.value(node.expression))?.value;
+  if (made === Array && node.arguments?.length === 1) return blankArray(cx, node);
   const definition = isObject(made) && classes.get(made);
   if (!definition)
     return refuse(

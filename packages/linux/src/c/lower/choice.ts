@@ -9,6 +9,7 @@ import { within } from '../types/range.ts';
 import type { Context } from './context.ts';
 import { negation, strict, truthOf, unboxed, widened } from './conversions.ts';
 import { type Facts, common } from './facts.ts';
+import { factsAfter, narrowedToPresent } from './narrowing.ts';
 import { discard, repeatable, setLocal, stableLocal } from './order.ts';
 import { arithmeticFor, spell } from './spelling.ts';
 import {
@@ -31,11 +32,11 @@ interface Way<T> {
 
 function bothWays<T>(cx: Context, test: Computed, yes: () => T, no: () => T): [Way<T>, Way<T>] {
   const before = cx.frame.facts;
-  const go = (facts: Facts | undefined, work: () => T): Way<T> => {
-    cx.frame.facts = facts ?? before;
+  const go = (way: 'ifTrue' | 'ifFalse', work: () => T): Way<T> => {
+    cx.frame.facts = factsAfter(test, way, before);
     return { ...cx.apart(work), facts: cx.frame.facts };
   };
-  const ways: [Way<T>, Way<T>] = [go(test.outcomes?.ifTrue, yes), go(test.outcomes?.ifFalse, no)];
+  const ways: [Way<T>, Way<T>] = [go('ifTrue', yes), go('ifFalse', no)];
   cx.frame.facts = common(
     ...ways.filter(({ block }) => completes(block)).map(({ facts }) => facts),
   );
@@ -54,14 +55,14 @@ export function branch(
   else cx.emit({ kind: 'if', test: test.code, body, otherwise });
 }
 
-function outcomesOf(ways: Way<Computed>[]): Computed['outcomes'] {
+function outcomesOf(ways: Way<Computed>[], basis: Facts): Computed['outcomes'] {
   const when = (key: 'ifTrue' | 'ifFalse'): Facts =>
     common(
       ...ways
         .filter(({ result }) => result.constant?.value !== (key === 'ifFalse'))
-        .map(({ result, facts }) => result.outcomes?.[key] ?? facts),
+        .map(({ result, facts }) => factsAfter(result, key, facts)),
     );
-  return { ifTrue: when('ifTrue'), ifFalse: when('ifFalse') };
+  return { ifTrue: when('ifTrue'), ifFalse: when('ifFalse'), basis };
 }
 
 /** A choice between booleans of which one is constant is an `&&` or an `||`. */
@@ -125,7 +126,7 @@ export function choose(
   );
   const [{ result: a }, { result: b }] = ways;
   const type = cx.inference.join(a.type, b.type, node);
-  const outcomes = type.kind === 'boolean' ? outcomesOf(ways) : undefined;
+  const outcomes = type.kind === 'boolean' ? outcomesOf(ways, cx.frame.facts) : undefined;
   const isVoid = a === UNDEFINED && b === UNDEFINED;
   if (!isVoid && ways.every(({ block }) => block.length === 0))
     return { ...asExpression(cx, test, a, b, type), outcomes };
@@ -158,7 +159,10 @@ export function isPresent(cx: Context, value: Value, node: ts.Node): Computed {
   if (kind === 'pointer' || kind === 'nothing') return truthOf(cx, value);
   if (mayBeAbsent(value.type)) {
     const code = value.code.binding === 0 ? binary(value.code, '!=', atom('NULL')) : value.code;
-    return computed(code, BOOLEAN, value.volatility, { isLoose: true });
+    return computed(code, BOOLEAN, value.volatility, {
+      isLoose: true,
+      outcomes: isBoxed(value.type) ? narrowedToPresent(cx, value) : undefined,
+    });
   }
   discard(cx, value);
   return truthValue(true);

@@ -104,11 +104,7 @@ export function truthOf(cx: Context, value: Value): Computed {
   const loose = (code: Code, { volatility }: Computed = value): Computed =>
     computed(code, BOOLEAN, volatility, { isLoose: true });
   const { choice } = value;
-  if (
-    choice?.no.constant &&
-    !choice.no.constant.value &&
-    choice.yes.volatility <= choice.test.volatility + 2
-  ) {
+  if (choice?.no.constant && !choice.no.constant.value) {
     const { block, result } = cx.apart(() => truthOf(cx, choice.yes));
     if (block.length === 0) return loose(binary(choice.test.code, '&&', result.code));
   }
@@ -133,7 +129,7 @@ export function negation({ code, volatility, constant, outcomes }: Computed): Co
   if (constant) return truthValue(!constant.value);
   return computed(not(code), BOOLEAN, volatility, {
     isLoose: true,
-    outcomes: outcomes && { ifTrue: outcomes.ifFalse, ifFalse: outcomes.ifTrue },
+    outcomes: outcomes && { ...outcomes, ifTrue: outcomes.ifFalse, ifFalse: outcomes.ifTrue },
   });
 }
 

@@ -25,14 +25,13 @@ import { asInteger, negation, strict, truthOf } from './conversions.ts';
 import { onStack } from './literals.ts';
 import { loaded, memberOf } from './members.ts';
 import { applyOperator, bitsOperand, join } from './operators.ts';
-import { discard, inOrder, settle, valuesOf } from './order.ts';
+import { discard, inOrder, repeatable, settle, valuesOf } from './order.ts';
 import { constantKey, isName, openLink, refer } from './references.ts';
 import { addressOfKnown } from './statics.ts';
 import {
   type Computed,
   type InnerFunction,
   type Key,
-  MEMORY,
   UNDEFINED,
   type Value,
   constantOf,
@@ -174,7 +173,7 @@ function typeOf(cx: Context, node: ts.TypeOfExpression): Value {
 
 /** Evaluates the left of a `?.`, and gives the context in which the rest of the chain goes on. */
 function openChain(cx: Context, link: ts.Expression): { test: Computed; onward: () => Context } {
-  const base = settle(cx, cx.value(link), MEMORY);
+  const base = repeatable(cx, cx.value(link));
   const onward = (): Context =>
     cx.with({ evaluated: new Map(cx.evaluated).set(link, whenPresent(cx, base)) });
   return { test: isPresent(cx, base, link), onward };

@@ -5,6 +5,8 @@ import { type Range, union } from '../types/range.ts';
 export interface Fact {
   range: Range;
   isNonZero: boolean;
+  /** It is neither null nor undefined. */
+  isPresent?: boolean | undefined;
   /** No call can change it. */
   isLocal: boolean;
 }
@@ -30,7 +32,12 @@ export function common(first: Facts = new Map(), ...others: Facts[]): Facts {
     const all = [fact, ...others.map((facts) => facts.get(name))];
     if (!all.every((each) => each !== undefined)) continue;
     const range = all.map((each) => each.range).reduce(union);
-    shared.set(name, { ...fact, range, isNonZero: all.every(({ isNonZero }) => isNonZero) });
+    shared.set(name, {
+      ...fact,
+      range,
+      isNonZero: all.every(({ isNonZero }) => isNonZero),
+      isPresent: all.every(({ isPresent }) => isPresent),
+    });
   }
   return shared;
 }

@@ -171,6 +171,14 @@ function defineHelper(
   });
 }
 
+/** An array's length is part of its type. */
+function lengthIfArray(arg: Value): number[] {
+  if (arg.kind === 'known') return Array.isArray(arg.value) ? [arg.value.length] : [];
+  if (arg.kind === 'literal') return arg.isArray ? [arg.entries.size] : [];
+  const items = arg.kind === 'computed' ? arg.type.shape?.root.items : undefined;
+  return items ? [items.length] : [];
+}
+
 /** A method goes by its object's name too. */
 function nameOfHelper(fn: object, owner: Value): string {
   const { name = 'helper', node } = origins.get(fn)!;
@@ -195,7 +203,13 @@ export function callHelper(
     const arg = args[index] ?? UNDEFINED;
     return isSettledAtBuildTime(arg) ? constantOf(arg)!.value : 'passed';
   });
-  const site = cx.global(fn, 'helper', constantOf(receiver)?.value, ...fixed);
+  const site = cx.global(
+    fn,
+    'helper',
+    constantOf(receiver)?.value,
+    ...fixed,
+    ...args.slice(0, count).flatMap(lengthIfArray),
+  );
   const passed = args.slice(0, count).flatMap((arg, index) => {
     if (fixed[index] !== 'passed') return [];
     return accept(cx, cx.inference.slotAt(site.at(index)), cx.realise(arg, node), node).code;

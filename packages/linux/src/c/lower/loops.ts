@@ -8,6 +8,7 @@ import type { Context } from './context.ts';
 import type { Facts } from './facts.ts';
 import { iterate, newLoop } from './iteration.ts';
 import { loaded } from './members.ts';
+import { factsAfter } from './narrowing.ts';
 import { type Computed, truthValue } from './values.ts';
 
 type Plain = ts.ForStatement | ts.WhileStatement | ts.DoStatement;
@@ -43,7 +44,7 @@ function repeat(
     condition ? cx.translator.condition(cx, condition) : truthValue(true),
   );
   const isDo = ts.isDoStatement(node);
-  const passed = isDo ? entry : (test.result.outcomes?.ifTrue ?? frame.facts);
+  const passed = isDo ? entry : factsAfter(test.result, 'ifTrue', frame.facts);
   const longSteps = cx.site.keep('long steps', () => new Set<ts.Node>());
   const loop = { ...newLoop(cx, 'loop', node, true), hasLongStep: longSteps.has(node) };
 
@@ -111,6 +112,15 @@ export function plainLoop(
     for (const name of counters) cx.frame.fn.release(name);
 }
 
+/** The `items` of `items.entries()`. */
+function ownerOfEntries(node: ts.Expression): ts.Expression | undefined {
+  const callee =
+    ts.isCallExpression(node) && node.arguments.length === 0 ? node.expression : undefined;
+  return callee && ts.isPropertyAccessExpression(callee) && callee.name.text === 'entries'
+    ? callee.expression
+    : undefined;
+}
+
 export function forOf(cx: Context, node: ts.ForOfStatement): void {
   const { initializer } = node;
   if (
@@ -121,8 +131,23 @@ export function forOf(cx: Context, node: ts.ForOfStatement): void {
     refuse(node, 'this kind of `for…of` is not translated', 'Write `for (const item of items)`.');
   const [declaration] = initializer.declarations as unknown as [ts.VariableDeclaration];
   const name = ts.isIdentifier(declaration.name) ? declaration.name.text : 'item';
-  iterate(cx, cx.value(node.expression), name, node, ({ cx: inner, item }) => {
-    declare(inner, declaration, loaded(inner, item, declaration), 'alias');
+  const entriesOf = ownerOfEntries(node.expression);
+  iterate(cx, cx.value(entriesOf ?? node.expression), name, node, ({ cx: inner, item, index }) => {
+    const value = loaded(inner, item, declaration);
+    if (entriesOf && !index)
+      refuse(node.expression, 'the list of devices has no indexes', 'Count them in a variable.');
+    const entries = new Map([
+      ['0', index!],
+      ['1', value],
+    ]);
+    const pair = {
+      kind: 'literal',
+      entries,
+      isArray: true,
+      node,
+      site: inner.site.at(node),
+    } as const;
+    declare(inner, declaration, entriesOf ? pair : value, 'alias');
     inner.translator.statements(inner, [node.statement]);
   });
 }

@@ -8,10 +8,12 @@ import { type Code, atom, call, cast, element, member } from '../output/code.ts'
 import { refuse } from '../refusal.ts';
 import { quote, ts } from '../source/syntax.ts';
 import { NOTHING, STRING, type Shape, integer, nounOf } from '../types/inference.ts';
-import { INT, between, within } from '../types/range.ts';
+import { INT, between, overlap, within } from '../types/range.ts';
 import type { Context } from './context.ts';
 import { asInteger } from './conversions.ts';
-import { discard, settle } from './order.ts';
+import { compare } from './arithmetic.ts';
+import { choose } from './choice.ts';
+import { discard, repeatable, settle } from './order.ts';
 import { read } from './places.ts';
 import { describeAt } from './shapes.ts';
 import { fieldName, spell } from './spelling.ts';
@@ -291,4 +293,28 @@ export function declaredElement(
     ...partOf(base, element(atom(array.code.text), at.code), array.word, at),
     declared: array.declared.element,
   };
+}
+
+/** For `items[index] ?? other`, where an index outside the array gives undefined. */
+export function elementIfThere(
+  cx: Context,
+  owner: Value,
+  given: Value,
+  node: ts.ElementAccessExpression,
+): Value {
+  const array = repeatable(cx, cx.realise(owner, node));
+  const index = repeatable(cx, asInteger(cx, given, node.argumentExpression));
+  const last = (array.type.shape?.root.items?.length ?? 1) - 1;
+  const { range } = index.type;
+  const inside = {
+    ...index,
+    type: { ...index.type, range: overlap(range, between(0, last)) ?? between(0, 0) },
+  };
+  const guarded =
+    (isNeeded: boolean, operator: string, limit: number, inner: () => Value) => (): Value =>
+      isNeeded
+        ? choose(cx, compare(cx, index, operator, numeral(limit)), inner, () => UNDEFINED, node)
+        : inner();
+  const found = (): Value => read(cx, indexed(cx, array, inside, node), node);
+  return guarded(range.min < 0, '>=', 0, guarded(range.max > last, '<=', last, found))();
 }

@@ -39,6 +39,7 @@ function assuming(facts: Facts, { place, type }: Computed, operator: string, oth
     (operator === '!=' && other.min === 0 && other.max === 0) ||
     Boolean(facts.get(place.code.text)?.isNonZero);
   return new Map(facts).set(place.code.text, {
+    ...facts.get(place.code.text),
     range,
     isNonZero,
     isLocal: place.volatility <= LOCAL,
@@ -58,5 +59,25 @@ export function narrowed(
       MIRRORED[holds] ?? holds,
       left.type.range,
     );
-  return { ifTrue: given(operator), ifFalse: given(DENIED[operator]!) };
+  return { ifTrue: given(operator), ifFalse: given(DENIED[operator]!), basis: cx.frame.facts };
+}
+
+/** What holds once a condition has gone one way, where `facts` held before. */
+export const factsAfter = (
+  { outcomes }: Computed,
+  way: 'ifTrue' | 'ifFalse',
+  facts: Facts,
+): Facts => (outcomes?.basis === facts ? outcomes[way] : facts);
+
+/** What a test of a boxed number for null shows. */
+export function narrowedToPresent(cx: Context, { place, type }: Computed): Computed['outcomes'] {
+  const { facts } = cx.frame;
+  if (!place || !isTracked(place)) return undefined;
+  const fact = {
+    range: type.range,
+    isNonZero: false,
+    isPresent: true,
+    isLocal: place.volatility <= LOCAL,
+  };
+  return { ifTrue: new Map(facts).set(place.code.text, fact), ifFalse: facts, basis: facts };
 }

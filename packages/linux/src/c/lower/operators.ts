@@ -52,7 +52,7 @@ function onIntegers(
   node: ts.Node,
 ): Computed {
   if (operator === '+' || operator === '-' || operator === '*')
-    return calculate(a, operator, b, node);
+    return calculate(cx, a, operator, b, node);
   if (operator === '%') return modulo(cx, a, b, node);
   if (['&', '|', '^'].includes(operator)) return combine(a, operator, b);
   if (['<<', '>>', '>>>'].includes(operator)) return shift(a, operator, b);

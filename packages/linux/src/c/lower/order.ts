@@ -63,8 +63,11 @@ export function settle<T extends Value>(
   return { ...value, entries: new Map(entries as [string, Value][]) };
 }
 
-/** Makes it fit to be written twice in one expression. */
-export const repeatable = (cx: Context, value: Computed): Computed => settle(cx, value, MEMORY);
+/** Makes it fit to be written twice in one expression. What is read once must be read only once. */
+export function repeatable<T extends Value>(cx: Context, value: T): T {
+  const isOnce = value.kind === 'computed' && value.code.text.includes('READ_ONCE(');
+  return settle(cx, value, isOnce ? LOCAL : MEMORY);
+}
 
 /** Evaluates operands that C will then take in any order. */
 export function inOrder(cx: Context, operands: readonly (() => Value)[]): Value[] {

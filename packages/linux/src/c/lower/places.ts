@@ -7,7 +7,7 @@ import type { CType } from '../types/c-types.ts';
 import { type Slot, type Type, mayBeAbsent, present } from '../types/inference.ts';
 import { overlap } from '../types/range.ts';
 import type { Context } from './context.ts';
-import { fromDeclared, toDeclared, widened } from './conversions.ts';
+import { fromDeclared, toDeclared, unboxed, widened } from './conversions.ts';
 import { isTracked } from './narrowing.ts';
 import { setLocal } from './order.ts';
 import { arithmeticFor, spellSlot } from './spelling.ts';
@@ -65,7 +65,8 @@ export function read(cx: Context, place: Place, node: ts.Node): Computed {
     : fromDeclared(cx, place.code, place.declared, place.volatility, node);
   const fact = cx.frame.facts.get(place.code.text);
   const range = fact && (overlap(value.type.range, fact.range) ?? fact.range);
-  return { ...value, place, type: range ? { ...value.type, range } : value.type };
+  const narrow = { ...value, type: range ? { ...value.type, range } : value.type };
+  return { ...(fact?.isPresent ? unboxed(cx, narrow) : narrow), place };
 }
 
 export function expectLasting({ isBorrowed, kind }: Type, node: ts.Node): void {
@@ -100,8 +101,13 @@ export function accept(cx: Context, slot: Slot, value: Computed, node: ts.Node):
 function remember(cx: Context, place: Place, { type }: Computed): void {
   cx.wrote(place.word);
   const isPlain = type.kind === 'integer' && !mayBeAbsent(type);
-  if (!isPlain || !place.slot || place.volatility > LOCAL || !isTracked(place)) return;
-  const fact = { range: type.range, isNonZero: false, isLocal: true };
+  if (!isPlain || !place.slot || !isTracked(place)) return;
+  const fact = {
+    range: type.range,
+    isNonZero: false,
+    isPresent: true,
+    isLocal: place.volatility <= LOCAL,
+  };
   cx.frame.facts = new Map(cx.frame.facts).set(place.code.text, fact);
 }
 

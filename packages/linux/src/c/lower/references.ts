@@ -3,9 +3,9 @@
 import { globalNamed } from '../build-time/expressions.ts';
 import { toKey } from '../build-time/evaluator.ts';
 import { Cell } from '../build-time/scope.ts';
-import { Kind, type Member, bare, isMember, ts } from '../source/syntax.ts';
+import { Kind, type Member, bare, isMember, operatorOf, ts } from '../source/syntax.ts';
 import type { Context } from './context.ts';
-import { declaredElement, indexed, loaded, memberOf } from './members.ts';
+import { declaredElement, elementIfThere, indexed, loaded, memberOf } from './members.ts';
 import { inOrder } from './order.ts';
 import { referToCell } from './statics.ts';
 import { type Key, type Place, type Value, constantOf, valueOf } from './values.ts';
@@ -47,6 +47,11 @@ function referToElement(
   const key = constantKey(index);
   const isArray = owner.kind === 'computed' && owner.type.shape?.root.items !== undefined;
   const isNumber = typeof constantOf(index)?.value === 'number';
+  const hasDefault =
+    ts.isBinaryExpression(node.parent) &&
+    operatorOf(node.parent) === '??' &&
+    node.parent.left === node;
+  if (key === undefined && hasDefault) return elementIfThere(cx, owner, index, node);
   if (key === undefined || (isArray && isNumber)) return indexed(cx, owner, index, node);
   return memberOf(cx, owner, key, node, isWritten);
 }

@@ -47,8 +47,8 @@ export interface Computed {
   isLoose?: boolean | undefined;
   /** The parts of a `?:`. */
   choice?: { test: Computed; yes: Computed; no: Computed } | undefined;
-  /** What holds just after it, either way. */
-  outcomes?: { ifTrue: Facts; ifFalse: Facts } | undefined;
+  /** What holds either way, for as long as the facts are still `basis`. */
+  outcomes?: { ifTrue: Facts; ifFalse: Facts; basis: Facts } | undefined;
 }
 
 /** Something that the top level made. */

@@ -4,7 +4,7 @@ import { basename, dirname } from 'node:path';
 import type { SourceLocation } from '@klpkit/sdk';
 import { Project } from 'ts-morph';
 import { refuse } from '../refusal.ts';
-import { ts } from './syntax.ts';
+import { descendants, ts } from './syntax.ts';
 
 /** How the translator reaches files. Paths are absolute. */
 export interface SourceAccess {
@@ -31,7 +31,8 @@ type NonNullable<T> = T & {};
 type NoInfer<T> = intrinsic;
 type ReturnType<T> = T extends (...args: any) => infer R ? R : any;`;
 const SDK_FOLDER = '/sdk/';
-const USED_BEFORE_SET = new Set([2448, 2454]);
+/** The number of TypeScript's own diagnostic. */
+const USED_BEFORE_SET = 2454;
 
 export const isSdk = (specifier: string): boolean => /^@?klpkit\/sdk$/.test(specifier);
 
@@ -100,14 +101,20 @@ export class Sources {
   check(): void {
     const program = this.project.getProgram().compilerObject;
     for (const source of this.byPath.values()) {
+      const hasUnset = descendants(source).some(
+        (node) =>
+          ts.isVariableDeclaration(node) &&
+          !node.initializer &&
+          ts.isVariableStatement(node.parent.parent),
+      );
       const [problem] = [
         ...program.getSyntacticDiagnostics(source),
-        ...program.getSemanticDiagnostics(source).filter(({ code }) => USED_BEFORE_SET.has(code)),
+        ...(hasUnset ? program.getSemanticDiagnostics(source) : []).filter(
+          ({ code }) => code === USED_BEFORE_SET,
+        ),
       ];
       if (!problem) continue;
-      const help = USED_BEFORE_SET.has(problem.code)
-        ? 'Give it a first value.'
-        : 'Mend the syntax.';
+      const help = problem.code === USED_BEFORE_SET ? 'Give it a first value.' : 'Mend the syntax.';
       refuse(
         innermostAt(source, problem.start ?? 0),
         ts.flattenDiagnosticMessageText(problem.messageText, ' '),

@@ -3,7 +3,18 @@
 
 import { refuse } from '../refusal.ts';
 import type { ts } from '../source/syntax.ts';
-import { ANY, INT, type Range, TALLY, UNSIGNED, between, exactly, union, within } from './range.ts';
+import {
+  ANY,
+  HUGE,
+  INT,
+  type Range,
+  TALLY,
+  UNSIGNED,
+  between,
+  exactly,
+  union,
+  within,
+} from './range.ts';
 
 export interface Type {
   /** `nothing` is for what is only ever null or undefined, or has not been seen yet. */
@@ -110,8 +121,8 @@ export class Site {
 
 /** Growths that are taken as they are, before a range is taken to keep growing. */
 const EXACT_GROWTHS = 6;
-/** What a total with no bound is taken to reach: a count, a sum of counts, and a sum of those. */
-const SIZES = [TALLY, TALLY * 2 ** 6, TALLY * 2 ** 12];
+/** What a total with no bound is taken to reach: a count, a sum of counts, a sum of those, a power. */
+const SIZES = [TALLY, TALLY * 2 ** 6, TALLY * 2 ** 12, HUGE];
 
 /** What grows by so small a part of itself in one step is a sum, and not a power. */
 const isAbout = (size: number, expected: number): boolean => size <= expected * (1 + 2 ** -6);

@@ -11,6 +11,9 @@ export interface Range {
 /** What a count, a clock or a size with no known bound is taken to stay under. */
 export const TALLY = 2 ** 40;
 
+/** What C cannot hold. */
+export const HUGE = 2 ** 63;
+
 export function between(min: number, max: number, size: number = TALLY): Range {
   const ends = [min, max].filter(Number.isFinite).map(Math.abs);
   return { min, max, size: Math.max(...ends, ends.length === 2 ? 0 : size) };
