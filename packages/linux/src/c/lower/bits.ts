@@ -20,7 +20,7 @@ const SHIFT = between(0, 31);
 
 const asWord = (value: Computed): Computed => ({ ...value, type: { ...value.type, isWord: true } });
 
-export function toInt32(value: Computed): Computed {
+function toInt32(value: Computed): Computed {
   const { range } = value.type;
   if (within(range, INT)) return number(value.code, range, value.arithmetic!, value);
   return number(cast('int', lowBits(value.code)), INT, 'int', value);

@@ -55,7 +55,7 @@ export function itemsOf(cx: Context, array: Value, node: ts.Node): (() => Value)
   );
 }
 
-export function labelsOf(node: ts.Node): string[] {
+function labelsOf(node: ts.Node): string[] {
   return ts.isLabeledStatement(node.parent)
     ? [node.parent.label.text, ...labelsOf(node.parent)]
     : [];

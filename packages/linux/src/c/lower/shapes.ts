@@ -64,7 +64,7 @@ export function describeSlot(
 }
 
 /** Only a shape that other versions share gets all its declared fields: they must agree on them. */
-export function describeShape(
+function describeShape(
   cx: Context,
   { root: shape }: Shape,
   declared: ts.Type | undefined,

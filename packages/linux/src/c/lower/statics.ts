@@ -96,7 +96,7 @@ function constantOfCell(cx: Context, cell: Cell): Value {
   return defineConstant(cx, cell, cell.name, asWritten(cx, cell) ?? value, node);
 }
 
-export function defineStatic(
+function defineStatic(
   cx: Context,
   type: string,
   name: string,

@@ -24,7 +24,7 @@ export const atom = (text: string): Code => ({ text, binding: PRIMARY });
 
 const wrapped = (code: Code, needs: boolean): string => (needs ? `(${code.text})` : code.text);
 
-export const isComparison = (operator: string): boolean => Object.hasOwn(OPPOSITES, operator);
+const isComparison = (operator: string): boolean => Object.hasOwn(OPPOSITES, operator);
 
 function isConfusing(operator: string, { parts }: Code): boolean {
   if (!parts) return false;

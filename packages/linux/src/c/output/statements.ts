@@ -40,7 +40,7 @@ export const jumpsIn = (block: Statement[]): Set<string> =>
   new Set(flatten(block).flatMap((each) => (each.kind === 'jump' ? each.text : [])));
 
 /** Whether a `break` leaves the loop or the switch that has this block. */
-export const breaksOut = (block: Statement[]): boolean =>
+const breaksOut = (block: Statement[]): boolean =>
   block.some((each) =>
     each.kind === 'if'
       ? blocksOf(each).some(breaksOut)
