@@ -129,3 +129,19 @@ test('--kernel builds a module, and a symbol that is missing refuses its load', 
     stdout: expect.stringContaining('cannot find the symbol no_such in vmlinux'),
   });
 });
+
+test('an error is at the line of the TypeScript, or of the C file, that has it', () => {
+  const sample = (name) => readFileSync(join(SAMPLES, name), 'utf8');
+  const folder = workspace({
+    'c/cmdline.ts': sample('cmdline.ts'),
+    'c/cmdline-show.c': sample('cmdline-show.c').replace('ENOMEM', 'ENOMEMORY'),
+    'ts/half.ts': sample('sysctl.ts').replace('wanted.value)', 'wanted.value / 2)'),
+  });
+  expect(folder.klpkit('build', ...ON_LINUX, 'c').stderr).toMatch(
+    /cmdline-show.c:11:\d+: does not compile.*ENOMEMORY/,
+  );
+  expect(folder.exists('dist')).toBe(false);
+  expect(verify(['ts'], folder.dir).errors).toMatchObject([
+    { rule: 'not-translated', file: 'ts/half.ts', line: 19 },
+  ]);
+});

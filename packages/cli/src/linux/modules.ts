@@ -3,9 +3,10 @@
 import { resolve } from 'node:path';
 import { InputError } from '@klpkit/input';
 import { buildGenerated, hasKbuild, openModules, type Host, type ModuleFile } from '@klpkit/linux';
+import { CompileError } from '../build/compile-error.ts';
 import { compile } from '../build/compile.ts';
 import type { Projects } from '../config/project.ts';
-import { SCRIPT_EXTENSIONS } from '../io/discover.ts';
+import { discover, SCRIPT_EXTENSIONS } from '../io/discover.ts';
 import { statOf } from '../io/paths.ts';
 import { translatePatch } from './translate.ts';
 
@@ -34,9 +35,9 @@ export class Modules {
       throw new InputError(`its Kbuild makes no module ${name}`, { file: folder });
     }
     this.projects.dependencies.add(resolve(path));
-    const modules = isScript(path)
-      ? [await this.translate(path)]
-      : await openModules(this.host, path);
+    const scripts = await this.scriptsAt(path);
+    const modules = scripts.length > 0 ? [] : await openModules(this.host, path);
+    for (const script of scripts) modules.push(await this.translate(script));
     for (const module of modules) this.opened.set(resolve(module.file), [module]);
     this.opened.set(resolve(path), modules);
     return modules;
@@ -57,6 +58,17 @@ export class Modules {
     throw new InputError(`this folder makes several modules, so name one: ${names}`, {
       file: path,
     });
+  }
+
+  /** A folder that kbuild cannot build may hold patches in TypeScript. */
+  private async scriptsAt(path: string): Promise<string[]> {
+    if (!statOf(path)?.isDirectory()) return isScript(path) ? [path] : [];
+    if (hasKbuild(path) || discover([path], SCRIPT_EXTENSIONS).length === 0) return [];
+    const { files, unreadable } = await (
+      await import('../check/patches.ts')
+    ).patchesIn(path, this.projects);
+    if (unreadable.length > 0) throw new CompileError(unreadable);
+    return files;
   }
 
   private async translate(path: string): Promise<ModuleFile> {

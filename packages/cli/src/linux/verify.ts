@@ -2,6 +2,7 @@ import { InputError } from '@klpkit/input';
 import { Lab, requireGuest, verifyOnLinux, wordsOf, type LinuxReport } from '@klpkit/linux';
 import { commandLine, summariseOutlines } from '@klpkit/runtime';
 import type { Diagnostic } from '@klpkit/sdk';
+import { CompileError } from '../build/compile-error.ts';
 import type { VerifyFlags } from '../commands/run-flags.ts';
 import type { Projects } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
@@ -102,7 +103,14 @@ export async function verifyLinux(
       found.push(report);
     }
     return found;
-  });
+  }).catch((error: unknown) => (error instanceof CompileError ? error : Promise.reject(error)));
+  if (reports instanceof CompileError)
+    return print({
+      diagnostics: [...reports.diagnostics],
+      complete: false,
+      searches: [],
+      summary: [],
+    });
 
   const diagnostics: Diagnostic[] = reports.flatMap(({ findings }) =>
     findings.map(({ diagnostic }) => diagnostic),

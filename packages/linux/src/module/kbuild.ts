@@ -39,6 +39,8 @@ function failureOf(output: string, sources: Sources, mirror: Mirror, release: st
     const [, path, line, column = '1', reason] = compiler;
     const file = originOf(sources, mirror, resolve(mirror.folder, path!));
     const failed = `does not compile for Linux ${release}`;
+    const written = sources.placeOf?.(path!.replace(`${mirror.folder}/`, ''), Number(line));
+    if (written) return new InputError(`${failed}: ${reason}`, written);
     return file === undefined
       ? new InputError(`${failed}: ${path!.replace(`${mirror.folder}/`, '')}:${line}: ${reason}`, {
           file: sources.label,

@@ -30,6 +30,11 @@ export interface Sources {
   files?: ReadonlyMap<string, string | Uint8Array>;
   /** The user's file that each of `files` stands for. */
   origins?: ReadonlyMap<string, string>;
+  /** The user's place for a line of one of `files`, if a tool wrote them. */
+  placeOf?: (
+    name: string,
+    line: number,
+  ) => { file: string; line: number; column: number } | undefined;
 }
 
 /** `folder` is where kbuild runs, deep in `root`. */

@@ -81,7 +81,11 @@ async function buildFolder(host: Host, folder: string): Promise<ModuleFile[]> {
 
 export async function buildGenerated(host: Host, generated: GeneratedModule): Promise<ModuleFile> {
   const { file, files } = generated;
-  const built = await kbuild(host, { label: file, files });
+  const built = await kbuild(host, {
+    label: file,
+    files,
+    placeOf: (name, line) => (files.has(name) ? generated.placeOf(name, line) : undefined),
+  });
   return new ModuleFile(file, [...built.modules.values()][0]!, (path, line) => {
     const name = relative(built.folder, path);
     const place = files.has(name) ? generated.placeOf(name, line) : undefined;

@@ -117,6 +117,6 @@ export class ComplaintReader {
         size: parseInt(size!, 16),
       });
     // KASAN goes on to the stacks of other times.
-if (/^(---\[ end|(Allocated|Freed) by task)/.test(text)) this.current = undefined;
+    if (/^(---\[ end|(Allocated|Freed) by task)/.test(text)) this.current = undefined;
   }
 }
