@@ -42,14 +42,14 @@ export function withCommands(cli: Argv): Argv {
           })
           .options({
             template: { ...word('Which template (default: callbacks)'), alias: 't' },
-            lang: choice('ts for the simulator, c for a real kernel', ['ts', 'c']),
+            lang: choice('Which language (default: ts)', ['ts', 'c']),
             name: word("The module's name (default: the folder's)"),
             list: { type: 'boolean', describe: 'List the templates' },
             ...configFlag,
           })
           .example('$0 new my-fix', 'A patch with all four callbacks')
           .example('$0 new my-fix --template shadow-vars', 'From another template')
-          .example('$0 new my-fix --lang c', 'A real Linux module'),
+          .example('$0 new my-fix --lang c', 'A module in C, with Kbuild and a Makefile'),
       async (flags) => exitWith((await import('./new.ts')).scaffold(flags)),
     )
     .command(
@@ -137,7 +137,7 @@ export function withCommands(cli: Argv): Argv {
           })
           .example('$0 verify patch.ts', 'Every life of one patch')
           .example('$0 verify --upgrade v1.ts v2.ts', 'With upgrades, downgrades and stacking')
-          .example('$0 verify --target linux fix.c', 'A C module or a .ko, on Linux under QEMU')
+          .example('$0 verify --target linux fix.c', 'C, TypeScript or a .ko, on Linux under QEMU')
           .example('$0 verify --max-warnings 0', 'In CI: an unfinished search fails too'),
       async (flags) => exitWith((await import('./verify.ts')).verify(flags)),
     )
