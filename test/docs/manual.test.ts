@@ -31,6 +31,23 @@ test("the README's fault is what lint prints for the first patch", () => {
   expect(read('README.md')).toContain(`$ klpkit lint patch.ts\n${stdout}`);
 });
 
+test("the README's commands print what it shows, and its TypeScript gives its C", () => {
+  const folder = runExamples('README.md', filesOf('docs/first-patch.md'));
+  const excerpt = (wanted) =>
+    blocksOf('README.md').find(({ language }) => language === wanted).body;
+  const unindented = (text) => text.replace(/^ +/gm, '');
+  expect(unindented(folder.read('my-fix/patch.ts'))).toContain(unindented(excerpt('ts')));
+  expect(folder.read('dist/my_fix/my_fix.c')).toContain(excerpt('c'));
+  expect(folder.klpkit('lint', '--fix', 'patch.ts').status).toBe(0);
+});
+
+test('the README links every page', () => {
+  const readme = read('README.md');
+  const pages = globSync('docs/*.md', { cwd: ROOT });
+  expect(pages).not.toEqual([]);
+  expect(pages.filter((page) => !readme.includes(`](${page})`))).toEqual([]);
+});
+
 test('the TypeScript in the manual type-checks, and its tests pass', () => {
   const folder = workspace({
     ...filesOf('docs/sdk.md'),
@@ -65,6 +82,24 @@ test('every link leads to a file', () => {
     [...read(page).matchAll(/\]\((?!http|#)([^)#]+)|src(?:set)?="([^"]+)"/g)]
       .map(([, link, image]) => join(dirname(page), link ?? image))
       .filter((path) => !existsSync(join(ROOT, path))),
+  );
+  expect(broken).toEqual([]);
+});
+
+test('every link to a section leads to a heading', () => {
+  const anchorsOf = (page) =>
+    [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = globSync(['README.md', 'docs/**/*.md'], { cwd: ROOT }).flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!http)([^)#]*)#([^)]+)\)/g)]
+      .filter(
+        ([, file, anchor]) => !anchorsOf(file ? join(dirname(page), file) : page).includes(anchor),
+      )
+      .map(([link]) => `${page}: ${link}`),
   );
   expect(broken).toEqual([]);
 });

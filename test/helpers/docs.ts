@@ -26,13 +26,17 @@ export function shellIn(folder) {
 
 /**
  * Writes each block that has a `title` as that file, then runs the `$` lines of the `console` blocks
- * and compares their whole output, in which `…` stands for any text within a line.
+ * and compares their whole output, in which `…` stands for any text within a line. `files` are those
+ * that the page takes from another.
  */
-export function runExamples(page) {
+export function runExamples(page, files = {}) {
   const blocks = blocksOf(page);
-  const folder = workspace(
-    Object.fromEntries(blocks.filter(({ title }) => title).map(({ title, body }) => [title, body])),
-  );
+  const folder = workspace({
+    ...files,
+    ...Object.fromEntries(
+      blocks.filter(({ title }) => title).map(({ title, body }) => [title, body]),
+    ),
+  });
   const shell = shellIn(folder);
   const steps = blocks
     .filter(({ language }) => language === 'console')
