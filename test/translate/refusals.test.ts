@@ -22,6 +22,10 @@ const IN_FUNCTIONS = [
   ['growing.push(1);', 'fixed length'],
   ['seen.add(1);', "JavaScript's"],
   ['const local = { a: 1 }; kept = local;', 'lives on the stack'],
+  [
+    'const o = { part: { a: 1 } }, read = (old) => ((o.part = { a: 2 }), old.a); read(o.part);',
+    'assigned over',
+  ],
   ['kept = { a: 1 };', 'nowhere to keep it'],
   ['text = tag.value;', 'may change or go'],
   ['text = `a${n.value}`;', 'put together at run time'],

@@ -11,7 +11,7 @@ import { equal } from './equality.ts';
 import { holdsOnlyData, onStack } from './literals.ts';
 import { loaded, memberOf } from './members.ts';
 import { settle } from './order.ts';
-import { initialise, newLocal, read } from './places.ts';
+import { initialise, newLocal, read, refuseAlias } from './places.ts';
 import { constantKey } from './references.ts';
 import {
   type Key,
@@ -75,12 +75,7 @@ export function hold(
     return holdsOnlyData(value) ? onStack(cx, value, name) : scatter(cx, value, name);
   }
   const real = cx.realise(value, node);
-  if (real.place?.slot?.root.isOverwritten && holding === 'const')
-    refuse(
-      node,
-      'this names an object that is replaced elsewhere, and C would see the new one',
-      'Reach it through its owner each time.',
-    );
+  if (real.isReplaceable) refuseAlias(node);
   const isFolded = real.constant && real.type.kind !== 'integer';
   if (holding !== 'let' && (isFolded || (holding === 'alias' && real.volatility <= STABLE)))
     return real;

@@ -11,6 +11,7 @@ import { negation, strict, truthOf, unboxed, widened } from './conversions.ts';
 import { type Facts, common } from './facts.ts';
 import { factsAfter, narrowedToPresent } from './narrowing.ts';
 import { discard, repeatable, setLocal, stableLocal } from './order.ts';
+import { refuseAlias } from './places.ts';
 import { arithmeticFor, spell } from './spelling.ts';
 import {
   type Computed,
@@ -127,6 +128,7 @@ export function choose(
   const [{ result: a }, { result: b }] = ways;
   const type = cx.inference.join(a.type, b.type, node);
   const outcomes = type.kind === 'boolean' ? outcomesOf(ways, cx.frame.facts) : undefined;
+  if (a.isReplaceable || b.isReplaceable) refuseAlias(node);
   const isVoid = a === UNDEFINED && b === UNDEFINED;
   if (!isVoid && ways.every(({ block }) => block.length === 0))
     return { ...asExpression(cx, test, a, b, type), outcomes };

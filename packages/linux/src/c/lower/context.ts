@@ -226,13 +226,18 @@ export class Context {
     for (const words of this.frame.stretches) this.inference.learn(words, word);
   }
 
+  /** What the passes so far have seen a stretch of code write to. */
+  writesOf(key: unknown): Set<string> {
+    return this.site.at(key).keep('writes', () => new Set());
+  }
+
   /**
    * For code that may run again, or be left at any point. It starts, and ends, with only the facts
    * that none of it falsifies. `work` gets a function that takes any facts down to those.
    */
   stretch<T>(key: unknown, work: (lasting: (facts: Facts) => Facts) => T): T {
     const { frame } = this;
-    const words = this.site.at(key).keep('writes', () => new Set<string>());
+    const words = this.writesOf(key);
     const lasting = (facts: Facts): Facts => [...words].reduce(forget, facts);
     const before = (frame.facts = lasting(frame.facts));
     frame.stretches.push(words);

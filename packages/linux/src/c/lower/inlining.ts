@@ -2,6 +2,7 @@
 
 import { completes } from '../output/statements.ts';
 import { refuse } from '../refusal.ts';
+import { commentsOfDeclaration } from '../source/comments.ts';
 import { type FunctionNode, keywordOf, returnsOf, ts } from '../source/syntax.ts';
 import { type Callable, bindArguments, lowerBody, scopeOfCall } from './bodies.ts';
 import type { Context, Return } from './context.ts';
@@ -77,6 +78,9 @@ export function inline(
     evaluated: new Map(),
   });
   const { at } = frame;
+  const lines = commentsOfDeclaration(node);
+  if (ts.isFunctionDeclaration(node) && lines.length > 0 && node.body!.statements.length > 1)
+    cx.emit({ kind: 'comment', lines });
   frame.inlining.push(node);
   try {
     bindArguments(cx, node, args);

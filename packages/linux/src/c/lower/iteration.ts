@@ -12,6 +12,8 @@ import { shapeOfTarget } from './conversions.ts';
 import { holdsOnlyData, onStack } from './literals.ts';
 import { elementOf, lengthOf, loaded, memberOf } from './members.ts';
 import { settle, stableLocal } from './order.ts';
+import { ALL_MEMORY } from './facts.ts';
+import { refuseAlias } from './places.ts';
 import { type Place, type Value, numeral } from './values.ts';
 
 const MAX_UNROLLED = 256;
@@ -127,6 +129,7 @@ export function iterate(
     collection.kind === 'literal'
       ? onStack(cx, collection, `${name}s`)
       : settle(cx, cx.realise(collection, node));
+  if (array.isReplaceable && cx.writesOf(node).has(ALL_MEMORY)) refuseAlias(node);
   const { length } = array.type.shape!.root.items!;
   const counter = fn.local('int', 'i');
   const index = stableLocal(counter, integer(between(0, length - 1)));

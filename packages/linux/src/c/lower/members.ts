@@ -54,6 +54,7 @@ function partOf(
     addressVolatility,
     volatility: Math.max(addressVolatility, MEMORY),
     isBorrowed,
+    isReplaceable: owner.isReplaceable,
   };
 }
 

@@ -38,7 +38,12 @@ export function inVariable(cx: Context, value: Computed, name: string = nameFor(
   const fact = value.place && cx.frame.facts.get(value.place.code.text);
   if (fact?.isNonZero)
     cx.frame.facts = new Map(cx.frame.facts).set(local, { ...fact, isLocal: true });
-  return { ...stableLocal(local, value.type), constant: value.constant, jiffies: value.jiffies };
+  return {
+    ...stableLocal(local, value.type),
+    isReplaceable: value.isReplaceable,
+    constant: value.constant,
+    jiffies: value.jiffies,
+  };
 }
 
 /** Evaluates it now, unless its volatility is at most `tolerated`. */

@@ -48,14 +48,13 @@ function readSlot(place: Place, { root: slot }: Slot): Computed {
   if (slot.holds !== 'value' || !type.shape)
     return computed(code, type, place.volatility, { arithmetic: arithmeticFor(type), isUntyped });
   const isArray = type.shape.root.items !== undefined;
-  const isBorrowed = place.isBorrowed || slot.isOverwritten;
+  const isReplaceable = place.isReplaceable || slot.isOverwritten;
+  const isBorrowed = place.isBorrowed || isReplaceable;
   return computed(
     isArray ? code : addressOf(code),
     { ...present(type), isBorrowed },
     place.addressVolatility,
-    {
-      isArray,
-    },
+    { isArray, isReplaceable },
   );
 }
 
@@ -84,8 +83,17 @@ export function expectLasting({ isBorrowed, kind }: Type, node: ts.Node): void {
   );
 }
 
+export function refuseAlias(node: ts.Node): never {
+  return refuse(
+    node,
+    'this holds on to an object that a literal is assigned over, and C would see the new one',
+    'Reach it through its owner each time, or set its fields in place of that assignment.',
+  );
+}
+
 /** Teaches a slot what is stored in it, and returns the value as the slot has it. */
 export function accept(cx: Context, slot: Slot, value: Computed, node: ts.Node): Computed {
+  if (value.isReplaceable) refuseAlias(node);
   if (slot.root.isShared && value.type.kind === 'string' && cx.program.hasStates)
     refuse(
       node,

@@ -15,7 +15,7 @@ import { type Shape, type Slot, pointer } from '../types/inference.ts';
 import { type Context, Frame } from './context.ts';
 import { checkerAllows } from './conversions.ts';
 import { braces, embed, isData, noteMissingFields } from './literals.ts';
-import { accept, variable } from './places.ts';
+import { accept, refuseAlias, variable } from './places.ts';
 import { describeAt } from './shapes.ts';
 import { fieldName, fieldsInOrder, spellShape, spellSlot } from './spelling.ts';
 import {
@@ -162,13 +162,18 @@ export function referToCell(
   return cx.program.stored.has(cell) ? placeOfCell(cx, cell) : constantOfCell(cx, cell);
 }
 
+function isWrittenAt(value: unknown, owner: object, key: string): boolean {
+  const within = origins.get(value as object)?.within;
+  return within?.owner === owner && within.key === key;
+}
+
 /** The literal that holds an object by value, if one does. */
 function containerOf(object: object): { owner: Owner; key: string } | undefined {
   const { owner, key = '' } = origins.get(object)?.within ?? {};
   const isStill = (owner as Owner | undefined)?.[key] === object && isData(object);
   const isUniform =
     !Array.isArray(owner) ||
-    (isData(owner) && owner.every((item) => origins.get(item as object)?.within?.owner === owner));
+    (isData(owner) && owner.every((item, index) => isWrittenAt(item, owner, String(index))));
   return isStill && isUniform ? { owner: owner as Owner, key } : undefined;
 }
 
@@ -188,7 +193,7 @@ export function shapeOfObject(cx: Context, object: object, node: ts.Node): Shape
 
 function initialiserOf(cx: Context, slot: Slot, owner: Owner, key: string, node: ts.Node): string {
   const value = owner[key];
-  if (isObject(value) && containerOf(value)?.owner === owner) {
+  if (isObject(value) && containerOf(value) && isWrittenAt(value, owner, key)) {
     embed(cx, slot, shapeOfObject(cx, value, node), node);
     return braces(initialisersOf(cx, value, node));
   }
@@ -200,10 +205,15 @@ function initialiserOf(cx: Context, slot: Slot, owner: Owner, key: string, node:
 function initialisersOf(cx: Context, object: Owner, node: ts.Node): string[] {
   const shape = shapeOfObject(cx, object, node);
   const { items } = shape;
-  if (items)
-    return Array.from({ length: items.length }, (_, index) =>
-      initialiserOf(cx, items.slot, object, String(index), node),
-    );
+  if (items) {
+    // A long array mostly repeats one value.
+    const byValue = new Map<unknown, string>();
+    return Array.from(object as unknown as unknown[], (item, index) => {
+      if (!byValue.has(item))
+        byValue.set(item, initialiserOf(cx, items.slot, object, String(index), node));
+      return byValue.get(item)!;
+    });
+  }
   const texts = new Map<string, string>();
   for (const [key, field] of Object.entries(Object.getOwnPropertyDescriptors(object))) {
     if (!shape.root.fields.has(key) && !('value' in field && isData(field.value))) continue;
@@ -271,6 +281,8 @@ export function addressOfKnown(cx: Context, value: unknown, node: ts.Node): Comp
   if (container) {
     const { owner, key } = container;
     const base = addressOfKnown(cx, owner, node).code;
+    const { items, fields } = shapeOfObject(cx, owner, node);
+    if ((items?.slot ?? fields.get(key))?.root.isOverwritten) refuseAlias(node);
     code = Array.isArray(owner)
       ? element(base, atom(key))
       : member(base, fieldName(shapeOfObject(cx, owner, node), key));

@@ -43,6 +43,8 @@ export interface Computed {
   isUntyped?: boolean | undefined;
   /** The array itself, of which `sizeof` works. */
   isArray?: boolean | undefined;
+  /** It points at something that an assignment elsewhere replaces in place. */
+  isReplaceable?: boolean | undefined;
   /** A condition that may be other than 0 or 1. */
   isLoose?: boolean | undefined;
   /** The parts of a `?:`. */
@@ -112,6 +114,8 @@ export type Place = {
   word: string;
   /** It is part of something that will not last. */
   isBorrowed?: boolean | undefined;
+  /** It is part of something that is replaced in place. */
+  isReplaceable?: boolean | undefined;
   /** It is a `void *`, whatever it holds. */
   isUntyped?: boolean | undefined;
 } & ({ slot: Slot; declared?: undefined } | { declared: CType; slot?: undefined });

@@ -60,9 +60,11 @@ function callback(
 
 export function translateObject(cx: Context, object: PatchObject, patchNode: ts.Node): Target {
   const node = nodeOf(object, patchNode);
-  const literals = new Set([node, nodeOf(object.callbacks, node)]);
-  const comments = [...literals].flatMap((each) =>
-    ts.isObjectLiteralExpression(each) && each !== patchNode ? commentsOfDeclaration(each) : [],
+  const written = nodeOf(object.callbacks, node);
+  const factory = ts.findAncestor(written, ts.isFunctionLike);
+  const commented = new Set([node, factory ?? written]);
+  const comments = [...commented].flatMap((each) =>
+    each === patchNode ? [] : commentsOfDeclaration(each),
   );
   const target: Target = {
     name: moduleName(object.name),
@@ -137,6 +139,7 @@ export function rowOf(cx: Context, { name, node, funcs, callbacks, comments }: T
   const rows = funcs.map(({ oldName, newName, sympos, node: at }) => ({
     node: at,
     fields: [
+      ...commentLines(at === node ? [] : commentsOfDeclaration(at)),
       `.old_name = ${stringLiteral(oldName).text},`,
       `.new_func = ${newName},`,
       ...(sympos ? [`.old_sympos = ${sympos},`] : []),

@@ -11,7 +11,8 @@ import { loaded } from '../lower/members.ts';
 import { referToCell } from '../lower/statics.ts';
 import { known, valueOf } from '../lower/values.ts';
 import { stringLiteral } from '../output/code.ts';
-import type { ts } from '../source/syntax.ts';
+import { commentsOfDeclaration } from '../source/comments.ts';
+import { ts } from '../source/syntax.ts';
 import { reserveNamesOfC } from './c-source.ts';
 import { defineLinker, requireLinks, reserveFinder } from './lookup.ts';
 import {
@@ -157,6 +158,7 @@ export function translatePatch(cx: Context, patch: PatchDefinition, node: ts.Nod
   cx.file.define({
     section: 'code',
     name,
+    comments: ts.isCallExpression(node.parent) ? commentsOfDeclaration(node.parent) : [],
     lines: lines.map((text) => ({ text, at })),
     forward: `static struct klp_patch ${name};`,
   });

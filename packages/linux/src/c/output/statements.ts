@@ -66,13 +66,25 @@ export function completes(block: Statement[]): boolean {
 
 const COMMENT_WIDTH = 76;
 
+/** Nothing in it can end the comment, or join the next line to it. */
+const harmless = (line: string): string =>
+  line
+    .replace(/[\p{C}\p{Zl}\p{Zp}]/gu, ' ')
+    .replace(/\*(?=\/)|\/(?=\*)|\?(?=\?)/g, '$& ')
+    .replace(/[\s\\]+$/, '');
+
+/** A directive to the linter must be a comment of its own, next to its line. */
 export function commentLines(lines: readonly string[]): string[] {
-  const safe = lines.map((line) =>
-    line
-      .replace(/[\p{C}\p{Zl}\p{Zp}]/gu, ' ')
-      .replace(/\*(?=\/)|\/(?=\*)|\?(?=\?)/g, '$& ')
-      .replace(/[\s\\]+$/, ''),
-  );
+  const isDirective = (line: string): boolean => line.startsWith('klpkit-');
+  const directives = lines.filter(isDirective);
+  return [
+    ...proseLines(lines.filter((line) => !isDirective(line))),
+    ...directives.map((line) => `/* ${harmless(line)} */`),
+  ];
+}
+
+function proseLines(lines: readonly string[]): string[] {
+  const safe = lines.map(harmless);
   if (safe.length === 1 && safe[0]!.length <= COMMENT_WIDTH + 12) return [`/* ${safe[0]} */`];
   const pattern = new RegExp(`\\S.{0,${COMMENT_WIDTH}}(?= |$)|\\S+`, 'g');
   const isLong = safe.some((line) => line.length > COMMENT_WIDTH);

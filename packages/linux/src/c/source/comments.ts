@@ -54,6 +54,7 @@ export function commentsOfDeclaration(node: ts.Node): string[] {
     ts.isPropertyAssignment(parent) ||
     ts.isPropertyDeclaration(parent) ||
     ts.isParenthesizedExpression(parent) ||
+    ts.isExportAssignment(parent) ||
     ts.isAsExpression(parent) ||
     ts.isSatisfiesExpression(parent);
   if (isPart) return commentsOfDeclaration(parent);

@@ -127,6 +127,11 @@ export class Sources {
     return this.project.getTypeChecker().compilerObject;
   }
 
+  /** The entry comes first. */
+  get scripts(): ts.SourceFile[] {
+    return [...this.byPath.values()];
+  }
+
   get files(): string[] {
     return [...this.byPath.keys(), ...this.textsOfC.keys()];
   }

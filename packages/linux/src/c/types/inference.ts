@@ -63,7 +63,8 @@ export class Slot {
   type: Type = NOTHING;
   /** What it is compared with. A range that keeps growing jumps to the next of these. */
   readonly limits = new Set([INT.min, -1, 0, 127, 32767, INT.max, UNSIGNED.max]);
-  growths = 0;
+  /** The passes in which its range grew. */
+  readonly growths = new Set<number>();
   /** Whether it holds a struct or an array itself, or points at one. */
   holds: 'value' | 'pointer' | undefined;
   /** Other versions of the patch read it, so its C type must not depend on this one's code. */
@@ -119,8 +120,8 @@ export class Site {
   }
 }
 
-/** Growths that are taken as they are, before a range is taken to keep growing. */
-const EXACT_GROWTHS = 6;
+/** In more passes than this, only a range that feeds itself grows. */
+const EXACT_GROWTHS = 3;
 /** What a total with no bound is taken to reach: a count, a sum of counts, a sum of those, a power. */
 const SIZES = [TALLY, TALLY * 2 ** 6, TALLY * 2 ** 12, HUGE];
 
@@ -131,7 +132,13 @@ export class Inference {
   readonly root = new Site();
   /** Whether this pass has learnt anything. */
   changed = false;
+  private pass = 0;
   private readonly slots: Slot[] = [];
+
+  startPass(): void {
+    this.pass++;
+    this.changed = false;
+  }
 
   newSlot(): Slot {
     return this.slots[this.slots.push(new Slot()) - 1]!;
@@ -221,7 +228,7 @@ export class Inference {
     const before = slot.type;
     const after = this.join(before, type, node);
     const isNew = before.kind !== after.kind;
-    const range = isNew ? after.range : grown(slot, after.range);
+    const range = isNew ? after.range : grown(slot, after.range, this.pass);
     slot.type = { ...after, range };
     this.changed ||=
       isNew || range !== before.range || FLAGS.some((flag) => !before[flag] && after[flag]);
@@ -286,10 +293,10 @@ function describe({ kernelType, items, fields }: Shape): string | undefined {
   return fields.size > 0 ? 'an object with fields' : undefined;
 }
 
-function grown(slot: Slot, wanted: Range): Range {
+function grown(slot: Slot, wanted: Range, pass: number): Range {
   const { range } = slot.type;
   if (within(wanted, range) && isAbout(wanted.size, range.size)) return range;
-  if (++slot.growths <= EXACT_GROWTHS) return wanted;
+  if (slot.growths.add(pass).size <= EXACT_GROWTHS) return wanted;
   const limits = [...slot.limits];
   return between(
     wanted.min < range.min ? Math.max(...limits.filter((each) => each <= wanted.min)) : range.min,
