@@ -26,7 +26,7 @@ function printedBy({ status, stdout, stderr }) {
   return stdout
     .split('\n')
     .map((line) => line.replace(/^\[[ \d.]+\] /, ''))
-    .filter((line) => !/^livepatch:|taint/.test(line));
+    .filter((line) => !/^(livepatch|ACPI):|taint/.test(line));
 }
 
 /** Some kernels have the bus of the guest's network device as a module. */
