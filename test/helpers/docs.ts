@@ -21,7 +21,11 @@ export function shellIn(folder) {
     PATH: `${folder.path('.bin')}:${process.env.PATH}`,
     NODE_EXTRA_CA_CERTS: undefined,
   };
-  return (line) => execute('bash', ['-c', `exec 2>&1; ${line}`], { cwd: folder.dir, env });
+  return (line) => {
+    const result = execute('bash', ['-c', `exec 2>&1; ${line}`], { cwd: folder.dir, env });
+    // Whether a search shows its progress depends on how busy the machine is.
+    return { ...result, output: result.output.replace(/^Searching .* deep\n/gm, '') };
+  };
 }
 
 /**

@@ -36,8 +36,18 @@ static int read_file(const char *path)
 	return size;
 }
 
+static bool is_stack_reliable(void)
+{
+	int (*save)(struct task_struct *task, unsigned long *entries, unsigned int size) =
+		(void *)address_of("stack_trace_save_tsk_reliable");
+	unsigned long entries[16];
+
+	return save(current, entries, ARRAY_SIZE(entries)) >= 0;
+}
+
 int stall_serve(struct staller *staller)
 {
+	staller->result = is_stack_reliable() ? -EOPNOTSUPP : 0;
 	for (;;) {
 		complete(&staller->done);
 		/* In steps, to keep the hung task detector quiet. */
@@ -84,7 +94,7 @@ static int start(const char *name)
 		return PTR_ERR(task);
 	strscpy(staller->name, name, sizeof(staller->name));
 	wait_for_completion(&staller->done);
-	return 0;
+	return staller->result;
 }
 
 static int order(const char *name, const char *path)

@@ -54,8 +54,13 @@ SYM_CODE_START(stall_serve_unreliably)
 #if LINUX_VERSION_MAJOR * 100 + LINUX_VERSION_PATCHLEVEL >= 604
 	UNWIND_HINT_UNDEFINED
 #else
-	UNWIND_HINT_EMPTY
+	/* UNWIND_HINT_EMPTY would mark the stack's proper end. */
+	UNWIND_HINT sp_reg=ORC_REG_UNDEFINED type=UNWIND_HINT_TYPE_CALL
 #endif
+	/* For an unwinder that follows frame pointers. */
+	push %rbp
+	mov $2, %ebp
 	call stall_serve
+	pop %rbp
 	RET
 SYM_CODE_END(stall_serve_unreliably)

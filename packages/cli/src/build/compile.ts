@@ -45,9 +45,12 @@ export async function compileFile(
   if (file.endsWith('.klp') || bytes.toString('latin1', 0, 13) === 'klpkit-bundle')
     return parseBundle(bytes, file);
   if (/\.(c|h|ko|patch|diff)$/.test(file))
-    throw new InputError('only TypeScript runs in the simulator; check C with klpkit lint', {
-      file,
-    });
+    throw new InputError(
+      'only TypeScript runs in the simulator; check C with klpkit lint, or with --target linux',
+      {
+        file,
+      },
+    );
   decodeText(bytes, file);
 
   const { bundleSources } = await import('./bundler.ts');

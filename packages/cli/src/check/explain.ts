@@ -3,7 +3,7 @@
 import { faultKinds, isFaultId, type FaultKind } from '@klpkit/kernel-api';
 import type { PluginRule } from '@klpkit/sdk';
 import { choose } from '../config/host.ts';
-import { pageOfRule } from '../report/rule-docs.ts';
+import { BUILD_ERRORS, pageOfRule } from '../report/rule-docs.ts';
 
 const listed = (names: readonly string[]): string => names.map((name) => `\`${name}\``).join(', ');
 
@@ -28,11 +28,13 @@ function explainFault(id: string, { severity, meaning, remedy, lintRules }: Faul
 
 /** A name may be both a rule's and a fault's. */
 export function explanationOf(name: string, rules: ReadonlyMap<string, PluginRule>): string {
-  const names = [...rules.keys(), ...Object.keys(faultKinds)];
+  const names = [...rules.keys(), ...Object.keys(faultKinds), ...BUILD_ERRORS.keys()];
   choose(new Map(names.map((known) => [known, known])), 'rule', name);
   const rule = rules.get(name);
+  const ofBuild = BUILD_ERRORS.get(name);
   return [
     ...(rule ? [explainRule(rule)] : []),
     ...(isFaultId(name) ? [explainFault(name, faultKinds[name])] : []),
+    ...(ofBuild ? [`# ${name}`, `An error of \`build\`. ${ofBuild.meaning}`, ofBuild.remedy] : []),
   ].join('\n\n');
 }

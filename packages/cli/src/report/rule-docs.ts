@@ -8,7 +8,7 @@ import { packagePath } from '../package.ts';
 
 type Rules = ReadonlyMap<string, PluginRule> | undefined;
 
-const BUILD_ERRORS = new Map([
+export const BUILD_ERRORS = new Map([
   [
     'build',
     {

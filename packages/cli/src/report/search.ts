@@ -20,7 +20,7 @@ function describeUnreached(ranges: VerifyReport['notReached']): string[] {
       endLine > line ? `${line}-${endLine}` : String(line),
     ]);
   return [...byFile].map(
-    ([file, lines]) => `  Not reached: ${displayPath(file)}:${lines.join(', ')}`,
+    ([file, lines]) => `  Not reached: ${displayPath(file)}:${[...new Set(lines)].join(', ')}`,
   );
 }
 

@@ -3,6 +3,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, moduleName } from '@klpkit/input';
 import { granted, numberIn, Refusal } from '@klpkit/script';
+import { EOPNOTSUPP } from '@klpkit/sdk';
 import type { Site } from '../watch/plan.ts';
 import { CALLBACKS } from '../watch/scene.ts';
 import { asInt } from '../watch/values.ts';
@@ -153,7 +154,12 @@ export const steeringCommands: Record<string, LinuxCommand> = {
     arity: [1, 1],
     check: ([task]) => void taskIn(task),
     async run({ guest, stalled }, [task = '']) {
-      granted(`task ${task}`, await guest.order(`stall ${task}`));
+      const result = await guest.order(`stall ${task}`);
+      if (result === -EOPNOTSUPP)
+        throw new InputError(
+          "this kernel's unwinder trusts the stack that should stall a transition, so none can be stalled",
+        );
+      granted(`task ${task}`, result);
       stalled.add(task);
     },
   },
