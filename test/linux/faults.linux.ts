@@ -206,6 +206,14 @@ const CASES = {
       pre_unpatch: 'vfree(buf);',
     },
   ],
+  ignores_a_refusal: [
+    null,
+    {
+      top: 'static int on_reboot(struct notifier_block *b, unsigned long e, void *p) { return 0; }\nstatic struct notifier_block block = { .notifier_call = on_reboot };',
+      post_patch: 'register_reboot_notifier(&block);',
+      pre_unpatch: 'unregister_reboot_notifier(&block);',
+    },
+  ],
   init_does_not_unwind: [
     'leak',
     { top: BUFFER, init: ALLOCATES.replace(';\n', '; // here\n'), exit: 'kfree(buf);' },

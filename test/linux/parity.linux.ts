@@ -57,7 +57,7 @@ async function transcript(commands, run, logged, faults) {
     const kinds = [
       ...new Set(
         faults()
-          .filter(({ severity }) => severity !== 'warning')
+          .filter(({ severity, rule }) => severity !== 'warning' || rule === 'bad-release')
           .map(({ rule }) => rule),
       ),
     ].sort((a, b) => a.localeCompare(b));

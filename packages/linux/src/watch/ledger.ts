@@ -206,13 +206,12 @@ export class Ledger {
       );
       return holdings.give(other, call);
     }
-    // The kernel's own reaction is the judge of these. To a notifier's it has none.
+    // Where that does harm, the kernel's own reaction is the error.
     const wasRefused = this.refused.some(
-      (each) =>
-        kinds.includes(each.kind) && sameKey(each.key, key) && !each.kind.endsWith('notifier'),
+      (each) => kinds.includes(each.kind) && sameKey(each.key, key),
     );
     const isSeen = kinds.every((kind) => scene.plan.linkage.seesAcquisitionsOf(kind));
-    if (optional || wasRefused || (key.length === 1 && key[0] === 0n)) return;
+    if (optional || (key.length === 1 && key[0] === 0n)) return;
     const isOwn = key.some((value) => scene.nameAt(value) !== undefined);
     const earlier = holdings.released.findLast(
       ({ holding }) => kinds.includes(holding.kind) && sameKey(holding.key, key),
@@ -228,14 +227,16 @@ export class Ledger {
     )
       return this.reportSecondRelease(call, key);
     if (!isOwn || !isSeen || earlier?.holding.nature === 'reference') {
-      if (call.stage && !FREES.has(call.site.role[0])) this.lent.push({ kinds, key });
+      if (call.stage && !wasRefused && !FREES.has(call.site.role[0]))
+        this.lent.push({ kinds, key });
       return;
     }
     journal.report(
       'bad-release',
-      `${name} in ${scene.during(call)} releases ${holdings.label(kinds[0]!, key, call.site)}, which is not held`,
+      `${name} in ${scene.during(call)} releases ${holdings.label(kinds[0]!, key, call.site)}, which is not held${wasRefused ? ', as the call to take it failed' : ''}`,
       {
         at: call.site,
+        severity: wasRefused ? 'warning' : 'error',
         notes: earlier?.by
           ? [[earlier.by.site, `already released in ${scene.during(earlier.by)}`]]
           : [],
