@@ -88,7 +88,7 @@ test('objects outside the folder are built in the copy too', () => {
     `#include <linux/slab.h>\nvoid *buf;\nvoid take(void) { buf = kzalloc(8, GFP_KERNEL); }\nvoid give(void) { ${body} }\n`;
   const { dir, path, write } = workspace({
     'top.h': 'void take(void);\nvoid give(void);\n',
-    'a/fix/Kbuild': 'obj-m := fix.o\nfix-y := main.o ../common/util.o\n',
+    'a/fix/Kbuild': 'obj-$(CONFIG_SAMPLE_FIX) := fix.o\nfix-y := main.o ../common/util.o\n',
     'a/fix/main.c': patch,
     'a/common/util.c': helpers('kfree(buf);'),
   });

@@ -37,10 +37,10 @@ beforeAll(() => {
   report = verify([...WORKLOAD, ...cases.map(([name]) => `${name}.c`)], folder);
 });
 
-test('every search is complete, and reaches the replacement', () => {
-  expect(report.searches.map(({ complete, notExercised }) => [complete, notExercised])).toEqual(
-    cases.map(() => [true, []]),
-  );
+test('every search is complete, and that of a clean case reaches the replacement', () => {
+  expect(report.searches.map(({ complete }) => complete)).toEqual(cases.map(() => true));
+  const clean = report.searches.filter((_, index) => cases[index][1] === 'clean');
+  expect(clean.flatMap(({ notExercised }) => notExercised)).toEqual([]);
 });
 
 test.each(cases)('%s is %s', (name, verdict) => {

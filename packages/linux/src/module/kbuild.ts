@@ -101,6 +101,7 @@ export async function kbuild(host: Host, sources: Sources): Promise<Built> {
     `M=${mirror.folder}`,
     'KCFLAGS=-g',
     'CONFIG_DEBUG_INFO_BTF_MODULES=',
+    ...(sources.settings ?? []),
     'modules',
   ]);
   if (!ok) throw failureOf(stderr + stdout.toString(), sources, mirror, kernel.release);

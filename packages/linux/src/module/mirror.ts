@@ -28,6 +28,8 @@ export interface Sources {
   whole?: boolean;
   /** Files to write over that, by name. */
   files?: ReadonlyMap<string, string | Uint8Array>;
+  /** More arguments for make. */
+  settings?: readonly string[];
   /** The user's file that each of `files` stands for. */
   origins?: ReadonlyMap<string, string>;
   /** The user's place for a line of one of `files`, if a tool wrote them. */

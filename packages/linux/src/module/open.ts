@@ -57,8 +57,19 @@ async function buildFile(host: Host, file: string): Promise<ModuleFile> {
   return new ModuleFile(file, built.modules.get(`${name}.ko`)!, linesOf(sources, built));
 }
 
-export const hasKbuild = (folder: string): boolean =>
-  ['Kbuild', 'Makefile'].some((name) => existsSync(join(folder, name)));
+const kbuildOf = (folder: string): string | undefined =>
+  ['Kbuild', 'Makefile'].map((name) => join(folder, name)).find(existsSync);
+
+export const hasKbuild = (folder: string): boolean => kbuildOf(folder) !== undefined;
+
+/** A folder from the kernel's tree, such as its samples, makes modules only if their options are on. */
+function optionsOf(folder: string): string[] {
+  const text = readBytes(kbuildOf(folder)!).toString();
+  const options = [...text.matchAll(/^obj-\$\((CONFIG_\w+)\)/gm)].map(
+    ([, option]) => `${option}=m`,
+  );
+  return text.includes('obj-m') ? [] : [...new Set(options)];
+}
 
 /** Where a folder makes several modules, a script names one as `FOLDER:MODULE`. */
 async function buildFolder(host: Host, folder: string): Promise<ModuleFile[]> {
@@ -66,7 +77,12 @@ async function buildFolder(host: Host, folder: string): Promise<ModuleFile[]> {
     throw new InputError('this folder has no Kbuild or Makefile. Name its C file or its .ko', {
       file: folder,
     });
-  const sources: Sources = { label: folder, folder: resolve(folder), whole: true };
+  const sources: Sources = {
+    label: folder,
+    folder: resolve(folder),
+    whole: true,
+    settings: optionsOf(folder),
+  };
   const built = await kbuild(host, sources);
   if (built.modules.size === 0)
     throw new InputError('kbuild makes no module here. List one in obj-m, or name the C files', {
