@@ -8,6 +8,11 @@ function patchedReceive(frame: { length: number }): number {
 
 export default definePatch({
   name: 'my_livepatch',
+  // The types that the module's source has. Only `--target linux` needs them.
+  c: {
+    functions: { demo_receive: { signature: 'int (struct demo_frame *frame)' } },
+    structs: { demo_frame: { fields: { length: 'unsigned int' } } },
+  },
   objects: [
     {
       name: 'demo_driver',

@@ -37,6 +37,7 @@ test('everything compiles with no warning at W=1', async () => {
   const sources = [
     ...CASES,
     ...TEMPLATES,
+    join(ROOT, 'templates/module-target/patch.ts'),
     ...LANGUAGE,
     ...inFolder(SAMPLES),
     ...inFolder(fixture('translate', 'kernel')),

@@ -154,3 +154,15 @@ test('lint reads a C replacement and TypeScript callbacks as one patch', () => {
     { rule: 'not-translated', file: 'lost.ts', message: expect.stringContaining('lost.c') },
   ]);
 });
+
+test('a shared number that is multiplied settles, and is checked for overflow', async () => {
+  const code = `const owner = { a: 1 };
+function postPatch() { const shadow = klp_shadow_get_or_alloc(owner, 1, { delay: 1 }); if (shadow) shadow.delay *= 2; }`;
+  expect(await cOf(patchFile(code))).toContain('checked_product(shadow->delay, 2)');
+});
+
+test('the template that patches a module has its types', async () => {
+  expect(await cOf(join(ROOT, 'templates/module-target/patch.ts'))).toContain(
+    'patched_receive(struct demo_frame *frame)',
+  );
+});

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { patchFile, refusalsOf } from './harness.ts';
 
 const TOP = `const n = module_param('n', 3), tag = module_param('tag', 'a', { writable: true });
-const table = [1, 2, 3], growing = [], seen = new Set(); let kept = null, text = '', maybe: number | undefined, handler = () => 1;`;
+const table = [1, 2, 3], growing = [], seen = new Set(); let kept = null, text = '', maybe: number | undefined, handler = () => 1; const holes = [1, , 3], blank = new Array(2), options = { a: 1 };`;
 
 /** A statement, and words of the message that it must get. */
 const IN_FUNCTIONS = [
@@ -19,6 +19,18 @@ const IN_FUNCTIONS = [
   ['maybe = n.value ? 1 : undefined; pr_info("%d", maybe + 1);', 'no NaN'],
   ['table[n.value] = 1;', 'outside the array'],
   ['for (let i = 0; i <= 3; i++) table[i] = 0;', 'outside the array'],
+  ['let i = 3; while (i-- >= 0) table[i] = 0;', 'outside the array'],
+  ['let i = 3; while (i-- > ((i = -5), 0)) table[i] = 0;', 'outside the array'],
+  ['holes.forEach(() => msleep(1));', 'never set'],
+  ['blank[0] = 1; blank.some(() => true);', 'never set'],
+  ['new Array(2).forEach(() => msleep(1));', 'never set'],
+  ['options.b = 1; if ("b" in options) return;', 'may change this object'],
+  ['const copy = { ...options };', 'not known here'],
+  ['table[0] = 2; pr_info("%d", table * 2);', 'may change this object'],
+  ['pr_info("%d", +table);', 'a number is needed'],
+  ['pr_info("%4s", n.value ? "é" : "e");', 'counts characters'],
+  ['pr_info(`${n.value ? "%d" : ""} %d`, 1);', 'may hold a `%`'],
+  ['pr_info(`%${5}d ${n.value}`, 1);', 'conversion is put together'],
   ['growing.push(1);', 'fixed length'],
   ['seen.add(1);', "JavaScript's"],
   ['const local = { a: 1 }; kept = local;', 'lives on the stack'],

@@ -87,7 +87,7 @@ function listOf(evaluator: Evaluator, nodes: readonly ts.Expression[], scope: Sc
   return nodes.flatMap((node) =>
     ts.isSpreadElement(node)
       ? [...(evaluator.evaluate(node.expression, scope) as Iterable<unknown>)]
-      : [ts.isOmittedExpression(node) ? undefined : evaluator.evaluate(node, scope)],
+      : [evaluator.evaluate(node, scope)],
   );
 }
 
@@ -129,7 +129,11 @@ function objectOf(evaluator: Evaluator, node: ts.ObjectLiteralExpression, scope:
 }
 
 function arrayOf(evaluator: Evaluator, node: ts.ArrayLiteralExpression, scope: Scope): unknown[] {
-  const made = listOf(evaluator, node.elements, scope);
+  const made: unknown[] = [];
+  for (const element of node.elements) {
+    if (ts.isOmittedExpression(element)) made.length++;
+    else for (const item of listOf(evaluator, [element], scope)) made.push(item);
+  }
   origins.set(made, { node });
   if (!node.elements.some(ts.isSpreadElement))
     for (const [index, element] of node.elements.entries())

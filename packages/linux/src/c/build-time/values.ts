@@ -79,3 +79,6 @@ export class Jiffies {
     throw new TypeError('HZ differs between kernels, so the top level can only scale and add it');
   }
 }
+
+export const hasHoles = (value: unknown): boolean =>
+  Array.isArray(value) && value.findIndex((_, index) => !(index in value)) >= 0;

@@ -16,7 +16,16 @@ import {
   type Value,
   volatilityOf,
 } from '../lower/values.ts';
-import { type Code, atom, binary, call, cast, conditional, stringLiteral } from '../output/code.ts';
+import {
+  type Code,
+  atom,
+  binary,
+  call,
+  cast,
+  conditional,
+  orElse,
+  stringLiteral,
+} from '../output/code.ts';
 import { refuse } from '../refusal.ts';
 import { quote, ts } from '../source/syntax.ts';
 import { type Arithmetic, isSigned } from '../types/c-types.ts';
@@ -26,6 +35,7 @@ import { type Call, argument } from './arguments.ts';
 
 /** The conversions that the simulator knows. Any other `%` is text. */
 const CONVERSION = /%([-0#+ ]*)(\d{0,3})(\.\d{1,3})?(?:ll|hh|[lhzt])?([%cdiuoxXs]|p[SsKx]?)/g;
+const UNFINISHED = /%[-#+ \d.lhzt]*$/;
 const LENGTHS: Readonly<Record<Arithmetic, string>> = {
   int: '',
   u32: '',
@@ -56,7 +66,7 @@ function textOf(value: Computed, node: ts.Node): Code {
     return conditional(choice.test.code, textOf(choice.yes, node), textOf(choice.no, node));
   if (type.mayBeNull)
     refuse(node, `${quote(node)} may be null or undefined, and C has only NULL`, "Add `?? ''`.");
-  return conditional(code, code, stringLiteral('undefined'));
+  return orElse(code, stringLiteral('undefined'));
 }
 
 function printNumber(
@@ -87,10 +97,16 @@ function printNumber(
 }
 
 function expectSameMeaning(
-  { flags, precision, letter }: Conversion,
+  { flags, width, precision, letter }: Conversion,
   { type }: Computed,
   node: ts.Node,
 ): void {
+  if (type.isWide && (width || precision))
+    refuse(
+      node,
+      `\`%${flags}${width}${precision}${letter}\` counts characters, and C would count the bytes of ${quote(node)}`,
+      'Print it with a plain `%s`, or keep it to ASCII.',
+    );
   const isNumber = type.kind === 'integer' || (type.kind === 'boolean' && letter !== 's');
   const allowed = 'xX'.includes(letter)
     ? /^(#?0?|0#|-#?|#-)$/
@@ -142,7 +158,7 @@ function convertPart(cx: Context, { value, node }: Joined['parts'][number]): Pie
     return plain(String(value.constant.value));
   const { kind, mayBeNull, mayBeUndefined } = value.type;
   if (kind === 'string' && mayBeNull && !mayBeUndefined)
-    return ['%s', conditional(value.code, value.code, stringLiteral('null'))];
+    return ['%s', orElse(value.code, stringLiteral('null'))];
   return convert(cx, value, AS_TEXT, node);
 }
 
@@ -179,6 +195,12 @@ function piecesOf({ cx, args, node }: Call, format: Value, start: number): Piece
           'a format must be known at build time',
           'Write it in place, or in a `const`.',
         );
+      if (part.value.type.hasPercent)
+        refuse(
+          part.node,
+          `${quote(part.node)} may hold a \`%\`, and a format must be known at build time`,
+          'Pass it as an argument, for a `%s`.',
+        );
       return [convertPart(cx, part)];
     }
     const found: Piece[] = [];
@@ -210,6 +232,12 @@ function piecesOf({ cx, args, node }: Call, format: Value, start: number): Piece
           ),
         );
     }
+    if (next < args.length && part !== parts.at(-1) && UNFINISHED.test(text.slice(end)))
+      refuse(
+        part.node,
+        'a conversion is put together here, and a format must be known at build time',
+        'Write each conversion in one piece, and `%%` for a percent sign.',
+      );
     return [...found, plain(text.slice(end))];
   });
   for (const extra of args.slice(next)) discard(cx, extra);

@@ -1,5 +1,6 @@
 // The methods of arrays that need no new array. Each is a loop.
 
+import { closures, hasHoles, isObject } from '../build-time/values.ts';
 import { refuse } from '../refusal.ts';
 import { parametersOf, ts } from '../source/syntax.ts';
 import { branch } from './choice.ts';
@@ -43,14 +44,28 @@ function eachRound(
   iterate(cx, array, name, node, (round) => body(round, loaded(round.cx, round.item, node)));
 }
 
+/** How many arguments a function of the author's can see. */
+function parameterCountOf(callback: Value): number {
+  const own =
+    callback.kind === 'known'
+      ? isObject(callback.value) && closures.get(callback.value)
+      : callback.kind === 'function' && callback;
+  const parameters = own ? parametersOf(own.node) : [];
+  return parameters.some(({ dotDotDotToken }) => dotDotDotToken) ? Infinity : parameters.length;
+}
+
 function callBack(
   { args: [callback = UNDEFINED], node }: Walk,
-  { cx, index }: Round,
+  { cx, index, array }: Round,
   ...args: Value[]
 ): Value {
-  if (!index && callback.kind === 'function' && callback.node.parameters.length > args.length)
+  const further = parameterCountOf(callback) - args.length;
+  if (!index && further > 0)
     refuse(node, 'the list of devices has no indexes', 'Count them in a variable.');
-  return cx.translator.invoke(cx, callback, index ? [...args, index] : args, node);
+  if (!array && further > 1)
+    refuse(node, 'this array cannot be passed to the function', 'Keep it in a `const`.');
+  const rest = array && further > 1 ? [index!, array] : index ? [index] : [];
+  return cx.translator.invoke(cx, callback, [...args, ...rest], node);
 }
 
 function resultOf({ cx, node }: Walk, name: string, first: Value): Place {
@@ -131,6 +146,7 @@ const METHODS: Readonly<Record<string, [count: number, lower: (walk: Walk) => Va
       if (walk.array.kind === 'literal' && args[0]!.kind === 'computed')
         return {
           ...walk.array,
+          isSparse: false,
           entries: new Map([...walk.array.entries.keys()].map((key) => [key, args[0]!])),
         };
       const array = settle(cx, cx.realise(walk.array, node));
@@ -141,6 +157,14 @@ const METHODS: Readonly<Record<string, [count: number, lower: (walk: Walk) => Va
     },
   ],
 };
+
+const SKIPS_HOLES = new Set<Key>(['forEach', 'some', 'every', 'indexOf', 'reduce']);
+
+function isSparse(array: Value): boolean {
+  if (array.kind === 'known') return hasHoles(array.value);
+  if (array.kind === 'literal') return Boolean(array.isSparse);
+  return array.kind === 'computed' && Boolean(array.type.shape?.root.traits.has('sparse'));
+}
 
 export function callArrayMethod(
   cx: Context,
@@ -155,6 +179,12 @@ export function callArrayMethod(
       node,
       `\`${String(key)}\` is not translated${lower ? ` with ${args.length} arguments` : ': a C array has a fixed length, and no copy is made of it'}`,
       'Write a `for…of` loop, and keep a count of the elements that are in use.',
+    );
+  if (SKIPS_HOLES.has(key) && isSparse(array))
+    refuse(
+      node,
+      `\`${String(key)}\` skips elements that were never set, and C cannot tell which those are`,
+      'Fill the array where it is made, as in `new Array(4).fill(0)`, or write a `for…of` loop.',
     );
   return lower({ cx, array, args: args.map((each) => settle(cx, each)), node });
 }

@@ -167,5 +167,9 @@ export function step(cx: Context, node: Step, isUsed: boolean): Value {
     node,
   );
   const stored = storeAndYield(cx, place, value, isUsed && !yieldsOld, node);
-  return kept ?? stored;
+  if (!kept) return stored;
+  // A variable of the kernel's may wrap, and one past 2^53 may not move.
+  if (!place.slot || old.type.range.size >= 2 ** 53) return kept;
+  const now = read(cx, place, node.operand);
+  return { ...kept, stepped: { now, by: operator === '+' ? 1 : -1, basis: cx.frame.facts } };
 }

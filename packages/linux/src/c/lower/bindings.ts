@@ -4,7 +4,7 @@ import { origins } from '../build-time/values.ts';
 import { refuse } from '../refusal.ts';
 import { isReassigned, quote, ts } from '../source/syntax.ts';
 import type { Site } from '../types/inference.ts';
-import { choose, whenPresent } from './choice.ts';
+import { choose, isNeverGiven, whenPresent } from './choice.ts';
 import type { Context } from './context.ts';
 import { negation } from './conversions.ts';
 import { equal } from './equality.ts';
@@ -91,6 +91,7 @@ function orDefault(cx: Context, given: Value, initializer: ts.Expression | undef
   const mayBeUndefined = given.kind === 'computed' && given.type.mayBeUndefined;
   if (!initializer || !mayBeUndefined) return given;
   const value = settle(cx, given);
+  if (isNeverGiven(given) && !given.type.mayBeNull) return cx.value(initializer);
   const isGiven = negation(equal(cx, value, UNDEFINED, true, initializer));
   return choose(
     cx,

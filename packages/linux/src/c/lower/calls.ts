@@ -117,7 +117,7 @@ function blankArray(cx: Context, node: ts.NewExpression): Value {
   const entries = new Map(
     Array.from({ length: Number(length) }, (_, index) => [String(index), UNDEFINED]),
   );
-  return { kind: 'literal', entries, isArray: true, node, site: cx.site.at(node) };
+  return { kind: 'literal', entries, isArray: true, isSparse: true, node, site: cx.site.at(node) };
 }
 
 /** An instance that a function makes is scattered over its variables, and its methods are inlined. */

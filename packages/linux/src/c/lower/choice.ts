@@ -1,6 +1,6 @@
 // `?:`, `&&`, `||` and `??`: one of two ways is taken.
 
-import { atom, binary, cast, conditional } from '../output/code.ts';
+import { atom, binary, cast, conditional, orElse } from '../output/code.ts';
 import { type Statement, completes } from '../output/statements.ts';
 import type { ts } from '../source/syntax.ts';
 import { HOLDS, commonType } from '../types/c-types.ts';
@@ -104,7 +104,10 @@ function asExpression(
   const [a, b] = [yes, no].map((each) =>
     needsCast ? cast('s64', each.code) : widened(cx, strict(each), type),
   );
-  return computed(conditional(test.code, a!, b!), type, mostVolatile(test, yes, no), {
+  // The same text is the same value only if it calls nothing.
+  const isSame = test.code.text === a!.text && test.volatility <= MEMORY;
+  const code = isSame ? orElse(a!, b!) : conditional(test.code, a!, b!);
+  return computed(code, type, mostVolatile(test, yes, no), {
     arithmetic: needsCast ? 's64' : natural,
     isUntyped: yes.isUntyped || no.isUntyped,
     choice: { test, yes, no },
@@ -187,6 +190,13 @@ function whenFalsy(value: Value): Value {
   return kind === 'boolean' ? truthValue(false) : numeral(0);
 }
 
+/** Such as an option that no caller sets. C has it as a pointer, whatever its default is. */
+export const isNeverGiven = (value: Value): boolean =>
+  value.kind === 'computed' &&
+  value.type.kind === 'nothing' &&
+  mayBeAbsent(value.type) &&
+  !value.place?.slot?.root.isShared;
+
 export function logical(
   cx: Context,
   given: Value,
@@ -194,9 +204,16 @@ export function logical(
   right: () => Value,
   node: ts.Node,
 ): Value {
+  if (operator !== '&&' && isNeverGiven(given)) {
+    discard(cx, given);
+    return right();
+  }
   const choice = given.kind === 'computed' ? given.choice : undefined;
   if (operator === '??' && choice?.no.constant && choice.no.type.kind === 'nothing') {
+    const { facts } = cx.frame;
     const { block, result } = cx.apart(right);
+    // This was only a trial, and what it assigns holds on one way alone.
+    cx.frame.facts = facts;
     const inner = (): Value => logical(cx, choice.yes, '??', () => result, node);
     if (block.length === 0 && result.kind === 'computed' && result.volatility <= MEMORY)
       return choose(cx, choice.test, inner, () => result, node);

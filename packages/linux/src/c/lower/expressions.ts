@@ -27,7 +27,7 @@ import { loaded, memberOf } from './members.ts';
 import { applyOperator, bitsOperand, join } from './operators.ts';
 import { discard, inOrder, repeatable, settle, valuesOf } from './order.ts';
 import { constantKey, isName, openLink, refer } from './references.ts';
-import { addressOfKnown } from './statics.ts';
+import { addedFields, addressOfKnown } from './statics.ts';
 import {
   type Computed,
   type InnerFunction,
@@ -61,10 +61,15 @@ function keyOf(cx: Context, name: ts.PropertyName): Key {
   return key ?? refuse(name, `${quote(name)} names a field at run time`, 'Use a fixed name.');
 }
 
-function keysOf(owner: Value, node: ts.Node): Key[] {
+function keysOf(cx: Context, owner: Value, node: ts.Node): Key[] {
   if (owner.kind === 'literal') return [...owner.entries.keys()];
   if (owner.kind === 'scattered') return [...owner.members.keys()];
-  if (owner.kind === 'known' && isObject(owner.value)) return Object.keys(owner.value);
+  if (
+    owner.kind === 'known' &&
+    isObject(owner.value) &&
+    addedFields(cx, owner.value, node).length === 0
+  )
+    return Object.keys(owner.value);
   return refuse(node, `${quote(node)} copies fields that are not known here`, 'Name each field.');
 }
 
@@ -73,7 +78,7 @@ function objectLiteral(cx: Context, node: ts.ObjectLiteralExpression): Value {
   const parts = node.properties.map((member, index) => (): Value => {
     if (ts.isSpreadAssignment(member)) {
       const owner = settle(cx, cx.value(member.expression));
-      keys[index] = keysOf(owner, member);
+      keys[index] = keysOf(cx, owner, member);
       const entries = new Map(
         keys[index].map((key) => [key, loaded(cx, memberOf(cx, owner, key, member), member)]),
       );
@@ -102,7 +107,8 @@ function arrayLiteral(cx: Context, node: ts.ArrayLiteralExpression): Value {
   const entries = new Map(
     spreadOut(cx, node.elements).map((value, index) => [String(index), value]),
   );
-  return { kind: 'literal', entries, isArray: true, node, site: cx.site.at(node) };
+  const isSparse = node.elements.some(ts.isOmittedExpression);
+  return { kind: 'literal', entries, isArray: true, isSparse, node, site: cx.site.at(node) };
 }
 
 function unary(cx: Context, node: ts.PrefixUnaryExpression): Value {
@@ -110,7 +116,8 @@ function unary(cx: Context, node: ts.PrefixUnaryExpression): Value {
   if (operator === Kind.ExclamationToken) return strict(negation(condition(cx, operand)));
   const given = operator === Kind.TildeToken ? bitsOperand(cx, operand) : cx.value(operand);
   const constant = constantOf(given);
-  const folded = constant && valueOf(applyUnary(operator, constant.value));
+  const folded =
+    constant && !isObject(constant.value) && valueOf(applyUnary(operator, constant.value));
   if (folded && (given.kind !== 'computed' || given.type.kind !== 'integer')) return folded;
   const value = asInteger(cx, given, operand);
   const result =

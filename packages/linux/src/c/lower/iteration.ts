@@ -23,6 +23,8 @@ export interface Round {
   item: Value | Place;
   /** Devices have none. */
   index: Value | undefined;
+  /** What is walked, unless C never has it whole. */
+  array?: Value | undefined;
   loop: Loop;
 }
 
@@ -85,7 +87,15 @@ function unroll(cx: Context, array: Value, node: ts.Node, body: (round: Round) =
       const inner = cx
         .inside(loop)
         .with({ site: cx.site.at(node, index), scope: new Scope(cx.scope) });
-      inner.stretch(node, () => body({ cx: inner, item: item(), index: numeral(index), loop }));
+      inner.stretch(node, () =>
+        body({
+          cx: inner,
+          item: item(),
+          index: numeral(index),
+          array: array.kind === 'literal' ? undefined : array,
+          loop,
+        }),
+      );
       cx.emit({ kind: 'label', name: loop.continueLabel });
     }
   });
@@ -111,7 +121,11 @@ export function iterate(
   const { fn, at } = cx.frame;
   const loop = newLoop(cx, 'loop', node, true);
   const inner = cx.inside(loop).with({ scope: new Scope(cx.scope) });
-  const run = (head: string, counter: string, round: () => Pick<Round, 'item' | 'index'>): void => {
+  const run = (
+    head: string,
+    counter: string,
+    round: () => Pick<Round, 'item' | 'index' | 'array'>,
+  ): void => {
     cx.wrote(counter);
     const { block } = cx.apart(() => cx.stretch(node, () => body({ cx: inner, loop, ...round() })));
     cx.emit(
@@ -137,5 +151,6 @@ export function iterate(
   run(`for (${counter} = 0; ${test.text}; ${counter}++)`, counter, () => ({
     item: elementOf(cx, array, index, node),
     index,
+    array,
   }));
 }

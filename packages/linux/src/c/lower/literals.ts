@@ -54,6 +54,7 @@ export function shapeOfLiteral(cx: Context, literal: Literal, name?: string): Sh
   const shape = cx.inference.shapeAt(literal.site);
   if (literal.isArray) cx.inference.makeArray(shape, literal.entries.size, literal.node);
   else describeAt(cx, shape, literal.node);
+  if (literal.isSparse) cx.inference.learn(shape.root.traits, 'sparse');
   shape.root.hint ??= name;
   return shape.root;
 }

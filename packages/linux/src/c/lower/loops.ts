@@ -1,6 +1,6 @@
-import { Scope } from '../build-time/scope.ts';
+import { Cell, Scope } from '../build-time/scope.ts';
 import { not } from '../output/code.ts';
-import { type Statement, flatten, isCode } from '../output/statements.ts';
+import { type Statement, isCode } from '../output/statements.ts';
 import { refuse } from '../refusal.ts';
 import { keywordOf, ts } from '../source/syntax.ts';
 import { declare } from './bindings.ts';
@@ -105,11 +105,8 @@ export function plainLoop(
   const start = inOneLine(setup);
   if (start === undefined) cx.emit(...setup);
   cx.emit(...cx.stretch(node, (lasting) => repeat(cx, node, start ?? '', lasting)));
-  const counters = flatten(setup).flatMap(
-    (each) => (each.kind === 'simple' && each.sets?.local) || [],
-  );
-  if (initializer && ts.isVariableDeclarationList(initializer))
-    for (const name of counters) cx.frame.fn.release(name);
+  for (const counter of cx.scope.bindings.values())
+    if (!(counter instanceof Cell) && counter.kind === 'place') cx.frame.fn.release(counter.word);
 }
 
 /** The `items` of `items.entries()`. */

@@ -1,6 +1,6 @@
 // What a comparison of integers shows of the variables in it.
 
-import { type Range, between, overlap } from '../types/range.ts';
+import { type Range, between, exactly, overlap, sum } from '../types/range.ts';
 import type { Context } from './context.ts';
 import type { Facts } from './facts.ts';
 import { type Computed, LOCAL, MEMORY, type Place } from './values.ts';
@@ -52,9 +52,13 @@ export function narrowed(
   operator: string,
   right: Computed,
 ): Computed['outcomes'] {
+  const learn = (facts: Facts, value: Computed, holds: string, other: Range): Facts =>
+    value.stepped?.basis === cx.frame.facts
+      ? assuming(facts, value.stepped.now, holds, sum(other, exactly(value.stepped.by)))
+      : assuming(facts, value, holds, other);
   const given = (holds: string): Facts =>
-    assuming(
-      assuming(cx.frame.facts, left, holds, right.type.range),
+    learn(
+      learn(cx.frame.facts, left, holds, right.type.range),
       right,
       MIRRORED[holds] ?? holds,
       left.type.range,

@@ -1,7 +1,7 @@
 // The binary operators that evaluate both their operands.
 
 import { operate } from '../build-time/operators.ts';
-import { Jiffies } from '../build-time/values.ts';
+import { Jiffies, isObject } from '../build-time/values.ts';
 import { refuse } from '../refusal.ts';
 import { Kind, bare, quote, ts } from '../source/syntax.ts';
 import { type Rounding, calculate, compare, divide, divideOrZero, modulo } from './arithmetic.ts';
@@ -10,6 +10,7 @@ import type { Context } from './context.ts';
 import { asInteger, negation, strict } from './conversions.ts';
 import { equal } from './equality.ts';
 import { valuesOf } from './order.ts';
+import { addedFields, isStored } from './statics.ts';
 import { type Computed, type Joined, type Value, constantOf, valueOf } from './values.ts';
 
 export interface Operand {
@@ -42,6 +43,30 @@ function atBuildTime(left: Value, operator: string, right: Value): { value: unkn
     // Such as `HZ >> 1`, which C can work out.
     return undefined;
   }
+}
+
+/** What an operator sees of an object at build time must be what it would see at run time. */
+function expectUnchanging(
+  cx: Context,
+  left: Operand,
+  operator: string,
+  right: Operand,
+  node: ts.Node,
+): void {
+  const [a, b] = [left, right].map(({ value }) => constantOf(value)?.value);
+  const isIdentity =
+    /^([=!]==|instanceof)$/.test(operator) ||
+    (/^[=!]=$/.test(operator) && [a, b].every((each) => isObject(each) || (each ?? null) === null));
+  const mayChange =
+    operator === 'in'
+      ? isObject(b) && addedFields(cx, b, node).includes(String(a))
+      : !isIdentity && [a, b].some((each) => Array.isArray(each) && isStored(cx, each));
+  if (mayChange)
+    refuse(
+      node,
+      `\`${operator}\` works only on what is known at build time, and a function may change this object`,
+      'Use its fields or elements, and compare an optional one with undefined.',
+    );
 }
 
 function onIntegers(
@@ -84,6 +109,7 @@ export function applyOperator(
 ): Value {
   if (operator === '+' && (isText(left.value) || isText(right.value)))
     return join(cx, [left, right]);
+  expectUnchanging(cx, left, operator, right, node);
   const folded = atBuildTime(left.value, operator, right.value);
   const jiffies = folded?.value instanceof Jiffies ? folded.value : undefined;
   const onJiffies = [left, right].some(({ value }) => value.kind === 'computed' && value.jiffies);

@@ -2,7 +2,7 @@
 
 import { constantHeader } from '@klpkit/kernel-api/c';
 import type { Cell } from '../build-time/scope.ts';
-import { Handle, christen, closures, isObject, origins } from '../build-time/values.ts';
+import { Handle, christen, closures, hasHoles, isObject, origins } from '../build-time/values.ts';
 import { addressOfHandle } from '../kernel/objects.ts';
 import { defineOperations } from '../kernel/operations.ts';
 import { addressOf, atom, element, member } from '../output/code.ts';
@@ -187,8 +187,19 @@ export function shapeOfObject(cx: Context, object: object, node: ts.Node): Shape
   const origin = origins.get(object);
   if (Array.isArray(object)) cx.inference.makeArray(shape, object.length, node);
   else if (origin) describeAt(cx, shape, origin.node);
+  if (hasHoles(object)) cx.inference.learn(shape.root.traits, 'sparse');
   shape.root.hint ??= origin?.name ?? origins.get(containerOf(object)?.owner ?? object)?.name;
   return shape.root;
+}
+
+/** The fields that functions may give an object of the top level, which it lacks at first. */
+export function addedFields(cx: Context, object: object, node: ts.Node): string[] {
+  if (!isStored(cx, object)) return [];
+  const { fields, items } = shapeOfObject(cx, object, node);
+  const keys = items
+    ? Array.from({ length: items.length }, (_, index) => String(index))
+    : [...fields.keys()];
+  return keys.filter((key) => !(key in object));
 }
 
 function initialiserOf(cx: Context, slot: Slot, owner: Owner, key: string, node: ts.Node): string {

@@ -49,6 +49,8 @@ export interface Computed {
   isLoose?: boolean | undefined;
   /** The parts of a `?:`. */
   choice?: { test: Computed; yes: Computed; no: Computed } | undefined;
+  /** For `n++` and `n--`: what the variable is now, for as long as the facts are still `basis`. */
+  stepped?: { now: Computed; by: number; basis: Facts } | undefined;
   /** What holds either way, for as long as the facts are still `basis`. */
   outcomes?: { ifTrue: Facts; ifFalse: Facts; basis: Facts } | undefined;
 }
@@ -74,6 +76,8 @@ export interface Literal {
   kind: 'literal';
   entries: Map<Key, Value>;
   isArray: boolean;
+  /** Some elements were never set, as in `new Array(4)`. */
+  isSparse?: boolean;
   node: ts.Node;
   site: Site;
 }
@@ -163,7 +167,12 @@ export function textValue(value: string): Computed {
   if (/^GFP_(KERNEL|ATOMIC|NOWAIT)$/.test(value))
     return computed(atom(value), GFP, FIXED, { constant });
   const isWide = Buffer.byteLength(value) > value.length;
-  return computed(stringLiteral(value), { ...STRING, isWide }, FIXED, { constant });
+  return computed(
+    stringLiteral(value),
+    { ...STRING, isWide, hasPercent: value.includes('%') },
+    FIXED,
+    { constant },
+  );
 }
 
 /** What any kernel sets HZ to. */

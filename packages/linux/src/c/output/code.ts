@@ -74,7 +74,13 @@ export function not(code: Code): Code {
 
 export function conditional(test: Code, yes: Code, no: Code): Code {
   const [a, b, c] = [test, yes, no].map((code) => wrapped(code, code.binding === 0));
-  return { text: test.text === yes.text ? `${a} ?: ${c}` : `${a} ? ${b} : ${c}`, binding: 0 };
+  return { text: `${a} ? ${b} : ${c}`, binding: 0 };
+}
+
+/** `value` unless it is 0 or NULL. It is evaluated once. */
+export function orElse(value: Code, other: Code): Code {
+  const [a, b] = [value, other].map((code) => wrapped(code, code.binding === 0));
+  return { text: `${a} ?: ${b}`, binding: 0 };
 }
 
 export const call = (name: string, ...args: Code[]): Code =>

@@ -29,9 +29,18 @@ export interface Type {
   readonly isBorrowed?: boolean;
   /** Text that may be longer in bytes than in characters. */
   readonly isWide?: boolean;
+  /** Text that may mean something else as part of a format. */
+  readonly hasPercent?: boolean;
 }
 
-const FLAGS = ['mayBeNull', 'mayBeUndefined', 'isWord', 'isBorrowed', 'isWide'] as const;
+const FLAGS = [
+  'mayBeNull',
+  'mayBeUndefined',
+  'isWord',
+  'isBorrowed',
+  'isWide',
+  'hasPercent',
+] as const;
 const NOUNS = {
   nothing: 'null',
   integer: 'a number',
@@ -93,7 +102,7 @@ export class Shape {
   declaration: ts.Node | undefined;
   /** The fields as its type lists them. */
   order: readonly string[] | undefined;
-  readonly traits = new Set<'shared' | 'zeroed' | 'given to the kernel' | 'untyped'>();
+  readonly traits = new Set<'shared' | 'zeroed' | 'sparse' | 'given to the kernel' | 'untyped'>();
   mergedInto: Shape | undefined;
 
   get root(): Shape {
@@ -185,7 +194,9 @@ export class Inference {
   share(slot: Slot): void {
     this.changed ||= !slot.isShared;
     slot.isShared = true;
-    if (slot.type.kind === 'integer') slot.type = { ...slot.type, range: ANY };
+    // Another version may have stored anything, and this one what may be larger still.
+    if (slot.type.kind === 'integer')
+      slot.type = { ...slot.type, range: union(slot.type.range, ANY) };
     if (slot.type.shape) this.shareShape(slot.type.shape);
   }
 
