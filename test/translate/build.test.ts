@@ -166,3 +166,25 @@ test('the template that patches a module has its types', async () => {
     'patched_receive(struct demo_frame *frame)',
   );
 });
+
+test('a callback that two objects share has the `this` of each', async () => {
+  const folder = workspace({
+    'fix.ts': `import { definePatch, pr_info } from 'klpkit/sdk';
+class Hooks {
+  #label: string;
+  constructor(label: string) { this.#label = label; }
+  postPatch() { pr_info(\`\${this.#label}\\n\`); }
+}
+export default definePatch({
+  name: 'fix',
+  objects: ['vmlinux', 'virtio_net'].map((name) => ({ name, funcs: [], callbacks: new Hooks(name) })),
+});`,
+  });
+  const c = await cOf(folder.path('fix.ts'));
+  expect(c.match(/pr_info.*|\.post_patch.*/g)).toEqual([
+    'pr_info("vmlinux\\n");',
+    'pr_info("virtio_net\\n");',
+    '.post_patch = post_patch,',
+    '.post_patch = virtio_net_post_patch,',
+  ]);
+});

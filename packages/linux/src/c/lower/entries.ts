@@ -5,7 +5,7 @@ import { atom } from '../output/code.ts';
 import { snakeCase } from '../output/names.ts';
 import { refuse } from '../refusal.ts';
 import { commentsOfDeclaration } from '../source/comments.ts';
-import { parametersOf, quote, ts } from '../source/syntax.ts';
+import { namesUsedIn, parametersOf, quote, ts } from '../source/syntax.ts';
 import { bindArguments, lowerBody, scopeOfCall } from './bodies.ts';
 import { withoutCaptures } from './captures.ts';
 import { type Context, Frame, type Return, type Role } from './context.ts';
@@ -13,7 +13,7 @@ import { fromDeclared } from './conversions.ts';
 import { callersOf, defineFunction } from './helpers.ts';
 import { discard } from './order.ts';
 import { forKernelPlace } from './places.ts';
-import { type Computed, STABLE, UNDEFINED, type Value } from './values.ts';
+import { type Computed, STABLE, UNDEFINED, type Value, constantOf } from './values.ts';
 
 function exitOf(cx: Context, { signature: { result } }: Role): Return & { used?: string } {
   const isVoid = result.kind === 'void';
@@ -69,7 +69,9 @@ export function entry(
       `${quote(node)} needs a function that is known at build time`,
       'Give a function by its name, or write it in place.',
     );
-  const site = callee.kind === 'function' ? callee.site.at(role.key) : outer.global(fn, role.key);
+  // A method that objects share is another function for each.
+  const owner = callable && namesUsedIn(callable.node).has('this') && constantOf(receiver)?.value;
+  const site = (callee.kind === 'function' ? callee.site : outer.global(fn)).at(role.key, owner);
   const callers = callersOf(outer, fn ?? site);
   outer.inference.learn(callers, role.key);
   // A function with several callers is written once, and each role calls that.
