@@ -3,7 +3,7 @@
 
 import { expect, test } from 'vitest';
 import { createKernel, parseCommand, Session, verify } from '../../packages/runtime/src/index.ts';
-import { Random } from '../linux/random.ts';
+import { Random } from '../helpers/random.ts';
 import { patchOf } from '../runtime/sources.ts';
 
 const PATCHES = Number(process.env.KLPKIT_SOUNDNESS_PATCHES ?? 25);

@@ -1,4 +1,4 @@
-import { Random } from './random.ts';
+import { Random } from '../../helpers/random.ts';
 import { record } from './record.ts';
 import type { Report, Rig } from './rig.ts';
 import { CALLBACKS, PATCH_NAMES, type Patch, type Scenario, SYMBOLS, TASKS } from './scenario.ts';
