@@ -40,7 +40,7 @@ echo 0 > /sys/kernel/livepatch/fix/enabled
 lsmod | tail -n 1
 rmmod fix
 restored panic_timeout 0
-dmesg -t | tail -n 1
+dmesg -t | grep livepatch | tail -n 1
 `;
   const { status, stdout, stderr } = play(script, dir, '--html', 'run.html');
   expect(stdout.replace(/:\d+/, '').split('\n'), stderr).toEqual([
