@@ -34,7 +34,7 @@ describe('the command line', () => {
     const { klpkit } = workspace({
       'fix.c': '',
       'plain/.config': 'CONFIG_MODULES=y\n',
-      'fork.txt': 'lsmod\nfork a b\n',
+      'fork.txt': Buffer.from('lsmod # \xd6\xd0\xce\xc4\nfork a b\n', 'latin1'),
     });
     const { status, stderr } = klpkit(...args);
     expect(stderr).toMatch(message);

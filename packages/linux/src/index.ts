@@ -3,7 +3,7 @@ export { guestSystem } from './guest/system.ts';
 export { withHost, type Host } from './host/host.ts';
 export { Lab, requireGuest } from './lab.ts';
 export { kbuild } from './module/kbuild.ts';
-export type { ModuleFile } from './module/module-file.ts';
+export { MODULE_FILE, type ModuleFile } from './module/module-file.ts';
 export { buildGenerated, hasKbuild, openModules, type GeneratedModule } from './module/open.ts';
 export { needsOf, parseLinuxScript, wordsOf } from './script/commands.ts';
 export { liveOnce } from './script/ordinary.ts';

@@ -1,8 +1,9 @@
 import { dirname } from 'node:path';
-import { InputError, blankShellComments, decodeCode, readBytes } from '@klpkit/input';
+import { InputError } from '@klpkit/input';
 import { createKernel, dmesgLine, lifeScript, parseScript, type Command } from '@klpkit/runtime';
 import type { Diagnostic } from '@klpkit/sdk';
 import { EXIT, type ExitStatus } from '../exit.ts';
+import { readScript } from '../io/script.ts';
 import { count, print, printError } from '../io/terminal.ts';
 import { printDiagnostics } from '../report/index.ts';
 import { faultDiagnostic, stallNote } from '../simulate/faults.ts';
@@ -30,9 +31,7 @@ async function planLife(file: string, flags: RunFlags): Promise<Plan> {
 }
 
 async function planScript(script: string, flags: RunFlags): Promise<Plan> {
-  const file = script === '-' ? '<stdin>' : script;
-  const commands = parseScript(decodeCode(readBytes(script), file, blankShellComments), file);
-  if (commands.length === 0) throw new InputError('the script has no command', { file });
+  const { file, commands } = readScript(script, parseScript);
   const simulation = await setUpSimulation(flags, script);
   return { simulation, commands, file, folder: dirname(script), echo: false };
 }

@@ -1,4 +1,5 @@
 import { readText } from '@klpkit/input';
+import { MODULE_FILE } from '@klpkit/linux';
 import type { SourceLocation } from '@klpkit/sdk';
 import { isFile } from '../io/paths.ts';
 import { displayPath } from '../io/terminal.ts';
@@ -22,9 +23,7 @@ export function writeLinuxPage(file: string, page: Omit<Page, 'sources'>): Promi
   const named = page.sections
     .flatMap(placesIn)
     .flatMap((place) => (place ? displayPath(place.file) : []));
-  const readable = [...new Set(named)].filter(
-    (path) => !/\.ko(\.\w+)?$/.test(path) && isFile(path),
-  );
+  const readable = [...new Set(named)].filter((path) => !MODULE_FILE.test(path) && isFile(path));
   return writePage(file, {
     ...page,
     sources: new Map(readable.map((path) => [path, readText(path)])),

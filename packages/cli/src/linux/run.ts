@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { InputError, readCode } from '@klpkit/input';
+import { InputError } from '@klpkit/input';
 import {
   hasKbuild,
   Lab,
@@ -16,17 +16,12 @@ import type { RunFlags } from '../commands/run-flags.ts';
 import { Projects } from '../config/project.ts';
 import { EXIT, type ExitStatus } from '../exit.ts';
 import { statOf } from '../io/paths.ts';
+import { readScript } from '../io/script.ts';
 import { count, displayPath, print, printError } from '../io/terminal.ts';
 import { printDiagnostics } from '../report/index.ts';
 import { failureOf } from '../simulate/play.ts';
 import { onHost, refuseSimulatorFlags } from './host.ts';
 import { Modules } from './modules.ts';
-
-function readScript(script: string, file: string): Command[] {
-  const commands = parseLinuxScript(readCode(script), file, COMMANDS.keys());
-  if (commands.length === 0) throw new InputError('the script has no command', { file });
-  return commands;
-}
 
 /** As for the simulator, a file is looked for beside the script and then in the working folder. */
 function pathIn({ words: [, name = ''], place }: Command, folder: string): string {
@@ -78,8 +73,10 @@ class Player {
 export async function runLinux(flags: RunFlags): Promise<ExitStatus> {
   const { patch, script, symbols, profile, parameters = [] } = flags;
   refuseSimulatorFlags({ symbols, profile });
-  const file = script === '-' ? '<stdin>' : (script ?? patch!);
-  const commands = script === undefined ? [] : readScript(script, file);
+  const { file, commands } =
+    script === undefined
+      ? { file: patch!, commands: [] }
+      : readScript(script, (text, name) => parseLinuxScript(text, name, COMMANDS.keys()));
   const parse = (line: string): Command => ({ ...parseLinuxScript(line, file, [])[0]!, place: {} });
   const paths = new Map(
     commands.flatMap((command) =>
