@@ -83,7 +83,7 @@ export class Gaps {
 
   /** An error cuts lives short, so what they then miss is no news. */
   reasonsIncomplete(timeLimit: number, hasFailed: boolean): string[] {
-    const { lived, skipped } = this.search;
+    const { lived, skipped, unrepeated } = this.search;
     if (skipped > 0)
       return [`the time limit of ${timeLimit} s ended the search; raise --time-limit`];
     const stopped = lived.filter(
@@ -93,6 +93,10 @@ export class Gaps {
     return [
       ...stopped.map(
         ({ course }) => `the guest stopped without a word in the life "${course.name}"`,
+      ),
+      ...unrepeated.map(
+        (name) =>
+          `the life "${name}" went wrong once, and not when it was played again on a fresh kernel`,
       ),
       ...overflows.map((what) => `the patch has more ${what} than can be watched`),
       ...(hasFailed ? [] : this.plan.modules.flatMap((patch) => this.neverPatched(patch))),

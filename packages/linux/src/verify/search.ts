@@ -30,6 +30,8 @@ export const DEFAULT_TIME_LIMIT = 600;
 export class Search {
   readonly lived: Lived[] = [];
   readonly outlines = new Map<ModuleFile, Outline>();
+  /** The lives that went wrong after others, and not on a fresh kernel. */
+  readonly unrepeated: string[] = [];
   /** The lives that the time limit left no room for. */
   skipped = 0;
   private readonly lab: Lab;
@@ -219,8 +221,10 @@ export class Search {
       const goesOn = this.last?.hasLeftNoTrace ?? false;
       let lived = this.isOutOfTime ? undefined : await this.play(course, goesOn);
       // A script must show its fault on a fresh kernel.
-      if (goesOn && lived && !lived.isWhole && !this.isOutOfTime)
+      if (goesOn && lived && !lived.isWhole && !this.isOutOfTime) {
         lived = await this.play(course, false);
+        if (lived?.isWhole) this.unrepeated.push(course.name);
+      }
       if (lived) this.lived.push(lived);
       if (!lived || (this.isOutOfTime && !lived.isWhole)) this.skipped++;
     }
